@@ -1,0 +1,1 @@
+"""Parameters: one table, from which validation, ROS declarations and the reference come."""

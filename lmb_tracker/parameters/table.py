@@ -1,0 +1,242 @@
+"""Every parameter, declared once: default, description, unit and range."""
+
+import math
+from dataclasses import dataclass, field
+
+from lmb_tracker.parameters.rule import parameter
+
+
+@dataclass(frozen=True)
+class FilterSettings:
+    variant: str = parameter(
+        "rpu", "The multi-sensor filter.", choices=("rpu", "pu", "ga", "aa", "ic", "mgs"), live=True
+    )
+    prune_below: float = parameter(
+        1e-4, "Tracks less likely than this are forgotten.", "", 1e-12, 0.5, live=True
+    )
+    gate: float = parameter(
+        5.0, "A detection further than this from a track is not its.", "sigma", 1, 1000, live=True
+    )
+    samples: int = parameter(1000, "Gibbs samples a window, for `mgs`.", "", 1, 100_000)
+    seed: int = parameter(0, "Seed of the Gibbs sampler, for `mgs`.", "", 0, 2**31)
+
+
+@dataclass(frozen=True)
+class MotionSettings:
+    model: str = parameter(
+        "constant_velocity",
+        "How objects move.",
+        choices=(
+            "constant_velocity",
+            "constant_velocity_3d",
+            "constant_acceleration",
+            "coordinated_turn",
+        ),
+    )
+    noise_density: float = parameter(
+        0.5,
+        "Variance that velocity gains a second (acceleration, for `constant_acceleration`).",
+        "m^2/s^3",
+        1e-9,
+        1e6,
+        live=True,
+    )
+    turn_noise_density: float = parameter(
+        0.05,
+        "Variance that the turn rate gains a second, for `coordinated_turn`.",
+        "rad^2/s^3",
+        1e-9,
+        100,
+        live=True,
+    )
+    survival_per_second: float = parameter(
+        0.9, "Probability that an object still exists a second later.", "", 1e-6, 1, live=True
+    )
+
+
+@dataclass(frozen=True)
+class BirthSettings:
+    model: str = parameter(
+        "detections",
+        "Start tracks from unexplained detections, or at fixed sites.",
+        choices=("detections", "sites"),
+    )
+    rate: float = parameter(
+        0.2, "New objects expected in a sensor's view, for `detections`.", "1/s", 1e-9, 1e6, live=True
+    )
+    clearance: float = parameter(
+        0.0, "No detection this near a confirmed track starts another.", "m", 0, 1e4, live=True
+    )
+    sites: tuple[float, ...] = parameter((), "x, y of each site (x, y, z in 3D), for `sites`.", "m")
+    existence: float = parameter(
+        0.03, "Probability of a birth at each site in each window.", "", 1e-9, 0.999, live=True
+    )
+    position_std: float = parameter(10.0, "Spread of births round a site.", "m", 1e-3, 1e4)
+    velocity_std: float = parameter(3.0, "Spread of a new object's velocity.", "m/s", 1e-3, 1e4)
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    min_existence: float = parameter(
+        0.5,
+        "Less likely tracks are not published. With birth sites the default is 0, as in the paper.",
+        "",
+        0,
+        1,
+        live=True,
+    )
+    max_coast: float = parameter(
+        3.0, "A track unseen for longer is not published.", "s", 0.01, 1e6, live=True
+    )
+    min_speed: float = parameter(
+        0.0, "Publish only tracks that clearly move faster than this.", "m/s", 0, 1e4, live=True
+    )
+    predict_to_now: bool = parameter(
+        False, "Predict tracks from their window's end to the moment they are published."
+    )
+    detections_3d: bool = parameter(False, "Also publish `tracks_3d`, a Detection3DArray.")
+    marker_rate: float = parameter(10.0, "Most marker arrays a second.", "Hz", 0.1, 1000)
+
+
+@dataclass(frozen=True)
+class LimitSettings:
+    tracks: int = parameter(
+        50_000, "Most tracks, tentative ones included; the least likely are shed.", "", 1, 1e7
+    )
+    detections: int = parameter(
+        20_000, "Most detections a scan; the weakest, or else the furthest, are shed.", "", 1, 1e7
+    )
+    queue: int = parameter(500, "Most scans of a sensor that wait; the oldest are shed.", "", 1, 1e5)
+
+
+@dataclass(frozen=True)
+class SensorSettings:
+    topic: str = parameter("", "Topic of the detections. The default is the sensor's name.")
+    type: str = parameter(
+        "PoseArray",
+        "PoseArray, RadarScan, RadarTracks, PointCloud2, Detection2DArray, Detection3DArray, or "
+        "`package.module:Class`.",
+    )
+    model: str = parameter(
+        "",
+        "position, range_bearing, bearing, or `package.module:Class`. The default suits `type`.",
+    )
+    enabled: bool = parameter(True, "Whether its scans are used.", live=True)
+    frame: str = parameter("", "Frame to assume in place of the header's.")
+    stamp: str = parameter(
+        "header", "Where a scan's time comes from.", choices=("header", "arrival")
+    )
+    noise: float = parameter(
+        0.3, "Standard deviation of position or range.", "m", 1e-4, 1e4, live=True
+    )
+    angle_noise: float = parameter(
+        0.02,
+        "Standard deviation of azimuth. With `position` the default is 0, and a value adds noise "
+        "across the line of sight.",
+        "rad",
+        0,
+        1,
+        live=True,
+    )
+    elevation_noise: float = parameter(
+        0.1, "Standard deviation of elevation, in 3D.", "rad", 1e-6, 3, live=True
+    )
+    doppler_noise: float = parameter(
+        0.3, "Standard deviation of range rate.", "m/s", 1e-4, 1e3, live=True
+    )
+    correlation_time: float = parameter(
+        0.0, "How long its errors last. Scans closer together count for less.", "s", 0, 1e3, live=True
+    )
+    weight: float = parameter(1.0, "Relative weight, for `ga` and `aa`.", "", 1e-6, 1e6, live=True)
+    detection_probability: float = parameter(
+        0.8, "Probability that a scan reports an object in view.", "", 1e-3, 1, live=True
+    )
+    half_detection_range: float = parameter(
+        0.0, "Range at which that probability has halved; 0 for none.", "m", 0, 1e7, live=True
+    )
+    shadow_width: float = parameter(
+        0.0,
+        "Width of the shadow that a confirmed track casts, in which no track starts and misses "
+        "count for little; 0 for none.",
+        "m",
+        0,
+        1e4,
+        live=True,
+    )
+    clutter_per_scan: float = parameter(1.0, "False detections a scan.", "", 0, 1e6, live=True)
+    clutter_memory: float = parameter(
+        0.0, "Time over which to learn where clutter persists; 0 for never.", "s", 0, 1e5, live=True
+    )
+    region: tuple[float, ...] = parameter(
+        (), "x0, x1, y0, y1 of the area where clutter falls. It does not cut the view.", "m"
+    )
+    field_of_view: float = parameter(
+        round(2 * math.pi, 4),
+        "Whole horizontal angle, centred on the sensor's x axis. CameraInfo gives a camera's.",
+        "rad",
+        0.01,
+        6.3,
+    )
+    min_range: float = parameter(0.0, "Near end of the view.", "m", 0, 1e7)
+    max_range: float = parameter(0.0, "Far end of the view; 0 for none.", "m", 0, 1e7)
+    starts_tracks: bool = parameter(True, "Whether its detections may start tracks.", live=True)
+    cluster_radius: float = parameter(
+        0.0,
+        "Returns this close together are one object. For RadarScan and PointCloud2 the default "
+        "is 0.5.",
+        "m",
+        0,
+        1e4,
+        live=True,
+    )
+    doppler: str = parameter(
+        "receding",
+        "Which way a positive Doppler value moves, or `none` to ignore it.",
+        choices=("receding", "approaching", "none"),
+    )
+    doppler_field: str = parameter("", "A cloud's Doppler field. The default finds it by name.")
+    ego_compensated: bool = parameter(
+        False, "Whether the driver has taken the sensor's own motion out of its velocities."
+    )
+    static_speed: float = parameter(
+        0.0,
+        "Returns whose range rate over the ground is less are dropped as the fixed world.",
+        "m/s",
+        0,
+        1e3,
+        live=True,
+    )
+    min_score: float = parameter(
+        0.0, "Detections that score less are dropped.", "", 0, 1, live=True
+    )
+    weigh_by_score: bool = parameter(
+        False, "Treat a score as the probability that the detection is real.", live=True
+    )
+    camera_info: str = parameter("", "CameraInfo topic. The default is `camera_info` beside `topic`.")
+    rectified: bool = parameter(False, "Whether boxes come from the rectified image.")
+    range_from: str = parameter(
+        "none",
+        "How a box gives range: from its foot on the ground, or from `object_height`.",
+        choices=("none", "ground", "height"),
+    )
+    ground_z: float = parameter(0.0, "Height of the ground in `frame`.", "m", -1e5, 1e5)
+    object_height: float = parameter(1.7, "Height of the objects.", "m", 1e-3, 1e3)
+
+
+@dataclass(frozen=True)
+class Settings:
+    frame: str = parameter("map", "The fixed frame of the tracks.")
+    rate: float = parameter(10.0, "Windows, and so outputs, a second.", "Hz", 0.01, 1000)
+    max_delay: float = parameter(
+        0.3, "Longest that a window waits for a scan, or a scan for its transform.", "s", 0, 60
+    )
+    max_age: float = parameter(
+        1.0, "A scan further than this from the clock is dropped.", "s", 0.001, 600
+    )
+    threads: int = parameter(0, "Threads for sensor updates; 0 for one a core.", "", 0, 256)
+    filter: FilterSettings = FilterSettings()
+    motion: MotionSettings = MotionSettings()
+    birth: BirthSettings = BirthSettings()
+    output: OutputSettings = OutputSettings()
+    limits: LimitSettings = LimitSettings()
+    sensors: dict[str, SensorSettings] = field(default_factory=dict)

@@ -1,0 +1,175 @@
+"""Flat `key: value` pairs to checked `Settings`, and back."""
+
+import difflib
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from functools import reduce
+from typing import Any
+
+from lmb_tracker.common.errors import ParameterError
+from lmb_tracker.parameters.rule import Rule
+from lmb_tracker.parameters.table import SensorSettings, Settings
+
+SECTIONS = {
+    entry.name: type(entry.default) for entry in fields(Settings) if is_dataclass(entry.default)
+}
+_RETURN_TYPES = ("radarscan", "pointcloud2")
+_NOT_OURS = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
+
+
+def rules_of(section: type, prefix: str = "") -> Iterator[tuple[str, Rule]]:
+    for entry in fields(section):
+        if "rule" in entry.metadata:
+            yield prefix + entry.name, entry.metadata["rule"]
+
+
+def rules(sensors: Iterable[str]) -> dict[str, Rule]:
+    """Every key that a configuration with these sensors has."""
+    found = dict(rules_of(Settings))
+    for name, section in SECTIONS.items():
+        found.update(rules_of(section, f"{name}."))
+    for name in sensors:
+        found.update(rules_of(SensorSettings, f"sensors.{name}."))
+    return found
+
+
+def flatten(values: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested mappings as dotted keys, in lower case but for sensor names."""
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        key = f"{prefix}{name}"
+        if isinstance(value, Mapping):
+            entries = flatten(value, f"{key}.")
+        else:
+            entries = {_canonical(key): value}
+        for repeated in entries.keys() & flat.keys():
+            raise ParameterError(f"parameter {repeated} is given twice")
+        flat.update(entries)
+    return flat
+
+
+def _canonical(key: str) -> str:
+    parts = [part.strip() for part in key.split(".")]
+    in_sensor = parts[0].lower() == "sensors"
+    return ".".join(
+        part if in_sensor and place == 1 else part.lower() for place, part in enumerate(parts)
+    )
+
+
+def value_of(settings: Settings, key: str) -> Any:
+    return reduce(
+        lambda node, name: node[name] if isinstance(node, dict) else getattr(node, name),
+        key.split("."),
+        settings,
+    )
+
+
+def all_values(settings: Settings) -> dict[str, Any]:
+    return {key: value_of(settings, key) for key in rules(settings.sensors)}
+
+
+def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """The settings after a change made while running, which only live keys allow."""
+    known = rules(settings.sensors)
+    for key in changes:
+        if key in known and not known[key].live:
+            raise ParameterError(f"parameter {key} is read-only; set it in the file and restart")
+    return build_settings({**all_values(settings), **changes})
+
+
+def build_settings(given: Mapping[str, Any]) -> Settings:
+    flat = {key: value for key, value in flatten(given).items() if not _NOT_OURS.fullmatch(key)}
+    names = sorted({key.split(".")[1] for key in flat if re.match(r"sensors\..+\.", key)})
+    known = rules(names)
+    for key in sorted(flat.keys() - known.keys()):
+        raise ParameterError(_unknown(key, flat[key], known))
+    values = {key: known[key].check(key, value) for key, value in flat.items()}
+    if values.get("birth.model") == "sites":
+        values.setdefault("output.min_existence", 0.0)
+    settings = Settings(
+        **{key: value for key, value in values.items() if "." not in key},
+        **{name: section(**_under(values, f"{name}.")) for name, section in SECTIONS.items()},
+        sensors={name: _sensor(name, _under(values, f"sensors.{name}.")) for name in names},
+    )
+    _check_together(settings)
+    return settings
+
+
+def _under(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    return {key[len(prefix) :]: value for key, value in values.items() if key.startswith(prefix)}
+
+
+def _unknown(key: str, value: Any, known: Mapping[str, Rule]) -> str:
+    inner = [name for name in known if name.startswith(f"{key}.")]
+    if inner or re.fullmatch(r"sensors(\.[^.]+)?", key):
+        example = inner[0] if inner else "sensors.NAME.topic"
+        return f"parameter {key} is {value!r}; allowed: a block of settings, such as {example}"
+    misplaced = [name for name in known if name.split(".")[-1] == key.split(".")[-1]]
+    nearest = difflib.get_close_matches(key, misplaced or list(known), n=1, cutoff=0.0)[0]
+    return f"parameter {key} (set to {value!r}) is unknown; the nearest is {nearest}"
+
+
+def _sensor(name: str, values: dict[str, Any]) -> SensorSettings:
+    """A sensor's settings, with the defaults that depend on its other values."""
+    if not re.fullmatch(r"\w+", name, re.ASCII):
+        raise ParameterError.wrong("sensors", name, "a name of letters, digits and underscores")
+    values["topic"] = values.get("topic") or name
+    kind = values.get("type", SensorSettings.type)
+    if ":" not in kind:
+        kind = values["type"] = kind.rpartition("/")[2]
+    if kind.lower() in _RETURN_TYPES:
+        values.setdefault("cluster_radius", 0.5)
+    model = values.get("model") or _default_model(kind.lower(), values.get("range_from", "none"))
+    values["model"] = model if ":" in model else model.lower()
+    if values["model"] == "position":
+        values.setdefault("angle_noise", 0.0)
+    if kind.lower() == "detection2darray" and not values.get("camera_info"):
+        folder, slash, _ = values["topic"].rpartition("/")
+        values["camera_info"] = f"{folder}{slash}camera_info"
+    return SensorSettings(**values)
+
+
+def _default_model(kind: str, range_from: str) -> str:
+    if kind == "detection2darray":
+        return "bearing" if range_from == "none" else "range_bearing"
+    return "range_bearing" if kind in _RETURN_TYPES else "position"
+
+
+def _check_together(settings: Settings) -> None:
+    def require(holds: bool, key: str, allowed: str) -> None:
+        if not holds:
+            raise ParameterError.wrong(key, value_of(settings, key), allowed)
+
+    if not settings.sensors:
+        raise ParameterError(
+            "parameter sensors is missing; name at least one, as in "
+            "sensors: {front: {topic: /front/poses, type: PoseArray, noise: 0.2}}"
+        )
+    require(bool(settings.frame), "frame", "the name of a frame")
+    require(settings.max_age >= settings.max_delay, "max_delay", "at most max_age")
+    if settings.birth.model == "sites":
+        axes = 3 if settings.motion.model.endswith("3d") else 2
+        count = len(settings.birth.sites)
+        require(count > 0 and count % axes == 0, "birth.sites", f"{axes} numbers for each site")
+    else:
+        require(not settings.birth.sites, "birth.model", "sites, since birth.sites is given")
+    for name, sensor in settings.sensors.items():
+        at, box = f"sensors.{name}.", sensor.region
+        require(
+            not box or (len(box) == 4 and box[0] < box[1] and box[2] < box[3]),
+            at + "region",
+            "x0, x1, y0, y1 with x0 < x1 and y0 < y1",
+        )
+        require(not 0 < sensor.max_range <= sensor.min_range, at + "max_range", "above min_range")
+        require(
+            sensor.angle_noise > 0 or sensor.model not in ("bearing", "range_bearing"),
+            at + "angle_noise",
+            f"above 0, with the model {sensor.model}",
+        )
+        if sensor.type.lower() == "detection2darray" and sensor.range_from == "none":
+            require(
+                sensor.model not in ("position", "range_bearing"),
+                at + "model",
+                "bearing, unless range_from is ground or height",
+            )
