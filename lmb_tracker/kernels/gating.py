@@ -70,11 +70,11 @@ def gate(
     clutter: Array,
     angles: Py_ssize_t,
     width: double,
-) -> tuple[Array, Array, Array, Array]:
+) -> tuple[Array, Array, Array]:
     """Pairs within `width` standard deviations, and L = pd N(z; h, H P H' + R) / kappa for each.
 
     `jacobian` is (1 or n, k, d), `noise` (1 or m, k, k); bit q of `angles` marks quantity q as
-    an angle. Returns start (n + 1), detection (p), likelihood (p) and squared distance (p).
+    an angle. Returns start (n + 1), detection (p) and likelihood (p).
     A track with too many pairs keeps the likeliest.
     """
     n: Py_ssize_t = len(covariance)
@@ -98,13 +98,11 @@ def gate(
     starts = np.empty(n + 1, np.intp)
     found = np.empty(n * most, np.intp)
     likelihoods = np.empty(n * most)
-    distances = np.empty(n * most)
     chains = np.empty(rows * columns + m, np.intp)
     scratch = np.empty(2 * k * k + k)
     start: p_Py_ssize_t = integers(starts, n + 1)
     paired: p_Py_ssize_t = integers(found, n * most)
     likelihood: p_double = doubles(likelihoods, n * most)
-    distance: p_double = doubles(distances, n * most)
     # The first m entries link each detection to the next in its cell; the rest head the cells.
     chain: p_Py_ssize_t = integers(chains, rows * columns + m)
     projected: p_double = doubles(scratch, 2 * k * k + k)
@@ -172,7 +170,6 @@ def gate(
                         if ratio > (1e-100 if slot == count else likelihood[slot]):
                             paired[slot] = detection
                             likelihood[slot] = ratio
-                            distance[slot] = squared
                             count = max(count, slot + 1)
         start[n] = count
-    return starts, found[:count], likelihoods[:count], distances[:count]
+    return starts, found[:count], likelihoods[:count]

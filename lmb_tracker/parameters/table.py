@@ -86,7 +86,7 @@ class OutputSettings:
         live=True,
     )
     max_coast: float = parameter(
-        3.0, "A track unseen for longer is not published.", "s", 0.01, 1e6, live=True
+        3.0, "A track unseen for longer is not published. With birth sites the default is 1e6.", "s", 0.01, 1e6, live=True
     )
     min_speed: float = parameter(
         0.0, "Publish only tracks that clearly move faster than this.", "m/s", 0, 1e4, live=True
@@ -104,7 +104,12 @@ class LimitSettings:
         50_000, "Most tracks, tentative ones included; the least likely are shed.", "", 1, 1e7
     )
     detections: int = parameter(
-        20_000, "Most detections a scan; the weakest, or else the furthest, are shed.", "", 1, 1e7
+        5000,
+        "Most detections a scan, and a quarter of the most returns before clustering; the weakest, "
+        "or else the furthest, are shed.",
+        "",
+        1,
+        1e7,
     )
     queue: int = parameter(500, "Most scans of a sensor that wait; the oldest are shed.", "", 1, 1e5)
 

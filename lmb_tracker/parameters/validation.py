@@ -86,7 +86,7 @@ def build_settings(given: Mapping[str, Any]) -> Settings:
         raise ParameterError(_unknown(key, flat[key], known))
     values = {key: known[key].check(key, value) for key, value in flat.items()}
     if values.get("birth.model") == "sites":
-        values.setdefault("output.min_existence", 0.0)
+        values = {"output.min_existence": 0.0, "output.max_coast": 1e6, **values}
     settings = Settings(
         **{key: value for key, value in values.items() if "." not in key},
         **{name: section(**_under(values, f"{name}.")) for name, section in SECTIONS.items()},

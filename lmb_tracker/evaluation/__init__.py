@@ -1,0 +1,1 @@
+"""Metrics, sensor estimates and plots."""

@@ -1,0 +1,1 @@
+"""The LMB density and its recursion. Each multi-sensor variant has a file."""

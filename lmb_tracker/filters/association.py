@@ -1,0 +1,94 @@
+"""One sensor's LMB update: gating, then loopy belief propagation."""
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.kernels.gating import gate
+from lmb_tracker.kernels.propagation import propagate
+from lmb_tracker.kernels.reduction import match_moments
+from lmb_tracker.kernels.terms import make_terms
+from lmb_tracker.models.scan import Scan
+
+# Even a certain detector must leave a track some way to be missed.
+_LEAST_MISS = 1e-9
+
+
+class Association:
+    """Pairs are grouped by track: track i owns pairs start[i] to start[i + 1]."""
+
+    def __init__(self, prior: Prior, scan: Scan, clutter: Array | None = None) -> None:
+        density, experience = prior.density, prior.experience[scan.sensor]
+        sensor, offset = prior.models.sensors[scan.sensor], prior.offset(scan)
+        self._covariance, self._values, self._angles = density.covariance, scan.values, sensor.angles
+        points, self._predicted, self._jacobian = sensor.linearise(density.mean, scan, offset)
+        self._drift = sensor.motion.noise(-offset) if offset else None
+        self._noise = sensor.noise(scan)
+        self._independence = experience.independence(sensor.settings.correlation_time)
+
+        self.visibility = sensor.visibility(points, density.covariance, density.log_odds, scan)
+        detectable = np.empty(len(density))
+        detectable.fill(min(sensor.settings.detection_probability, 1 - _LEAST_MISS))
+        if self.visibility is not None:
+            detectable *= self.visibility
+        self.miss = 1.0 - detectable
+        self.start, self.detection, self.likelihood = gate(
+            self._covariance if self._drift is None else self._covariance + self._drift,
+            self._predicted,
+            self._jacobian,
+            detectable,
+            scan.values,
+            self._noise,
+            sensor.clutter(scan, experience) if clutter is None else clutter,
+            sensor.angles,
+            prior.models.settings.filter.gate,
+        )
+        if self._independence < 1:
+            self._discount()
+        self.to_track, self.gain, self.best, self.match, self.unexplained = propagate(
+            self.start, self.detection, self.likelihood, prior.absence, self.miss, len(scan.values)
+        )
+
+    def _discount(self) -> None:
+        """Raise each track's evidence for existence to the power of the scan's independence."""
+        owner = owners(self.start)
+        evidence = self.miss + np.bincount(owner, self.likelihood, len(self.miss))
+        scale = evidence ** (self._independence - 1)
+        self.miss *= scale
+        self.likelihood *= scale[owner]
+
+    def terms(self, start: Array, detection: Array) -> tuple[Array, Array]:
+        """These pairs as linear measurements with unit noise, and their fits to the prior."""
+        return make_terms(
+            start,
+            detection,
+            self._covariance,
+            self._predicted,
+            self._jacobian,
+            self._drift,
+            self._values,
+            self._noise,
+            self._angles,
+            self._independence,
+        )
+
+    def weak_marginal(self) -> Array:
+        """The updated mixture of each track as one Gaussian, in kernel states."""
+        terms, _ = self.terms(self.start, self.detection)
+        weight = self.likelihood * self.to_track
+        return match_moments(self._covariance, self.start, terms, weight, self.miss)
+
+    def update(self, **arrays: Array) -> Update:
+        return {"match": self.match, "unexplained": self.unexplained, **arrays}
+
+
+def owners(start: Array) -> Array:
+    """The group of each row."""
+    return np.repeat(np.arange(len(start) - 1), start[1:] - start[:-1])
+
+
+def starts(counts: Array) -> Array:
+    """Where each group of rows starts, and where the last ends."""
+    start = np.zeros(len(counts) + 1, np.intp)
+    np.add.accumulate(counts, dtype=np.intp, out=start[1:])
+    return start

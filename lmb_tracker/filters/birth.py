@@ -1,0 +1,112 @@
+"""New tracks: at fixed sites, or from detections that no track explains."""
+
+import math
+
+import numpy as np
+from scipy.spatial import cKDTree
+from scipy.special import logit
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.filters.density import Density
+from lmb_tracker.filters.iterated_corrector import correct
+from lmb_tracker.filters.prior import Models, Prior, Update
+from lmb_tracker.kernels.reduction import match_moments
+from lmb_tracker.kernels.terms import make_terms
+from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.view import in_shadow
+
+_MOST_EXISTENCE = 0.99
+
+
+def at_sites(models: Models) -> Density:
+    birth, motion = models.settings.birth, models.motion
+    sites = np.reshape(birth.sites, (-1, motion.axes))
+    mean = np.zeros((len(sites), motion.size))
+    mean[:, : motion.axes] = sites
+    covariance = np.tile(np.diag(motion.newborn_std**2), (len(sites), 1, 1))
+    return Density(np.full(len(sites), logit(birth.existence)), mean, covariance)
+
+
+def from_detections(
+    prior: Prior, posterior: Density, scans: list[Scan], updates: list[Update]
+) -> tuple[Density, list[tuple[Scan, Array]]]:
+    """The newborn, and for each scan the detection that each of the first few of them took.
+
+    A scan first corrects those born of earlier scans, so sensors that see one newcomer yield one
+    birth. Scans go in an order that their names do not affect.
+    """
+    newborn = Density.empty(prior.models.motion.size)
+    confirmed = posterior.mean[posterior.log_odds > 0, : prior.models.motion.axes]
+    sightings = []
+    ordered = sorted(zip(scans, updates, strict=True), key=lambda both: _turn(both[0]))
+    for scan, update in ordered:
+        sensor = prior.models.sensors[scan.sensor]
+        if not (sensor.model.measures_range and sensor.settings.starts_tracks):
+            continue
+        free = update["unexplained"] > prior.models.settings.filter.prune_below
+        if not (free.any() or len(newborn)):
+            continue
+        scan, unexplained = scan.take(free), update["unexplained"][free]
+        clutter = sensor.clutter(scan, prior.experience[scan.sensor])
+        period = prior.experience[scan.sensor].period or 1 / prior.models.settings.rate
+        births = prior.models.settings.birth.rate * period * sensor.unit_clutter(scan)
+        match = np.empty(0, np.intp)
+        if len(newborn):
+            newborn, said = correct(prior.with_density(newborn), scan, (clutter + births) / unexplained)
+            match, unexplained = said["match"], unexplained * said["unexplained"]
+        existence = np.minimum(unexplained * births / (births + clutter), _MOST_EXISTENCE)
+        points = sensor.model.locate(scan.geometry)
+        (born,) = np.nonzero(
+            (existence > prior.models.settings.filter.prune_below)
+            & _may_start(prior, scan, points, confirmed)
+        )
+        if len(born):
+            newborn = newborn.joined(_placed(prior, scan.take(born), points[born], existence[born]))
+        sightings.append((scan, np.concatenate([match, born])))
+    return newborn, sightings
+
+
+def _turn(scan: Scan) -> tuple[float, float]:
+    return scan.time, math.fsum(scan.values[:, 0].tolist())
+
+
+def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Array:
+    allowed = np.ones(len(points), bool) if scan.may_start is None else scan.may_start
+    width = prior.models.settings.sensors[scan.sensor].shadow_width
+    clearance = prior.models.settings.birth.clearance
+    if width and len(confirmed):
+        allowed = allowed & ~in_shadow(points, scan.pose.to_sensor(confirmed), width)
+    if clearance and len(confirmed):
+        distance, _ = cKDTree(confirmed).query(scan.pose.to_world(points))
+        allowed = allowed & (distance > clearance)
+    return allowed
+
+
+def _placed(prior: Prior, scan: Scan, points: Array, existence: Array) -> Density:
+    """A vague state at each detection, updated by that detection."""
+    sensor, motion, offset = prior.models.sensors[scan.sensor], prior.models.motion, prior.offset(scan)
+    count, axis = len(points), np.arange(motion.axes)
+    mean = np.zeros((count, motion.size))
+    mean[:, : motion.axes] = scan.pose.to_world(points)
+    covariance = np.tile(np.diag(motion.newborn_std**2), (count, 1, 1))
+    far_beyond_noise = 100 * sensor.settings.noise + 10 * motion.newborn_std[motion.axes]
+    if sensor.settings.angle_noise or scan.reported_noise is not None:
+        far_beyond_noise += 2 * np.linalg.norm(points, axis=1, keepdims=True)
+    covariance[:, axis, axis] = far_beyond_noise**2
+    _, predicted, jacobian = sensor.linearise(mean, scan, offset)
+    start = np.arange(count + 1)
+    terms, _ = make_terms(
+        start,
+        start[:-1],
+        covariance,
+        predicted,
+        jacobian,
+        motion.noise(-offset) if offset else None,
+        scan.values,
+        sensor.noise(scan),
+        sensor.angles,
+        1.0,
+    )
+    states = match_moments(covariance, start, terms, np.ones(count), np.zeros(count))
+    log_odds = logit(existence)
+    return Density(log_odds, mean, covariance).updated(log_odds, states)

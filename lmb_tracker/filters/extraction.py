@@ -1,0 +1,33 @@
+"""Choose the tracks to keep, and those to report."""
+
+import math
+
+import numpy as np
+from scipy.special import expit
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.filters.density import Density
+from lmb_tracker.kernels.cardinality import most_probable_count
+
+
+def survivors(density: Density, prune_below: float, most: int) -> tuple[Array, int]:
+    """Which tracks to keep, and how many more were shed to stay within `most`."""
+    kept = density.log_odds >= math.log(prune_below / (1 - prune_below))
+    shed = max(np.count_nonzero(kept) - most, 0)
+    if shed:
+        kept[np.argsort(-density.log_odds, kind="stable")[most:]] = False
+    return kept, int(shed)
+
+
+def likeliest(density: Density) -> tuple[Array, Array]:
+    """Every track's r, and as many of the likeliest as the most probable number of objects."""
+    existence = expit(density.log_odds)
+    return existence, (-density.log_odds).argsort(kind="stable")[: most_probable_count(existence)]
+
+
+def clearly_moving(mean: Array, covariance: Array, axes: int, min_speed: float) -> Array:
+    """Whether speed less its standard deviation is above `min_speed`."""
+    velocity, spread = mean[:, axes : 2 * axes], covariance[:, axes : 2 * axes, axes : 2 * axes]
+    speed = np.maximum(np.linalg.norm(velocity, axis=1), 1e-12)
+    variance = np.einsum("ni,nij,nj->n", velocity, spread, velocity) / speed**2
+    return speed - np.sqrt(variance) > min_speed

@@ -1,0 +1,71 @@
+"""MGS-LMB: Gibbs samples of the joint association of every scan, of which distinct ones count.
+
+A track's options are its hypotheses and, last, its absence. Tracks that share no detection are
+independent, so each cluster is sampled apart.
+"""
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.filters import hypotheses
+from lmb_tracker.filters.association import owners, starts
+from lmb_tracker.filters.density import Density
+from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.kernels.gibbs import sample
+from lmb_tracker.models.scan import Scan
+
+BEAM = 64
+DEPTH = 14.0
+MOST_GAUSSIANS = 10
+_TINY = 1e-250
+
+
+def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, list[Update]]:
+    updates = [hypotheses.update(prior, scan) for scan in scans]
+    table = hypotheses.Hypotheses(prior, updates, BEAM, DEPTH)
+    n, detections = len(prior.density), table.first_detection[-1]
+    # The messages only chose which hypotheses to list; the sampler enforces exclusion itself.
+    weight, scale = table.scaled(table.log_weight - table.over_choices(table.log_message))
+    absence = np.exp(np.clip(-prior.density.log_odds - scale, -500, 500))
+    claims = np.append(table.detection, -1)[table.choice]
+
+    start = table.start + np.arange(n + 1)
+    cluster = _clusters(table.track, claims, n, detections)
+    settings = prior.models.settings.filter
+    random = np.random.default_rng([settings.seed, round(abs(prior.time) * 1e3)])
+    marginal = sample(
+        starts(np.bincount(cluster)),
+        np.argsort(cluster, kind="stable"),
+        start,
+        np.insert(np.maximum(weight, _TINY), table.start[1:], absence),
+        np.insert(claims, table.start[1:], -1, axis=0),
+        detections,
+        random.integers(2**40, size=start[-1]).astype(float),
+        settings.samples,
+        random.integers(1, 2**31 - 1),
+    )
+    absent = np.maximum(marginal[start[1:] - 1], _TINY)
+    present = np.maximum(np.delete(marginal, start[1:] - 1), _TINY)
+    log_odds = np.log(np.add.reduceat(present, table.start[:-1])) - np.log(absent)
+    return table.posterior(log_odds, present, MOST_GAUSSIANS), _verdicts(table, present, n)
+
+
+def _clusters(track: Array, claims: Array, n: int, detections: int) -> Array:
+    hypothesis, scan = np.nonzero(claims >= 0)
+    links = (track[hypothesis], n + claims[hypothesis, scan])
+    graph = coo_matrix((np.ones(len(scan), bool), links), shape=2 * (n + detections,))
+    return np.unique(connected_components(graph, directed=False)[1][:n], return_inverse=True)[1]
+
+
+def _verdicts(table: hypotheses.Hypotheses, probability: Array, n: int) -> list[Update]:
+    hypothesis, scan = np.nonzero(table.choice >= 0)
+    pairs, rows = len(table.detection), len(table.pair_start) - 1
+    of_pair = np.bincount(table.choice[hypothesis, scan], probability[hypothesis], pairs)
+    explained = np.bincount(table.detection, of_pair, table.first_detection[-1])
+    row, match = owners(table.pair_start), np.full(rows, -1)
+    (detected,) = np.nonzero(np.bincount(row, of_pair, rows)[row] > 0.5)
+    likeliest_last = detected[np.argsort(of_pair[detected])]
+    match[row[likeliest_last]] = table.detection[likeliest_last]
+    return table.by_scan(match.reshape(-1, n), np.maximum(1.0 - explained, 0.0))

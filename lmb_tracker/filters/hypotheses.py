@@ -1,0 +1,103 @@
+"""Each track's likeliest choices of one detection, or none, from every scan of a window."""
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.filters.association import Association, owners, starts
+from lmb_tracker.filters.density import Density, Mixture
+from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.kernels.expansion import expand
+from lmb_tracker.kernels.reduction import condense
+from lmb_tracker.models.scan import Scan
+
+# Components this many standard deviations apart, or less, become one.
+_NEAR = 1.0
+
+
+def update(prior: Prior, scan: Scan) -> Update:
+    """Every gated pair as a term, with the message that its detection sent."""
+    association = Association(prior, scan)
+    terms, fit = association.terms(association.start, association.detection)
+    return association.update(
+        gain=association.gain,
+        start=association.start,
+        detection=association.detection,
+        terms=terms,
+        log_scale=np.log(association.likelihood) - fit,
+        log_miss=np.log(association.miss),
+        log_message=np.log(association.to_track),
+    )
+
+
+class Hypotheses:
+    """Pairs and detections are numbered through all scans; row s n + i is track i in scan s.
+
+    Hypothesis h belongs to track[h] and takes pair choice[h, s] of scan s, or -1 for none.
+    Its log weight includes the `log_message` of each pair that it takes.
+    """
+
+    def __init__(self, prior: Prior, updates: list[Update], beam: int, depth: float) -> None:
+        def joined(key: str) -> Array:
+            return np.concatenate([said[key] for said in updates])
+
+        self._prior = prior.density
+        pair_counts = np.diff([said["start"] for said in updates])
+        self.pair_start = starts(pair_counts.ravel())
+        self.first_detection = starts(np.array([len(said["unexplained"]) for said in updates]))
+        renumbering = np.repeat(self.first_detection[:-1], pair_counts.sum(axis=1))
+        self.detection = joined("detection") + renumbering
+        self.log_message = joined("log_message")
+        # The beam meets the most telling scan first, which also hides the sensors' order from it.
+        order = np.argsort(-np.array([said["gain"] for said in updates]).T, axis=1)
+        components = prior.density.components()
+        self.start, self.log_weight, self.choice, self._states = expand(
+            starts(components.count),
+            np.log(components.weight),
+            components.states,
+            self.pair_start,
+            _stacked([said["terms"] for said in updates]),
+            joined("log_scale") + self.log_message,
+            joined("log_miss"),
+            np.ascontiguousarray(order),
+            beam,
+            depth,
+        )
+        self.track = owners(self.start)
+
+    def over_choices(self, of_pairs: Array) -> Array:
+        """For each hypothesis, the sum of a quantity over the pairs that it takes."""
+        return np.append(of_pairs, 0.0)[self.choice].sum(axis=1)
+
+    def scaled(self, log_weight: Array) -> tuple[Array, Array]:
+        """Weights (h) with each track's heaviest at 1, and the log of each track's scale (n)."""
+        scale = np.maximum.reduceat(log_weight, self.start[:-1])
+        return np.exp(log_weight - scale[self.track]), scale
+
+    def posterior(self, log_odds: Array, weight: Array, most_gaussians: int) -> Density:
+        d = self._prior.mean.shape[1]
+        share = weight / np.add.reduceat(weight, self.start[:-1])[self.track]
+        start, share, states, whole = condense(
+            self.start, share, self._states, d, most_gaussians, _NEAR
+        )
+        count = start[1:] - start[:-1]
+        states[:, :d] -= np.repeat(whole[:, :d], count, axis=0)
+        return self._prior.updated(log_odds, whole, Mixture(count, share, states))
+
+    def by_scan(self, match: Array, unexplained: Array) -> list[Update]:
+        """Split matches (scans, n) and unexplained detections back into their scans."""
+        first = self.first_detection
+        match = np.where(match >= 0, match - first[:-1, None], -1)
+        return [
+            {"match": own, "unexplained": unexplained[first[scan] : first[scan + 1]]}
+            for scan, own in enumerate(match)
+        ]
+
+
+def _stacked(terms: list[Array]) -> Array:
+    """Rows of zeros, which say nothing, pad the terms of sensors that measure fewer things."""
+    stacked = np.zeros((sum(map(len, terms)), max(own.shape[1] for own in terms), terms[0].shape[2]))
+    first = 0
+    for own in terms:
+        stacked[first : first + len(own), : own.shape[1]] = own
+        first += len(own)
+    return stacked

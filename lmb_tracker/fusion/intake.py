@@ -1,0 +1,143 @@
+"""One sensor's input: check each stamp, wait for the transform, and prepare the scan."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputError
+from lmb_tracker.filters.prior import SAME_TIME, Models
+from lmb_tracker.fusion.boxes import Boxes
+from lmb_tracker.fusion.detections import Detections
+from lmb_tracker.fusion.frames import FrameHistory, NoPathError
+from lmb_tracker.fusion.preparation import Preparation
+from lmb_tracker.fusion.tally import RECEIVED, Tally
+from lmb_tracker.models.scan import Scan
+
+_STAMPS_REMEMBERED = 2000
+_ANOTHER_CLOCK = 60.0
+
+
+@dataclass
+class Reading:
+    """One message's content. A reading that brings its own pose needs no transform."""
+
+    time: float
+    frame: str
+    content: Detections | Boxes
+    transform: Array | None = None
+    velocity: Array | None = None
+
+
+class Intake:
+    def __init__(self, name: str, models: Models, frames: FrameHistory) -> None:
+        self.name, self.models = name, models
+        self.tally = Tally()
+        self._frames = frames
+        self._preparation = Preparation(name, self.tally)
+        self._waiting: deque[tuple[Reading, float]] = deque()
+        self._stamps: dict[float, None] = {}
+
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
+    def refuse(self, cause: str, advice: str) -> None:
+        """Count a message that could not be read."""
+        self.tally.count(RECEIVED)
+        self.tally.drop_scans(cause, advice)
+
+    def offer(self, reading: Reading, now: float) -> None:
+        settings = self.models.settings
+        own = settings.sensors[self.name]
+        self.tally.count(RECEIVED)
+        if not own.enabled:
+            return self.tally.drop_scans("disabled")
+        if own.stamp == "arrival":
+            reading.time = now
+        elif fault := self._stamp_fault(reading.time, now):
+            return self.tally.drop_scans(*fault)
+        reading.frame = (own.frame or reading.frame).lstrip("/")
+        self._waiting.append((reading, now))
+        if len(self._waiting) > settings.limits.queue:
+            self._waiting.popleft()
+            self.tally.drop_scans("queue full", "too many scans wait for tf; raise limits.queue")
+        return None
+
+    def _stamp_fault(self, time: float, now: float) -> tuple[str, str] | None:
+        age, use_arrival = now - time, f"set sensors.{self.name}.stamp to arrival"
+        if not abs(age) <= self.models.settings.max_age + SAME_TIME:
+            apart = f"stamps are {abs(age):.4g} s {'behind' if age > 0 else 'ahead of'} the clock"
+            if time == 0:
+                return "zero stamp", f"its stamps are zero; mend the driver, or {use_arrival}"
+            if now == 0:
+                return "no clock", "use_sim_time is true, but nothing publishes /clock"
+            if 0 < age < _ANOTHER_CLOCK:
+                return "too old", f"{apart}; raise max_age, or {use_arrival}"
+            return "another clock", (
+                f"{apart}; for a bag or a simulator set use_sim_time, else synchronise the "
+                f"clocks or {use_arrival}"
+            )
+        if time in self._stamps:
+            return "repeated stamp", f"scans share a stamp; if they are not copies, {use_arrival}"
+        self._stamps[time] = None
+        if len(self._stamps) > _STAMPS_REMEMBERED:
+            del self._stamps[next(iter(self._stamps))]
+        return None
+
+    def ready(self, now: float) -> list[Scan]:
+        """The scans whose transform has come, or has been waited for long enough."""
+        scans = []
+        for _ in range(len(self._waiting)):
+            reading, arrival = self._waiting.popleft()
+            patient = now - arrival < self.models.settings.max_delay
+            try:
+                if (transform := self._transform(reading, patient)) is None:
+                    self._waiting.append((reading, arrival))
+                else:
+                    scans.append(self._prepared(reading, transform))
+            except NoPathError as error:
+                advice = f"{error}; publish it, or set frame or sensors.{self.name}.frame"
+                self.tally.drop_scans("no transform", advice)
+            except InputError as error:
+                self.tally.drop_scans("unusable", str(error))
+            except Exception as error:  # A plugged-in converter may have made anything.
+                self.tally.drop_scans("unusable", f"a scan could not be prepared: {error!r}")
+        return scans
+
+    def _transform(self, reading: Reading, patient: bool) -> Array | None:
+        settings = self.models.settings
+        if reading.transform is not None:
+            return reading.transform
+        try:
+            transform, gap = self._frames.lookup(settings.frame, reading.frame, reading.time)
+        except NoPathError:
+            if patient:
+                return None
+            raise
+        if gap > SAME_TIME and patient:
+            return None
+        lag = f"tf from frame '{reading.frame}' to '{settings.frame}' is {abs(gap):.3g} s from the scan"
+        if abs(gap) > settings.max_age:
+            raise NoPathError(lag)
+        if gap > SAME_TIME:
+            self.tally.count("scans placed by an old transform", advice=f"{lag}; raise max_delay")
+        return transform
+
+    def _prepared(self, reading: Reading, transform: Array) -> Scan:
+        settings = self.models.settings
+
+        def velocity() -> Array:
+            if reading.transform is not None:
+                return np.zeros(3) if reading.velocity is None else reading.velocity
+            return self._frames.velocity(settings.frame, reading.frame, reading.time)
+
+        sensor, most = self.models.sensors[self.name], settings.limits.detections
+        with np.errstate(all="ignore"):
+            return self._preparation.scan(reading.time, reading.content, transform, velocity, sensor, most)
+
+    def reset(self) -> None:
+        self.tally.drop_scans("reset", number=len(self._waiting))
+        self._waiting.clear()
+        self._stamps.clear()

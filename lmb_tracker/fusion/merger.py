@@ -1,0 +1,57 @@
+"""Windows and the recursion together: scans and updates in, tracks out."""
+
+from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.fusion.agreement import Agreement
+from lmb_tracker.fusion.recursion import Recursion
+from lmb_tracker.fusion.tracks import Tracks
+from lmb_tracker.fusion.windows import Windows
+from lmb_tracker.fusion.workers import Workers
+from lmb_tracker.parameters.table import Settings
+
+
+class Merger:
+    """Not thread-safe. `prior` is replaced, never changed."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.recursion = Recursion(settings)
+        self.windows = Windows(settings)
+        self.agreement = {name: Agreement(name) for name in settings.sensors}
+        self._workers = Workers(settings.threads)
+        self._next_settings: Settings | None = None
+        self.prior: Prior = self.recursion.prior(self.windows.end)
+
+    def configure(self, settings: Settings) -> None:
+        """Apply live parameters once the open window has closed."""
+        self._next_settings = settings
+
+    def restart(self, now: float) -> None:
+        self.recursion.reset()
+        self.windows.restart(now)
+        self._open()
+
+    def catch_up(self, now: float) -> bool:
+        if skipped := self.windows.catch_up(now):
+            self._open()
+        return skipped
+
+    def close(self) -> Tracks:
+        """Finish the open window, making any update that its sensor has not sent."""
+        prior, entries = self.prior, self.windows.open_entries()
+        scans = [entry.scan for entry in entries]
+        made = iter(self._workers.updates(prior, [e.scan for e in entries if e.update is None]))
+        updates: list[Update] = [next(made) if e.update is None else e.update for e in entries]
+        tracks = self.recursion.close(prior, scans, updates)
+        for scan, verdict in zip(scans, self.recursion.verdicts, strict=True):
+            self.agreement[scan.sensor].observe(prior, scan, verdict["match"])
+        self.windows.advance()
+        self._open()
+        return tracks
+
+    def _open(self) -> None:
+        if self._next_settings:
+            self.recursion.configure(self._next_settings)
+            self.windows.settings, self._next_settings = self._next_settings, None
+        for entries in self.windows.waiting.values():
+            for entry in entries:
+                entry.update = None
+        self.prior = self.recursion.prior(self.windows.end)

@@ -1,0 +1,168 @@
+"""Turn detections in a sensor's own frame into a scan: clean, level, filter and cluster them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputError
+from lmb_tracker.fusion import boxes
+from lmb_tracker.fusion.clustering import clustered
+from lmb_tracker.fusion.detections import FURTHEST, Detections, rotated, take
+from lmb_tracker.fusion.tally import Tally
+from lmb_tracker.models.scan import Pose, Scan
+from lmb_tracker.models.sensor import Sensor
+from lmb_tracker.models.view import depth_in_view, has_edges
+
+_RETURNS_A_DETECTION = 4
+_ZERO_RANGE = 1e-3
+
+
+class Preparation:
+    def __init__(self, name: str, tally: Tally) -> None:
+        self._name, self._tally = name, tally
+        self._has_shown_doppler = False
+
+    def scan(
+        self,
+        time: float,
+        content: Detections | boxes.Boxes,
+        transform: Array,
+        velocity: Callable[[], Array],
+        sensor: Sensor,
+        most: int,
+    ) -> Scan:
+        """`transform` takes the sensor's frame to the fixed one, in which it has `velocity`."""
+        own, axes, frustum = sensor.settings, sensor.motion.axes, None
+        forward = transform[:3, 2 if isinstance(content, boxes.Boxes) else 0]
+        x, y, z = transform[:3, 3].tolist()
+        pose = Pose(x, y, z, math.atan2(forward[1], forward[0]))
+        rotation = pose.rotation(3).T @ transform[:3, :3]
+        self._tally.count("detections received", len(content))
+        if isinstance(content, boxes.Boxes):
+            if forward[2] > 0.9:
+                raise InputError(
+                    "its frame's z axis points up, so it is not an optical frame; set "
+                    f"sensors.{self._name}.frame to the camera's optical frame"
+                )
+            found = self._sound(boxes.located(content, rotation, z, own), sensor)
+            frustum = boxes.frustum(content, rotation, z, own, axes)
+        else:
+            found = self._sound(content, sensor)
+            if has_edges(own) and sensor.model.measures_range:
+                found = self._in_view(rotated(found, rotation), sensor)
+            else:
+                found = rotated(found, rotation)
+        if own.min_score and found.score is not None:
+            found = self._where(found, found.score >= own.min_score, "below min_score")
+        found = self._with_doppler(found, lambda: velocity() @ pose.rotation(3), sensor)
+        if own.cluster_radius and sensor.model.measures_range and len(found) > 1:
+            found = clustered(self._strongest(found, _RETURNS_A_DETECTION * most), own.cluster_radius, axes)
+        found = self._strongest(found, most)
+        self._tally.count("detections kept", len(found))
+        return _as_scan(self._name, time, found, pose, frustum, sensor)
+
+    def _where(self, found: Detections, kept: Array, cause: str, advice: str = "") -> Detections:
+        if kept.all():
+            return found
+        self._tally.drop_detections(cause, len(kept) - np.count_nonzero(kept), advice)
+        return take(found, kept)
+
+    def _sound(self, found: Detections, sensor: Sensor) -> Detections:
+        """Drop what cannot be used, and floor what can."""
+        advice = "some detections have coordinates that are NaN, infinite or absurd"
+        usable = (np.abs(found.points) < FURTHEST).all(axis=1)
+        found = self._where(found, usable, "not finite", advice)
+        if sensor.angles:
+            away = np.linalg.norm(found.points, axis=1) > _ZERO_RANGE
+            found = self._where(found, away, "zero range")
+        if found.covariance is not None:
+            variances = np.einsum("mii->mi", found.covariance)
+            valid = (np.abs(found.covariance) < FURTHEST).all(axis=(1, 2)) & (variances >= 0).all(axis=1)
+            self._tally.count("covariances floored", len(found) - np.count_nonzero(valid))
+            covariance = np.where(valid[:, None, None], found.covariance, 0.0)
+            found = replace(found, covariance=covariance if covariance.any() else None)
+        for name in ("score", "class_scores", "size", "range_rate_std"):
+            if (values := getattr(found, name)) is not None:
+                valid = (values >= 0) & (values < FURTHEST)
+                self._tally.count(f"invalid {name} taken as 0", valid.size - np.count_nonzero(valid))
+                found = replace(found, **{name: np.where(valid, values, 0.0)})
+        return found
+
+    def _in_view(self, found: Detections, sensor: Sensor) -> Detections:
+        """A track born outside the view could never be updated."""
+        depth = depth_in_view(sensor.settings, found.points, None)
+        return self._where(found, depth > -2 * sensor.settings.noise, "outside the view")
+
+    def _with_doppler(
+        self, found: Detections, velocity: Callable[[], Array], sensor: Sensor
+    ) -> Detections:
+        """Range rate over the ground, with the fixed world dropped if that is asked for."""
+        own = sensor.settings
+        if found.range_rate is None or own.doppler == "none":
+            return replace(found, range_rate=None)
+        # Drivers with no Doppler fill the field with 0 or NaN.
+        known = np.abs(found.range_rate) < FURTHEST
+        self._has_shown_doppler |= bool(found.range_rate[known].any())
+        if not (self._has_shown_doppler and known.any()):
+            self._tally.count("scans with no Doppler", len(found) > 0)
+            return replace(found, range_rate=None)
+        rate = found.range_rate[known] * (-1.0 if own.doppler == "approaching" else 1.0)
+        found = self._where(found, known, "not finite", "some Doppler values are NaN or infinite")
+        sight = found.points / np.maximum(np.linalg.norm(found.points, axis=1), 1e-9)[:, None]
+        spread = found.range_rate_std
+        if not (own.ego_compensated or found.ego_compensated) and (ego := velocity()).any():
+            rate += sight @ ego
+            # An error in azimuth takes out the wrong share of the sensor's own speed.
+            sideways = own.angle_noise * (sight[:, 0] * ego[1] - sight[:, 1] * ego[0])
+            spread = np.hypot(np.maximum(own.doppler_noise, 0.0 if spread is None else spread), sideways)
+        moving = np.abs(rate) >= own.static_speed
+        if sensor.motion.axes == 2:
+            rate /= np.maximum(np.hypot(sight[:, 0], sight[:, 1]), 0.3)
+        found = replace(found, range_rate=rate, range_rate_std=spread)
+        return self._where(found, moving, "fixed world")
+
+    def _strongest(self, found: Detections, most: int) -> Detections:
+        if len(found) <= most:
+            return found
+        rank = found.score if found.score is not None else found.strength
+        if rank is None:
+            rank = -np.linalg.norm(found.points, axis=1)
+        kept = np.zeros(len(found), bool)
+        kept[np.argpartition(-rank, most)[:most]] = True
+        advice = "a scan has more detections than limits.detections; raise it, or thin the input"
+        return self._where(found, kept, "over the limit", advice)
+
+
+def _as_scan(
+    name: str, time: float, found: Detections, pose: Pose, frustum: Array | None, sensor: Sensor
+) -> Scan:
+    axes, k = sensor.motion.axes, sensor.quantities
+    points = found.points[:, :axes]
+    values, noise = sensor.model.measure(points), None
+    if found.range_rate is not None:
+        values = np.column_stack([values, found.range_rate])
+    tells_rate_noise = found.range_rate is not None and found.range_rate_std is not None
+    if found.covariance is not None or tells_rate_noise:
+        noise = np.zeros((len(values), values.shape[1], values.shape[1]))
+        if found.covariance is not None:
+            slope = sensor.model.jacobian(points)
+            noise[:, :k, :k] = slope @ found.covariance[:, :axes, :axes] @ slope.swapaxes(1, 2)
+        if found.range_rate is not None and found.range_rate_std is not None:
+            noise[:, k, k] = found.range_rate_std**2
+    return Scan(
+        name,
+        time,
+        np.ascontiguousarray(values, float),
+        pose,
+        found.range_rate is not None,
+        frustum,
+        noise,
+        found.score,
+        found.may_start,
+        found.classes,
+        found.class_scores,
+        found.size,
+    )

@@ -1,0 +1,1 @@
+"""ROS-shaped messages in, and serialised ones out. Live and bag messages share this code."""

@@ -1,0 +1,58 @@
+"""vision_msgs/Detection2DArray, with its CameraInfo."""
+
+from typing import Any
+
+import numpy as np
+
+from lmb_tracker.common.errors import InputError
+from lmb_tracker.fusion.boxes import Boxes
+from lmb_tracker.fusion.detections import Detections
+from lmb_tracker.messages.converter import Converter, ranked_results, scores_and_classes
+from lmb_tracker.messages.lens import Lens
+from lmb_tracker.parameters.table import SensorSettings
+
+_EDGE_PIXELS = 2.0
+# A box's centre, head, foot, left and right, in halves of its size.
+_MARKS = np.array([[0, 0], [0, -1], [0, 1], [-1, 0], [1, 0]])[:, None]
+
+
+class NoCameraInfoError(InputError):
+    pass
+
+
+class Detection2DArray(Converter):
+    message_type = "vision_msgs/msg/Detection2DArray"
+
+    def __init__(self, sensor: SensorSettings) -> None:
+        super().__init__(sensor)
+        self.camera_info: Any = None
+        self._lens: Lens | None = None
+        self._calibration: tuple[Any, ...] = ()
+
+    def _current_lens(self) -> Lens:
+        if (info := self.camera_info) is None:
+            raise NoCameraInfoError(f"no CameraInfo has come on {self.sensor.camera_info}")
+        crop = (info.binning_x, info.binning_y, info.roi.x_offset, info.roi.y_offset, info.roi.width)
+        calibration = (info.width, info.height, *crop, *info.k, *info.p, *info.d)
+        if self._lens is None or calibration != self._calibration:
+            self._lens, self._calibration = Lens(info, self.sensor.rectified), calibration
+        return self._lens
+
+    def convert(self, message: Any) -> Boxes:
+        lens = self._current_lens()
+        boxes = [detection.bbox for detection in message.detections]
+        table = [(b.center.position.x, b.center.position.y, b.size_x, b.size_y) for b in boxes]
+        middle, size = np.hsplit(np.array(table, float).reshape(-1, 4), 2)
+        pixels = middle + _MARKS * np.abs(size) / 2
+        centre, head, foot, left, right = lens.rays(pixels.reshape(-1, 2)).reshape(5, len(boxes), 3)
+        cut = ((pixels < _EDGE_PIXELS) | (pixels > lens.size - _EDGE_PIXELS)).any(axis=2)
+        return Boxes(
+            Detections(centre, **scores_and_classes(ranked_results(message.detections))),
+            head,
+            foot,
+            np.linalg.norm(left - right, axis=1),
+            cut_side=cut[3] | cut[4],
+            cut_head=cut[1],
+            cut_foot=cut[2],
+            corners=lens.corners,
+        )

@@ -1,0 +1,79 @@
+"""Pixels to rays, by a sensor_msgs/CameraInfo. Image points are complex numbers, x + iy."""
+
+from typing import Any
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputError
+
+_FISHEYE = ("equidistant", "fisheye")
+_MODELS = ("plumb_bob", "rational_polynomial", *_FISHEYE)
+_STEP = 1e-6
+
+
+class Lens:
+    def __init__(self, info: Any, rectified: bool) -> None:
+        matrix = np.reshape(info.p if rectified else info.k, (3, -1))
+        self._focal, self._centre = matrix[[0, 1], [0, 1]], matrix[:2, 2]
+        if not (np.isfinite(matrix).all() and (self._focal > 0).all() and info.width * info.height):
+            raise InputError("its CameraInfo has no focal length or image size; calibrate the camera")
+        self._coefficients = np.zeros(8)
+        if not rectified:
+            self._coefficients[: len(info.d[:8])] = info.d[:8]
+        self._is_fisheye = info.distortion_model in _FISHEYE and not rectified
+        if self._coefficients.any() and info.distortion_model not in _MODELS:
+            raise InputError(
+                f"its CameraInfo's distortion_model is {info.distortion_model!r}; allowed: "
+                + ", ".join(_MODELS)
+            )
+        self._binning = np.array([max(info.binning_x, 1), max(info.binning_y, 1)])
+        self._centre = self._centre - (info.roi.x_offset, info.roi.y_offset)
+        self.size = (info.roi.width or info.width, info.roi.height or info.height) / self._binning
+        corners = self.size * [[0, 0], [1, 0], [1, 1], [0, 1]]
+        # A polynomial can fold over before the corners; the undistorted ones then stand in.
+        rays, plain = self.rays(corners), _pinhole_rays(self._on_image_plane(corners))
+        self.corners = np.where(np.isfinite(rays), rays, plain)
+
+    def rays(self, pixels: Array) -> Array:
+        """Unit rays (m, 3) in the optical frame; NaN where the distortion has no inverse."""
+        points = self._on_image_plane(pixels)
+        if self._coefficients.any():
+            points = self._undistorted(points)
+        if not self._is_fisheye:
+            return _pinhole_rays(points)
+        sideways = points * np.sinc(np.abs(points) / np.pi)  # Here |point| is the angle off axis.
+        return np.column_stack([sideways.real, sideways.imag, np.cos(np.abs(points))])
+
+    def _on_image_plane(self, pixels: Array) -> Array:
+        scaled = (pixels * self._binning - self._centre) / self._focal
+        return scaled[:, 0] + 1j * scaled[:, 1]
+
+    def _distorted(self, points: Array) -> Array:
+        square = points.real**2 + points.imag**2
+        if self._is_fisheye:
+            k1, k2, k3, k4 = self._coefficients[:4]
+            return points * (1 + square * (k1 + square * (k2 + square * (k3 + square * k4))))
+        k1, k2, p1, p2, k3, k4, k5, k6 = self._coefficients
+        radial = 1 + square * (k1 + square * (k2 + square * k3))
+        radial /= 1 + square * (k4 + square * (k5 + square * k6))
+        return points * radial + 2 * square * complex(p2, p1) + points**2 * complex(p2, -p1)
+
+    def _undistorted(self, target: Array) -> Array:
+        """Newton's method, with slopes by finite difference."""
+        points = target.copy()
+        for _ in range(15):
+            here, right, down = self._distorted(points + np.array([[0], [_STEP], [1j * _STEP]]))
+            error = target - here
+            if not (np.abs(error) > 1e-8).any():
+                break
+            right, down = (right - here) / _STEP, (down - here) / _STEP
+            step = (error.conj() * down).imag + 1j * (right.conj() * error).imag
+            points += step / (right.conj() * down).imag
+        found = (np.abs(error) < 1e-5) & ((points * target.conj()).real >= 0)
+        return np.where(found, points, np.nan)
+
+
+def _pinhole_rays(points: Array) -> Array:
+    rays = np.column_stack([points.real, points.imag, np.ones(len(points))])
+    return rays / np.linalg.norm(rays, axis=1, keepdims=True)

@@ -1,0 +1,1 @@
+"""How objects move and what sensors see of them, vectorised over tracks."""

@@ -1,0 +1,125 @@
+"""A sensor as the filter sees it: measurement, view, noise and clutter together."""
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import ParameterError
+from lmb_tracker.common.plugins import choose
+from lmb_tracker.kernels.gating import gate
+from lmb_tracker.models.experience import Experience
+from lmb_tracker.models.measurement import MODELS, MeasurementModel, range_rate
+from lmb_tracker.models.motion import Motion
+from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.view import has_edges, in_shadow, visibility
+from lmb_tracker.parameters.table import Settings
+
+_SEEN_IN_SHADOW = 0.3
+# No clutter at all would make likelihood ratios infinite.
+_LEAST_CLUTTER = 1e-6
+
+
+class Sensor:
+    def __init__(self, name: str, settings: Settings, motion: Motion) -> None:
+        self.settings = own = settings.sensors[name]
+        self.motion = motion
+        kind = choose(f"sensors.{name}.model", own.model, MODELS)
+        if not (isinstance(kind, type) and issubclass(kind, MeasurementModel)):
+            raise ParameterError.wrong(
+                f"sensors.{name}.model", own.model, "a subclass of lmb_tracker.MeasurementModel"
+            )
+        self.model: MeasurementModel = kind(own, motion.axes)
+        self.quantities = self.model.measure(np.ones((1, motion.axes))).shape[1]
+        self.angles = sum(1 << quantity for quantity in self.model.angles)
+        self._has_edges = has_edges(own)
+        self._doppler_span = 6 * settings.birth.velocity_std
+
+    def linearise(self, mean: Array, scan: Scan, offset: float) -> tuple[Array, Array, Array]:
+        """For states `offset` seconds before the scan: their points in the sensor's frame,
+        h (n, k) and its Jacobian in those states (1 or n, k, d).
+        """
+        axes, transition = self.motion.axes, None
+        if offset:
+            mean, transition = self.motion.step(mean, offset)
+        points = scan.pose.to_sensor(mean[:, :axes])
+        predicted, slope = self.model.measure(points), self.model.jacobian(points)
+        k = self.quantities
+        rows = len(mean) if scan.has_doppler else len(slope)
+        jacobian = np.zeros((rows, k + scan.has_doppler, mean.shape[1]))
+        jacobian[:, :k, :axes] = slope @ scan.pose.rotation(axes).T if scan.pose.yaw else slope
+        if scan.has_doppler:
+            sight = mean[:, :axes] - scan.pose[:axes]
+            rate, jacobian[:, k, : 2 * axes] = range_rate(sight, mean[:, axes : 2 * axes])
+            predicted = np.column_stack([predicted, rate])
+        if transition is not None:
+            jacobian = jacobian @ transition
+        return points, np.ascontiguousarray(predicted, float), jacobian
+
+    def visibility(self, points: Array, covariance: Array, log_odds: Array, scan: Scan) -> Array | None:
+        """The share of `detection_probability` that each track has, or None if all have it all."""
+        own, share = self.settings, None
+        if self._has_edges or scan.frustum is not None:
+            share = visibility(own, points, covariance, scan.frustum)
+        if own.half_detection_range:
+            distance = np.hypot(points[:, 0], points[:, 1])
+            fading = 1 / (1 + (distance / own.half_detection_range) ** 4)
+            share = fading if share is None else share * fading
+        if own.shadow_width:
+            hidden = in_shadow(points, points[log_odds > 0], own.shadow_width)
+            light = np.where(hidden, _SEEN_IN_SHADOW, 1.0)
+            share = light if share is None else share * light
+        return share
+
+    def noise(self, scan: Scan) -> Array:
+        """R (1 or m, k, k): the configured noise, raised to what the scan reports."""
+        floor = self.model.noise(scan.geometry)
+        if scan.has_doppler:
+            floor, geometric = np.zeros((len(floor), *2 * (self.quantities + 1,))), floor
+            floor[:, :-1, :-1], floor[:, -1, -1] = geometric, self.settings.doppler_noise**2
+        if scan.reported_noise is None:
+            return np.ascontiguousarray(floor, float)
+        root = np.linalg.cholesky(floor)
+        inverse = np.linalg.inv(root)
+        ratios, directions = np.linalg.eigh(inverse @ scan.reported_noise @ inverse.swapaxes(1, 2))
+        spread = root @ directions * np.sqrt(np.clip(ratios, 1.0, 1e12))[:, None, :]
+        return spread @ spread.swapaxes(1, 2)
+
+    def unit_clutter(self, scan: Scan) -> Array | float:
+        """The density of one false detection a scan, at each detection."""
+        density = self.model.clutter_density(scan.geometry)
+        if scan.frustum is not None:
+            density = density * self.settings.field_of_view / _opening(scan.frustum)
+        return density / self._doppler_span if scan.has_doppler else density
+
+    def clutter(self, scan: Scan, experience: Experience) -> Array:
+        """kappa (m)."""
+        density = np.empty(len(scan.values))
+        density[:] = max(self.settings.clutter_per_scan, _LEAST_CLUTTER) * self.unit_clutter(scan)
+        if self.settings.clutter_memory and len(experience.clutter_weights):
+            density += self._learned_clutter(scan, experience)
+        if self.settings.weigh_by_score and scan.score is not None:
+            score = np.clip(scan.score, 0.01, 0.99)
+            density *= (1 - score) / score
+        return density
+
+    def _learned_clutter(self, scan: Scan, experience: Experience) -> Array:
+        """A kernel estimate from remembered clutter, with the sensor's noise as its bandwidth."""
+        remembered = scan.pose.to_sensor(experience.clutter_points)
+        values, count, k = np.ascontiguousarray(scan.geometry), len(remembered), self.quantities
+        _, detection, density = gate(
+            np.zeros((count, 1, 1)),
+            np.ascontiguousarray(self.model.measure(remembered)),
+            np.zeros((1, k, 1)),
+            experience.clutter_weights / experience.scans_remembered,
+            values,
+            np.ascontiguousarray(self.model.noise(values)),
+            np.full(len(values), self._doppler_span if scan.has_doppler else 1.0),
+            self.angles,
+            3.0,
+        )
+        return np.bincount(detection, density, len(values))
+
+
+def _opening(frustum: Array) -> float:
+    """The horizontal angle between a frustum's first two planes, its sides."""
+    left, right = np.arctan2(frustum[:2, 1], frustum[:2, 0])
+    return max(abs((left - right) % (2 * np.pi) - np.pi), 0.05)

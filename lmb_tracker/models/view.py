@@ -1,0 +1,61 @@
+"""What a sensor can see: the edges of its view, and the shadows that objects cast."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.parameters.table import SensorSettings
+
+_SHADOW_BINS = 720
+_UNSEEN_BELOW = 1e-3
+
+
+def sees_all_round(sensor: SensorSettings) -> bool:
+    return sensor.field_of_view > 2 * math.pi - 0.01
+
+
+def has_edges(sensor: SensorSettings) -> bool:
+    return bool(sensor.min_range or sensor.max_range or not sees_all_round(sensor))
+
+
+def depth_in_view(sensor: SensorSettings, points: Array, frustum: Array | None) -> Array:
+    """How far each point is from the view's nearest edge, negative outside."""
+    distance = np.hypot(points[:, 0], points[:, 1])
+    depth = np.full(len(points), np.inf)
+    if sensor.min_range:
+        depth = distance - sensor.min_range
+    if sensor.max_range:
+        depth = np.minimum(depth, sensor.max_range - distance)
+    if not sees_all_round(sensor):
+        inside = sensor.field_of_view / 2 - np.abs(np.arctan2(points[:, 1], points[:, 0]))
+        depth = np.minimum(depth, distance * np.sin(np.clip(inside, -np.pi / 2, np.pi / 2)))
+    if frustum is not None:
+        depth = np.minimum(depth, (points @ frustum[:, :-1].T + frustum[:, -1]).min(axis=1))
+    return depth
+
+
+def visibility(
+    sensor: SensorSettings, points: Array, covariance: Array, frustum: Array | None
+) -> Array:
+    """The probability that each track is in view, given how well its place is known."""
+    spread = np.sqrt(0.5 * (covariance[:, 0, 0] + covariance[:, 1, 1]) + sensor.noise**2)
+    probability = ndtr(depth_in_view(sensor, points, frustum) / spread)
+    probability[probability < _UNSEEN_BELOW] = 0.0
+    return probability
+
+
+def in_shadow(points: Array, casters: Array, width: float) -> Array:
+    """Whether each point lies behind a caster of this width, by a depth buffer over azimuth."""
+    bins_a_radian = _SHADOW_BINS / (2 * np.pi)
+    distance = np.hypot(casters[:, 0], casters[:, 1])
+    centre = np.arctan2(casters[:, 1], casters[:, 0]) * bins_a_radian
+    half = np.arctan2(width / 2, distance) * bins_a_radian
+    first = np.floor(centre - half).astype(np.intp)
+    counts = np.floor(centre + half).astype(np.intp) - first + 1
+    covered = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
+    nearest = np.full(_SHADOW_BINS, np.inf)
+    np.minimum.at(nearest, covered % _SHADOW_BINS, np.repeat(distance, counts))
+    own_bin = np.floor(np.arctan2(points[:, 1], points[:, 0]) * bins_a_radian).astype(np.intp)
+    return np.hypot(points[:, 0], points[:, 1]) > nearest[own_bin % _SHADOW_BINS] + width / 2
