@@ -7,9 +7,10 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 NOT_COMPILED = ("__init__", "pointers")
+FLAGS = ["-O3", "-g0", "-fno-math-errno"]
 
 kernels = [
-    Extension(f"lmb_tracker.kernels.{path.stem}", [str(path)], extra_compile_args=["-O3", "-g0"])
+    Extension(f"lmb_tracker.kernels.{path.stem}", [str(path)], extra_compile_args=FLAGS)
     for path in sorted(Path("lmb_tracker/kernels").glob("*.py"))
     if path.stem not in NOT_COMPILED
 ]

@@ -1,4 +1,4 @@
-"""Array types."""
+"""Array types and helpers."""
 
 from typing import Any
 
@@ -13,6 +13,15 @@ def wrap_angle(angle: Array) -> Array:
     return (angle + np.pi) % (2 * np.pi) - np.pi
 
 
-def diagonal_matrices(diagonals: Array) -> Array:
-    """(m, k) to (m, k, k)."""
-    return diagonals[:, :, None] * np.eye(diagonals.shape[1])
+class Repeated:
+    """Read-only arrays of one value, of any length, with no allocation on the filter's path."""
+
+    def __init__(self, value: float) -> None:
+        self._value = value
+        self._values = np.empty(0)
+
+    def __call__(self, count: int) -> Array:
+        if len(values := self._values) < count:
+            self._values = values = np.full(2 * count, self._value)
+            values.flags.writeable = False
+        return values[:count]

@@ -10,9 +10,6 @@ from lmb_tracker.kernels.reduction import match_moments
 from lmb_tracker.kernels.terms import make_terms
 from lmb_tracker.models.scan import Scan
 
-# Even a certain detector must leave a track some way to be missed.
-_LEAST_MISS = 1e-9
-
 
 class Association:
     """Pairs are grouped by track: track i owns pairs start[i] to start[i + 1]."""
@@ -27,11 +24,7 @@ class Association:
         self._independence = experience.independence(sensor.settings.correlation_time)
 
         self.visibility = sensor.visibility(points, density.covariance, density.log_odds, scan)
-        detectable = np.empty(len(density))
-        detectable.fill(min(sensor.settings.detection_probability, 1 - _LEAST_MISS))
-        if self.visibility is not None:
-            detectable *= self.visibility
-        self.miss = 1.0 - detectable
+        detectable, self.miss = sensor.detection_probability(len(density), self.visibility)
         self.start, self.detection, self.likelihood = gate(
             self._covariance if self._drift is None else self._covariance + self._drift,
             self._predicted,
@@ -45,7 +38,7 @@ class Association:
         )
         if self._independence < 1:
             self._discount()
-        self.to_track, self.gain, self.best, self.match, self.unexplained = propagate(
+        self.to_track, self.gain, self.heaviest, self.match, self.unexplained = propagate(
             self.start, self.detection, self.likelihood, prior.absence, self.miss, len(scan.values)
         )
 
@@ -54,7 +47,7 @@ class Association:
         owner = owners(self.start)
         evidence = self.miss + np.bincount(owner, self.likelihood, len(self.miss))
         scale = evidence ** (self._independence - 1)
-        self.miss *= scale
+        self.miss = self.miss * scale
         self.likelihood *= scale[owner]
 
     def terms(self, start: Array, detection: Array) -> tuple[Array, Array]:

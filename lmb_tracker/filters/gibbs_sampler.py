@@ -27,12 +27,14 @@ def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, li
     table = hypotheses.Hypotheses(prior, updates, BEAM, DEPTH)
     n, detections = len(prior.density), table.first_detection[-1]
     # The messages only chose which hypotheses to list; the sampler enforces exclusion itself.
-    weight, scale = table.scaled(table.log_weight - table.over_choices(table.log_message))
+    log_weight = table.log_weight - np.append(np.log(table.messages), 0.0)[table.choice].sum(axis=1)
+    track, scale = owners(table.start), np.maximum.reduceat(log_weight, table.start[:-1])
+    weight = np.exp(log_weight - scale[track])
     absence = np.exp(np.clip(-prior.density.log_odds - scale, -500, 500))
     claims = np.append(table.detection, -1)[table.choice]
 
     start = table.start + np.arange(n + 1)
-    cluster = _clusters(table.track, claims, n, detections)
+    cluster = _clusters(track, claims, n, detections)
     settings = prior.models.settings.filter
     random = np.random.default_rng([settings.seed, round(abs(prior.time) * 1e3)])
     marginal = sample(
@@ -48,8 +50,9 @@ def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, li
     )
     absent = np.maximum(marginal[start[1:] - 1], _TINY)
     present = np.maximum(np.delete(marginal, start[1:] - 1), _TINY)
-    log_odds = np.log(np.add.reduceat(present, table.start[:-1])) - np.log(absent)
-    return table.posterior(log_odds, present, MOST_GAUSSIANS), _verdicts(table, present, n)
+    existence = np.add.reduceat(present, table.start[:-1])
+    posterior = table.posterior(np.log(existence / absent), present / existence[track], MOST_GAUSSIANS)
+    return posterior, _verdicts(table, present, n)
 
 
 def _clusters(track: Array, claims: Array, n: int, detections: int) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.filters.association import Association, owners, starts
+from lmb_tracker.filters.association import Association, starts
 from lmb_tracker.filters.density import Density, Mixture
 from lmb_tracker.filters.prior import Prior, Update
 from lmb_tracker.kernels.expansion import expand
@@ -11,7 +11,7 @@ from lmb_tracker.kernels.reduction import condense
 from lmb_tracker.models.scan import Scan
 
 # Components this many standard deviations apart, or less, become one.
-_NEAR = 1.0
+_NEAR = 0.5
 
 
 def update(prior: Prior, scan: Scan) -> Update:
@@ -25,15 +25,15 @@ def update(prior: Prior, scan: Scan) -> Update:
         terms=terms,
         log_scale=np.log(association.likelihood) - fit,
         log_miss=np.log(association.miss),
-        log_message=np.log(association.to_track),
+        messages=association.to_track,
     )
 
 
 class Hypotheses:
     """Pairs and detections are numbered through all scans; row s n + i is track i in scan s.
 
-    Hypothesis h belongs to track[h] and takes pair choice[h, s] of scan s, or -1 for none.
-    Its log weight includes the `log_message` of each pair that it takes.
+    Track i owns hypotheses start[i] to start[i + 1]. Hypothesis h takes pair choice[h, s] of scan s, or -1 for none.
+    Its weight includes the message of each pair that it takes.
     """
 
     def __init__(self, prior: Prior, updates: list[Update], beam: int, depth: float) -> None:
@@ -46,7 +46,7 @@ class Hypotheses:
         self.first_detection = starts(np.array([len(said["unexplained"]) for said in updates]))
         renumbering = np.repeat(self.first_detection[:-1], pair_counts.sum(axis=1))
         self.detection = joined("detection") + renumbering
-        self.log_message = joined("log_message")
+        self.messages = joined("messages")
         # The beam meets the most telling scan first, which also hides the sensors' order from it.
         order = np.argsort(-np.array([said["gain"] for said in updates]).T, axis=1)
         components = prior.density.components()
@@ -56,26 +56,16 @@ class Hypotheses:
             components.states,
             self.pair_start,
             _stacked([said["terms"] for said in updates]),
-            joined("log_scale") + self.log_message,
+            joined("log_scale") + np.log(self.messages),
             joined("log_miss"),
             np.ascontiguousarray(order),
             beam,
             depth,
         )
-        self.track = owners(self.start)
 
-    def over_choices(self, of_pairs: Array) -> Array:
-        """For each hypothesis, the sum of a quantity over the pairs that it takes."""
-        return np.append(of_pairs, 0.0)[self.choice].sum(axis=1)
-
-    def scaled(self, log_weight: Array) -> tuple[Array, Array]:
-        """Weights (h) with each track's heaviest at 1, and the log of each track's scale (n)."""
-        scale = np.maximum.reduceat(log_weight, self.start[:-1])
-        return np.exp(log_weight - scale[self.track]), scale
-
-    def posterior(self, log_odds: Array, weight: Array, most_gaussians: int) -> Density:
+    def posterior(self, log_odds: Array, share: Array, most_gaussians: int) -> Density:
+        """`share` is each hypothesis's probability, given that its track exists."""
         d = self._prior.mean.shape[1]
-        share = weight / np.add.reduceat(weight, self.start[:-1])[self.track]
         start, share, states, whole = condense(
             self.start, share, self._states, d, most_gaussians, _NEAR
         )

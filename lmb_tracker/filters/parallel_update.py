@@ -6,7 +6,7 @@ Each p_s is its heaviest component, so p_s / p+ is one measurement's likelihood,
 and nothing is divided.
 """
 
-from lmb_tracker.filters.association import Association, starts
+from lmb_tracker.filters.association import Association
 from lmb_tracker.filters.density import Density, centred_states
 from lmb_tracker.filters.prior import Prior, Update
 from lmb_tracker.kernels.products import multiply
@@ -15,14 +15,13 @@ from lmb_tracker.models.scan import Scan
 
 def update(prior: Prior, scan: Scan) -> Update:
     association = Association(prior, scan)
-    detected = association.best >= 0
-    (track,) = detected.nonzero()
-    terms, fit = association.terms(starts(detected), association.detection[association.best[track]])
-    return association.update(gain=association.gain, track=track, terms=terms, fit=fit)
+    start, detection = association.heaviest
+    terms, fit = association.terms(start, detection)
+    return association.update(gain=association.gain, start=start, terms=terms, fit=fit)
 
 
 def merge(prior: Prior, scans: list[Scan], updates: list[Update]) -> tuple[Density, list[Update]]:
     states, log_odds = centred_states(prior.density.covariance), prior.density.log_odds.copy()
     for said in updates:
-        multiply(states, log_odds, said["gain"], said["track"], said["terms"], said["fit"])
+        multiply(states, log_odds, said["gain"], said["start"], said["terms"], said["fit"])
     return prior.density.updated(log_odds, states), updates

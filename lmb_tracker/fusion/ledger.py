@@ -48,8 +48,7 @@ class Ledger:
 
     def record(self, rows: Array, scan: Scan, match: Array) -> None:
         """Note in `rows` that each track took the detection `match`, or none (-1)."""
-        seen = rows[:, self._seen_column[scan.sensor]]
-        np.maximum(seen, scan.time, out=seen, where=match >= 0)
+        rows[:, self._seen_column[scan.sensor]][match >= 0] = scan.time
         if scan.size is None and scan.classes is None:
             return
         (track,) = np.nonzero(match >= 0)

@@ -2,7 +2,7 @@
 
 A *state* is d numbers of shift from the prior's mean, then a d x d covariance.
 A *term* is a linear measurement with unit noise: k rows of d Jacobian entries and an innovation.
-Scratch space allows d up to 16.
+Scratch space allows d up to 16. Calls with literal sizes let the C compiler unroll the usual ones.
 """
 
 from __future__ import annotations
@@ -13,8 +13,11 @@ from cython.cimports.libc.math import floor, log, pi, sqrt
 from cython.cimports.lmb_tracker.kernels.pointers import at, copy
 
 
-def factorise(matrix: p_double, k: Py_ssize_t) -> double:
-    """Lower Cholesky factor in place, its diagonal inverted. Returns det^(-1/2), or 0."""
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _factorise(matrix: p_double, k: Py_ssize_t) -> double:
     scale: double = 1.0
     for row in range(k):
         for column in range(row + 1):
@@ -31,14 +34,32 @@ def factorise(matrix: p_double, k: Py_ssize_t) -> double:
     return scale
 
 
-def whiten(factor: p_double, values: p_double, k: Py_ssize_t, columns: Py_ssize_t) -> cython.void:
-    """values <- L^-1 values, for a factor from `factorise`."""
+def factorise(matrix: p_double, k: Py_ssize_t) -> double:
+    """Lower Cholesky factor in place, its diagonal inverted. Returns det^(-1/2), or 0."""
+    return _factorise(matrix, 2) if k == 2 else _factorise(matrix, k)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _whiten(factor: p_double, values: p_double, k: Py_ssize_t, columns: Py_ssize_t) -> cython.void:
     for row in range(k):
         for column in range(columns):
             value: double = values[row * columns + column]
             for inner in range(row):
                 value -= factor[row * k + inner] * values[inner * columns + column]
             values[row * columns + column] = value * factor[row * k + row]
+
+
+def whiten(factor: p_double, values: p_double, k: Py_ssize_t, columns: Py_ssize_t) -> cython.void:
+    """values <- L^-1 values, for a factor from `factorise`."""
+    if k == 2 and columns == 1:
+        _whiten(factor, values, 2, 1)
+    elif k == 2 and columns == 5:
+        _whiten(factor, values, 2, 5)
+    else:
+        _whiten(factor, values, k, columns)
 
 
 @cython.cfunc
@@ -67,8 +88,9 @@ def project(
     out: p_double, jacobian: p_double, covariance: p_double, k: Py_ssize_t, d: Py_ssize_t
 ) -> cython.void:
     """out <- H P H', exactly symmetric."""
-    # A literal size lets the C compiler unroll the loops for the usual state.
-    if d == 4:
+    if d == 4 and k == 2:
+        _project(out, jacobian, covariance, 2, 4)
+    elif d == 4:
         _project(out, jacobian, covariance, k, 4)
     else:
         _project(out, jacobian, covariance, k, d)
@@ -87,18 +109,20 @@ def centre(state: p_double, covariance: p_double, d: Py_ssize_t) -> cython.void:
 @cython.exceptval(check=False)
 def _absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
     cross = cython.declare(double[16])
+    row = cython.declare(double[16])  # A local copy cannot alias the state, so loops vectorise.
     exponent: double = 0.0
     determinant: double = 1.0
     for number in range(k):
-        row: p_double = at(rows, number * (d + 1))
-        innovation: double = row[d]
+        innovation: double = rows[number * (d + 1) + d]
         variance: double = 1.0
         for one in range(d):
-            value: double = 0.0
-            for other in range(d):
-                value += state[d + one * d + other] * row[other]
-            cross[one] = value
-            variance += row[one] * value
+            row[one] = rows[number * (d + 1) + one]
+            cross[one] = 0.0
+        for other in range(d):
+            for one in range(d):
+                cross[one] += state[d + other * d + one] * row[other]
+        for one in range(d):
+            variance += row[one] * cross[one]
             innovation -= row[one] * state[one]
         variance = max(variance, 1.0)
         precision: double = 1.0 / variance

@@ -13,11 +13,11 @@ from lmb_tracker.common.arrays import Array
 
 
 def multiply(
-    states: Array, log_odds: Array, gain: Array, track: Array, terms: Array, fit: Array
+    states: Array, log_odds: Array, gain: Array, start: Array, terms: Array, fit: Array
 ) -> None:
     """Fold one sensor into states (n, d + d d) and log-odds (n).
 
-    Term t belongs to track[t]. Its fit to the state so far, less its `fit` to the prior, is
+    A term's fit to the state so far, less its `fit` to the prior, is
     this sensor's share of log eta, the normaliser of the product.
     """
     n: Py_ssize_t = len(states)
@@ -27,15 +27,15 @@ def multiply(
     state: p_double = doubles(states, n * (d + d * d))
     odds: p_double = doubles(log_odds, n)
     gained: p_double = doubles(gain, n)
-    owner: p_Py_ssize_t = indices(track, count, 0, n - 1)
+    first: p_Py_ssize_t = indices(start, n + 1, 0, count)
     rows: p_double = doubles(terms, count * k * (d + 1))
     alone: p_double = doubles(fit, count)
     with cython.nogil:
-        for place in range(n):
-            odds[place] += gained[place]
-        for term in range(count):
-            own: p_double = at(state, owner[term] * (d + d * d))
-            odds[owner[term]] += absorb(own, at(rows, term * k * (d + 1)), k, d) - alone[term]
+        for track in range(n):
+            odds[track] += gained[track]
+            own: p_double = at(state, track * (d + d * d))
+            for term in range(first[track], first[track + 1]):
+                odds[track] += absorb(own, at(rows, term * k * (d + 1)), k, d) - alone[term]
 
 
 @cython.cfunc

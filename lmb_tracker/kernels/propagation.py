@@ -16,15 +16,15 @@ MOST_SWEEPS = 200
 
 def propagate(
     start: Array, detection: Array, likelihood: Array, absence: Array, miss: Array, m: Py_ssize_t
-) -> tuple[Array, Array, Array, Array, Array]:
+) -> tuple[Array, Array, tuple[Array, Array], Array, Array]:
     """Iterate, with absence = (1 - r) / r and miss = L(z_0),
 
         to_detection[i, j] = L[i, j] / (absence + miss + sum over k != j of L[i, k] to_track[i, k])
         to_track[i, j]     = 1 / (1 + sum over k != i of to_detection[k, j])
 
-    Returns to_track (p); each track's gain in log-odds, log(miss + sum of L to_track) (n); its
-    heaviest pair, or -1 if the miss is heavier (n); the detection of that pair if the track was
-    more likely detected than not, else -1 (n); and the probability that no track explains each
+    Returns to_track (p); each track's gain in log-odds, log(miss + sum of L to_track) (n); start
+    and detection of each track's heaviest pair, if that outweighs the miss; that detection if the
+    track was more likely detected than not, else -1 (n); and the probability that no track explains each
     detection (m).
     """
     n: Py_ssize_t = len(miss)
@@ -36,12 +36,14 @@ def propagate(
     missed: p_double = doubles(miss, n)
 
     messages, gains, unexplained = np.empty(p), np.empty(n), np.empty(m)
-    best_pairs, matches = np.empty(n, np.intp), np.empty(n, np.intp)
+    best_starts, best_detections = np.empty(n + 1, np.intp), np.empty(n, np.intp)
+    matches = np.empty(n, np.intp)
     scratch, links = np.empty(2 * p), np.zeros(3 * p + 2 * m + 2 * n + 1, np.intp)
     to_track: p_double = doubles(messages, p)
     gain: p_double = doubles(gains, n)
     free: p_double = doubles(unexplained, m)
-    best: p_Py_ssize_t = integers(best_pairs, n)
+    first_best: p_Py_ssize_t = integers(best_starts, n + 1)
+    best: p_Py_ssize_t = integers(best_detections, n)
     match: p_Py_ssize_t = integers(matches, n)
     to_detection: p_double = doubles(scratch, 2 * p)
     before: p_double = at(to_detection, p)
@@ -125,6 +127,7 @@ def propagate(
                         link[track_queue + tracks_waiting] = track
                         tracks_waiting += 1
 
+        first_best[0] = 0
         for track in range(n):
             total = 0.0
             heaviest: double = 0.0
@@ -135,6 +138,9 @@ def propagate(
                     heaviest = ratio[pair] * to_track[pair]
                     chosen = pair
             gain[track] = log(missed[track] + total)
-            best[track] = chosen if heaviest > missed[track] else -1
+            first_best[track + 1] = first_best[track]
+            if heaviest > missed[track]:
+                best[first_best[track]] = paired[chosen]
+                first_best[track + 1] += 1
             match[track] = paired[chosen] if total > absent[track] + missed[track] else -1
-    return messages, gains, best_pairs, matches, unexplained
+    return messages, gains, (best_starts, best_detections[: first_best[n]]), matches, unexplained

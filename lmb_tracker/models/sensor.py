@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.common.plugins import choose
 from lmb_tracker.kernels.gating import gate
@@ -16,6 +16,8 @@ from lmb_tracker.parameters.table import Settings
 _SEEN_IN_SHADOW = 0.3
 # No clutter at all would make likelihood ratios infinite.
 _LEAST_CLUTTER = 1e-6
+# Even a certain detector must leave a track some way to be missed.
+_LEAST_MISS = 1e-9
 
 
 class Sensor:
@@ -32,6 +34,10 @@ class Sensor:
         self.angles = sum(1 << quantity for quantity in self.model.angles)
         self._has_edges = has_edges(own)
         self._doppler_span = 6 * settings.birth.velocity_std
+        self._clutter_per_scan = max(own.clutter_per_scan, _LEAST_CLUTTER)
+        detectable = min(own.detection_probability, 1 - _LEAST_MISS)
+        self._detectable, self._missed = Repeated(detectable), Repeated(1 - detectable)
+        self._position_rows = np.eye(motion.axes, motion.size)
 
     def linearise(self, mean: Array, scan: Scan, offset: float) -> tuple[Array, Array, Array]:
         """For states `offset` seconds before the scan: their points in the sensor's frame,
@@ -42,11 +48,14 @@ class Sensor:
             mean, transition = self.motion.step(mean, offset)
         points = scan.pose.to_sensor(mean[:, :axes])
         predicted, slope = self.model.measure(points), self.model.jacobian(points)
-        k = self.quantities
-        rows = len(mean) if scan.has_doppler else len(slope)
-        jacobian = np.zeros((rows, k + scan.has_doppler, mean.shape[1]))
-        jacobian[:, :k, :axes] = slope @ scan.pose.rotation(axes).T if scan.pose.yaw else slope
+        k, rows = slope.shape[1], self._position_rows
+        if scan.pose.yaw:
+            rows = scan.pose.rotation(axes).T @ rows
+        # One flat product is several times faster than a stack of small ones.
+        jacobian = slope.reshape(-1, axes).dot(rows).reshape(-1, k, rows.shape[1])
         if scan.has_doppler:
+            geometric, jacobian = jacobian, np.zeros((len(mean), k + 1, mean.shape[1]))
+            jacobian[:, :k] = geometric
             sight = mean[:, :axes] - scan.pose[:axes]
             rate, jacobian[:, k, : 2 * axes] = range_rate(sight, mean[:, axes : 2 * axes])
             predicted = np.column_stack([predicted, rate])
@@ -68,6 +77,13 @@ class Sensor:
             light = np.where(hidden, _SEEN_IN_SHADOW, 1.0)
             share = light if share is None else share * light
         return share
+
+    def detection_probability(self, tracks: int, visibility: Array | None) -> tuple[Array, Array]:
+        """pd and 1 - pd."""
+        if visibility is None:
+            return self._detectable(tracks), self._missed(tracks)
+        detectable = self._detectable(tracks) * visibility
+        return detectable, 1.0 - detectable
 
     def noise(self, scan: Scan) -> Array:
         """R (1 or m, k, k): the configured noise, raised to what the scan reports."""
@@ -93,7 +109,7 @@ class Sensor:
     def clutter(self, scan: Scan, experience: Experience) -> Array:
         """kappa (m)."""
         density = np.empty(len(scan.values))
-        density[:] = max(self.settings.clutter_per_scan, _LEAST_CLUTTER) * self.unit_clutter(scan)
+        density[:] = self._clutter_per_scan * self.unit_clutter(scan)
         if self.settings.clutter_memory and len(experience.clutter_weights):
             density += self._learned_clutter(scan, experience)
         if self.settings.weigh_by_score and scan.score is not None:
