@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.datasets.tracks_csv import Trajectories
 
 _PAPER_SITES = np.array([[-80.0, -20.0], [-20.0, 80.0], [0.0, 0.0], [40.0, -60.0]])
 # The authors' trajectories: first step, last step, site, vx, vy.
@@ -37,6 +38,13 @@ class Step:
 class Scene:
     parameters: dict[str, Any]
     steps: list[Step]
+
+    def truth(self) -> Trajectories:
+        return Trajectories(
+            np.concatenate([np.full(len(step.ids), step.time) for step in self.steps]),
+            np.concatenate([step.ids for step in self.steps]),
+            np.concatenate([step.states[:, :2] for step in self.steps]),
+        )
 
 
 def _parameters(

@@ -24,14 +24,24 @@ class Truth:
 
     def at(self, time: float) -> tuple[Array, Array]:
         """The ids and positions of the objects that exist."""
-        alive = [
+        alive = self._alive(time)
+        return self.ids[alive], self._positions(alive, time)
+
+    def velocity(self, time: float) -> Array:
+        alive = self._alive(time)
+        return (self._positions(alive, time + 0.05) - self._positions(alive, time - 0.05)) / 0.1
+
+    def _alive(self, time: float) -> list[int]:
+        return [
             place
             for place, (times, _) in enumerate(self._paths)
             if times[0] - _SAME_TIME <= time <= times[-1] + _SAME_TIME
         ]
+
+    def _positions(self, alive: list[int], time: float) -> Array:
         paths = (self._paths[place] for place in alive)
         points = [[np.interp(time, times, axis) for axis in path] for times, path in paths]
-        return self.ids[alive], np.reshape(points, (-1, 2))
+        return np.reshape(points, (-1, 2))
 
 
 def newest_rows(tracks: Trajectories, time: float, max_age: float) -> slice:

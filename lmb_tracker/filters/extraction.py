@@ -25,9 +25,9 @@ def likeliest(density: Density) -> tuple[Array, Array]:
     return existence, (-density.log_odds).argsort(kind="stable")[: most_probable_count(existence)]
 
 
-def clearly_moving(mean: Array, covariance: Array, axes: int, min_speed: float) -> Array:
-    """Whether speed less its standard deviation is above `min_speed`."""
+def moving(mean: Array, covariance: Array, axes: int, min_speed: float, known: Array) -> Array:
+    """Whether speed is above `min_speed`: by a standard deviation, unless already `known` to be."""
     velocity, spread = mean[:, axes : 2 * axes], covariance[:, axes : 2 * axes, axes : 2 * axes]
     speed = np.maximum(np.linalg.norm(velocity, axis=1), 1e-12)
     variance = np.einsum("ni,nij,nj->n", velocity, spread, velocity) / speed**2
-    return speed - np.sqrt(variance) > min_speed
+    return speed - np.where(known, 0.0, np.sqrt(variance)) > min_speed

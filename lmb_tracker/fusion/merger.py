@@ -6,6 +6,7 @@ from lmb_tracker.fusion.recursion import Recursion
 from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.fusion.windows import Windows
 from lmb_tracker.fusion.workers import Workers
+from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
 
@@ -34,7 +35,7 @@ class Merger:
             self._open()
         return skipped
 
-    def close(self) -> Tracks:
+    def close(self) -> tuple[Tracks, list[Scan]]:
         """Finish the open window, making any update that its sensor has not sent."""
         prior, entries = self.prior, self.windows.open_entries()
         scans = [entry.scan for entry in entries]
@@ -45,7 +46,7 @@ class Merger:
             self.agreement[scan.sensor].observe(prior, scan, verdict["match"])
         self.windows.advance()
         self._open()
-        return tracks
+        return tracks, scans
 
     def _open(self) -> None:
         if self._next_settings:

@@ -7,17 +7,20 @@ from lmb_tracker.filters import birth, extraction
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import SAME_TIME, Models, Prior, Update
 from lmb_tracker.filters.variants import variant_of
-from lmb_tracker.fusion.ledger import BIRTH_TIME, LAST_SEEN, Ledger
+from lmb_tracker.fusion.ledger import BIRTH_TIME, ID, LAST_SEEN, Ledger
+from lmb_tracker.fusion.tally import Tally
 from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.models.experience import Experience
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
+TRACKS_SHED = "tracks shed"
+
 
 class Recursion:
     def __init__(self, settings: Settings) -> None:
         self.ledger = Ledger(tuple(settings.sensors))
-        self.tracks_shed = 0
+        self.tally = Tally()
         self.verdicts: list[Update] = []
         self.configure(settings)
         self.reset()
@@ -75,7 +78,7 @@ class Recursion:
         self._learn(prior, scans)
 
         kept, shed = extraction.survivors(density, settings.filter.prune_below, settings.limits.tracks)
-        self.tracks_shed += shed
+        self.tally.count(TRACKS_SHED, shed, "the least likely tracks were shed; raise limits.tracks")
         self.time, self.density = prior.time, density.where(kept)
         self.ledger.keep(kept)
         return self._report(prior)
@@ -109,7 +112,7 @@ class Recursion:
         fit &= existence[chosen] >= output.min_existence
         if output.min_speed:
             mean, covariance = density.mean[chosen], density.covariance[chosen]
-            fit &= extraction.clearly_moving(mean, covariance, axes, output.min_speed)
+            fit &= extraction.moving(mean, covariance, axes, output.min_speed, rows[:, ID] > 0)
         chosen = self.ledger.published(chosen[fit])
         return Tracks(
             prior.time,

@@ -8,6 +8,7 @@ from lmb_tracker.fusion.merger import Merger
 from lmb_tracker.fusion.tally import Tally
 from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.fusion.windows import Entry
+from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
 # A longer gap in a recording is jumped, not filled with empty windows.
@@ -15,7 +16,7 @@ _LONGEST_GAP = 60.0
 
 
 class Replay:
-    def __init__(self, settings: Settings, publish: Callable[[Tracks], None]) -> None:
+    def __init__(self, settings: Settings, publish: Callable[[Tracks, list[Scan]], None]) -> None:
         self.settings = settings
         self.merger = Merger(settings)
         self.frames = FrameHistory(settings)
@@ -47,7 +48,7 @@ class Replay:
                 for scan in intake.ready(self.now):
                     self.merger.windows.add(Entry(scan), self.now)
         while self.merger.windows.is_due(self.now):
-            self._publish(self.merger.close())
+            self._publish(*self.merger.close())
 
     def finish(self) -> None:
         """Use the scans that still wait."""
@@ -55,7 +56,7 @@ class Replay:
             for scan in intake.ready(self.now + 2 * self.settings.max_delay + 1):
                 self.merger.windows.add(Entry(scan), self.now)
         while any(self.merger.windows.waiting.values()):
-            self._publish(self.merger.close())
+            self._publish(*self.merger.close())
 
     def tally(self, sensor: str) -> Tally:
         return self.intakes[sensor].tally + self.merger.windows.tallies[sensor]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.fusion.detections import FURTHEST
-from lmb_tracker.fusion.recursion import Recursion
+from lmb_tracker.fusion.recursion import TRACKS_SHED, Recursion
 from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.fusion.workers import Workers
 from lmb_tracker.models.scan import ORIGIN, Pose, Scan
@@ -57,10 +57,10 @@ class Tracker:
             for name, sensor in sensors.items()
             if (values := detections.get(name)) is not None and sensor.enabled
         ]
-        prior, shed = recursion.prior(float(time)), recursion.tracks_shed
+        prior = recursion.prior(float(time))
         tracks = recursion.close(prior, scans, self._workers.updates(prior, scans))
-        if recursion.tracks_shed > shed:
-            warnings.warn("the least likely tracks were shed; raise limits.tracks", InputWarning, 2)
+        if advice := recursion.tally.advice.pop(TRACKS_SHED, None):
+            warnings.warn(advice, InputWarning, 2)
         return tracks
 
     def reset(self) -> None:

@@ -1,7 +1,7 @@
 """The grid of windows: which scans belong to the open one, and when it closes."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from lmb_tracker.filters.prior import SAME_TIME, Update
 from lmb_tracker.fusion.cadence import Cadence
@@ -18,7 +18,8 @@ def belongs_by(scan: Scan, end: float) -> bool:
 class Entry:
     scan: Scan
     serial: int = 0
-    update: Update | None = field(default=None, repr=False)
+    update: Update | None = None
+    is_promised: bool = False  # its sensor will send the update once it has the prior
 
 
 class Windows:

@@ -10,7 +10,7 @@ from lmb_tracker.models.experience import Experience
 from lmb_tracker.models.measurement import MODELS, MeasurementModel, range_rate
 from lmb_tracker.models.motion import Motion
 from lmb_tracker.models.scan import Scan
-from lmb_tracker.models.view import has_edges, in_shadow, visibility
+from lmb_tracker.models.view import has_edges, in_shadow, opening, visibility
 from lmb_tracker.parameters.table import Settings
 
 _SEEN_IN_SHADOW = 0.3
@@ -103,7 +103,7 @@ class Sensor:
         """The density of one false detection a scan, at each detection."""
         density = self.model.clutter_density(scan.geometry)
         if scan.frustum is not None:
-            density = density * self.settings.field_of_view / _opening(scan.frustum)
+            density = density * self.settings.field_of_view / opening(scan.frustum)
         return density / self._doppler_span if scan.has_doppler else density
 
     def clutter(self, scan: Scan, experience: Experience) -> Array:
@@ -133,9 +133,3 @@ class Sensor:
             3.0,
         )
         return np.bincount(detection, density, len(values))
-
-
-def _opening(frustum: Array) -> float:
-    """The horizontal angle between a frustum's first two planes, its sides."""
-    left, right = np.arctan2(frustum[:2, 1], frustum[:2, 0])
-    return max(abs((left - right) % (2 * np.pi) - np.pi), 0.05)

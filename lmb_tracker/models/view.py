@@ -59,3 +59,21 @@ def in_shadow(points: Array, casters: Array, width: float) -> Array:
     np.minimum.at(nearest, covered % _SHADOW_BINS, np.repeat(distance, counts))
     own_bin = np.floor(np.arctan2(points[:, 1], points[:, 0]) * bins_a_radian).astype(np.intp)
     return np.hypot(points[:, 0], points[:, 1]) > nearest[own_bin % _SHADOW_BINS] + width / 2
+
+
+def outline(sensor: SensorSettings, far: float, frustum: Array | None) -> Array:
+    """A closed line (points, 2) round the view, as far out as `far`."""
+    half = min(sensor.field_of_view, opening(frustum)) / 2
+    azimuth = np.linspace(-half, half, 41)
+    arc = np.column_stack([np.cos(azimuth), np.sin(azimuth)])
+    if half > math.pi - 0.01:
+        return far * arc
+    return np.concatenate([far * arc, sensor.min_range * arc[::-10], far * arc[:1]])
+
+
+def opening(frustum: Array | None) -> float:
+    """The horizontal angle between a frustum's sides."""
+    if frustum is None:
+        return 2 * math.pi
+    left, right = np.arctan2(frustum[:2, 1], frustum[:2, 0])
+    return max(abs((left - right) % (2 * math.pi) - math.pi), 0.05)

@@ -131,6 +131,11 @@ class SensorSettings:
     stamp: str = parameter(
         "header", "Where a scan's time comes from.", choices=("header", "arrival")
     )
+    reliability: str = parameter(
+        "auto",
+        "The subscription's QoS. `auto` is reliable until a best-effort publisher appears.",
+        choices=("auto", "reliable", "best_effort"),
+    )
     noise: float = parameter(
         0.3, "Standard deviation of position or range.", "m", 1e-4, 1e4, live=True
     )

@@ -72,8 +72,10 @@ def all_values(settings: Settings) -> dict[str, Any]:
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """The settings after a change made while running, which only live keys allow."""
     known = rules(settings.sensors)
-    for key in changes:
-        if key in known and not known[key].live:
+    for key, value in changes.items():
+        if key not in known:
+            raise ParameterError(_unknown(key, value, known))
+        if not known[key].live:
             raise ParameterError(f"parameter {key} is read-only; set it in the file and restart")
     return build_settings({**all_values(settings), **changes})
 

@@ -65,8 +65,10 @@ def _our_values(blocks: list[tuple[str, dict[str, Any]]], node: str) -> dict[str
     """The wildcard block, then the one for this node, or else the only one that can be ours."""
     shared = [values for name, values in blocks if name in ("/**", "/*", "/**/*")]
     named = {name: values for name, values in blocks if name not in ("/**", "/*", "/**/*")}
+    namespace = node.rpartition("/")[0]
     candidates = (
         [name for name in named if fnmatchcase(node, name.replace("/**/", "*/"))]
+        or [name for name in named if name in [f"{namespace}/{ours}" for ours in _OUR_NAMES]]
         or [name for name in named if name.rpartition("/")[2] in _OUR_NAMES]
         or [name for name in named if any(key.startswith("sensors.") for key in named[name])]
         or ([] if shared else list(named))

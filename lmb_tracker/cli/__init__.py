@@ -1,0 +1,1 @@
+"""The `lmb-tracker` command. Each subcommand has a file."""

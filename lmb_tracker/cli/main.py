@@ -1,0 +1,42 @@
+"""Parse the command line, and turn errors and warnings into single lines."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+
+from lmb_tracker.cli import evaluate, init, plot, replay, simulate
+from lmb_tracker.common.errors import InputError, InputWarning
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lmb-tracker", description="Multi-sensor tracking on recorded data, with no ROS."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in (init, replay, evaluate, plot, simulate):
+        name = command.__name__.rpartition(".")[2]
+        own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
+        command.add_arguments(own)
+        own.set_defaults(run=command.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        try:
+            options.run(options)
+        except (InputError, OSError) as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 2
+        except ModuleNotFoundError as error:
+            if error.name != "rosbags":
+                raise
+            print("error: bags need the Python package rosbags: pip install rosbags", file=sys.stderr)
+            return 2
+        except KeyboardInterrupt:
+            return 130
+    return 0

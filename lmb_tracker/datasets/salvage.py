@@ -1,0 +1,53 @@
+"""Copy what is whole of a truncated bag file into one that opens."""
+
+import sqlite3
+import struct
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+_MAGIC = b"\x89MCAP0\r\n"
+_RECORD = struct.Struct("<BQ")
+_HEADER, _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 1, 2, 3, 4, 5, 6, 15
+
+
+def salvage(damaged: Path, copy: Path) -> None:
+    (_salvage_mcap if damaged.suffix == ".mcap" else _salvage_sqlite)(damaged, copy)
+
+
+def _salvage_mcap(damaged: Path, copy: Path) -> None:
+    size = damaged.stat().st_size
+    with damaged.open("rb") as source, copy.open("wb") as target:
+        target.write(source.read(len(_MAGIC)))
+        while len(start := source.read(_RECORD.size)) == _RECORD.size:
+            kind, length = _RECORD.unpack(start)
+            if kind in (0, _FOOTER, _DATA_END):
+                break
+            if length > size - source.tell():
+                if kind == _CHUNK and _enter_plain_chunk(source):
+                    continue
+                break
+            record = source.read(length)
+            if kind in (_HEADER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK):
+                target.write(start + record)
+        target.write(_RECORD.pack(_FOOTER, 20) + bytes(20) + _MAGIC)
+
+
+def _enter_plain_chunk(source: BinaryIO) -> bool:
+    """Move to a chunk's first record, if the name of its compression is empty."""
+    return source.read(40)[28:32] == bytes(4)
+
+
+def _salvage_sqlite(damaged: Path, copy: Path) -> None:
+    address = f"{damaged.resolve().as_uri()}?immutable=1"
+    with closing(sqlite3.connect(address, uri=True)) as source, closing(sqlite3.connect(copy)) as target:
+        source.execute("PRAGMA writable_schema = ON")  # Lets a file shorter than it claims open.
+        tables = "'schema', 'topics', 'message_definitions', 'messages'"
+        for name, creation in source.execute(
+            f"SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name IN ({tables})"
+        ).fetchall():
+            target.execute(creation)
+            with suppress(sqlite3.DatabaseError):
+                for row in source.execute(f"SELECT * FROM {name}"):
+                    target.execute(f"INSERT INTO {name} VALUES ({', '.join('?' * len(row))})", row)
+        target.commit()
