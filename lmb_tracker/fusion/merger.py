@@ -26,12 +26,16 @@ class Merger:
         self._next_settings = settings
 
     def restart(self, now: float) -> None:
-        self.recursion.reset()
         self.windows.restart(now)
+        self.forget_tracks()
+
+    def forget_tracks(self) -> None:
+        self.recursion.reset()
         self._open()
 
-    def catch_up(self, now: float) -> bool:
+    def catch_up(self, now: float) -> int:
         if skipped := self.windows.catch_up(now):
+            self.recursion.tally.count("windows skipped", skipped)
             self._open()
         return skipped
 

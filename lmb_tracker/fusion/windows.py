@@ -28,7 +28,6 @@ class Windows:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.tallies = {name: Tally() for name in settings.sensors}
-        self.skipped = 0
         self.waiting: dict[str, list[Entry]] = {name: [] for name in settings.sensors}
         self.restart(0.0)
 
@@ -94,15 +93,14 @@ class Windows:
         self._remove(self.end, USED, "")
         self._index += 1
 
-    def catch_up(self, now: float) -> bool:
-        """Skip to the present if the open window is hopelessly old. Returns whether it did."""
+    def catch_up(self, now: float) -> int:
+        """Skip to the present if the open window is hopelessly old. Returns how many windows."""
         if now - self.end <= self.settings.max_delay + self.settings.max_age + 1 / self.settings.rate:
-            return False
+            return 0
         index, self._index = self._index, self._first_open_at(now)
-        self.skipped += self._index - index
         advice = "the filter cannot keep up; lower rate or limits.detections"
         self._remove(self.start, SCANS_DROPPED + "overrun", advice)
-        return True
+        return self._index - index
 
     def _remove(self, end: float, what: str, advice: str) -> None:
         for name, entries in self.waiting.items():

@@ -1,0 +1,117 @@
+"""Bulletins, reports and statuses as the fields of FlatArrays: JSON, reals and integers."""
+
+import json
+import math
+from dataclasses import asdict, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputError
+from lmb_tracker.filters.density import Density
+from lmb_tracker.filters.prior import Models, Prior
+from lmb_tracker.fusion.exchange import Bulletin, Report, Status
+from lmb_tracker.models.experience import Experience
+from lmb_tracker.models.scan import Pose, Scan
+
+VERSION = 1
+_TYPES = {"f": float, "i": np.intp, "b": bool}
+
+
+class Flat(NamedTuple):
+    description: str
+    reals: Array
+    integers: Array
+
+
+def flattened(tree: dict[str, Any]) -> Flat:
+    """Each array in the tree becomes {"array": kind, "shape": shape}, and its numbers go in turn."""
+    reals: list[Array] = [np.empty(0)]
+    integers: list[Array] = [np.empty(0, np.int32)]
+
+    def describe(array: Array) -> dict[str, Any]:
+        if array.dtype.kind == "U":
+            return {"array": "text", "shape": array.shape, "text": array.ravel().tolist()}
+        (reals if array.dtype.kind == "f" else integers).append(array.ravel())
+        return {"array": array.dtype.kind, "shape": array.shape}
+
+    description = json.dumps({"version": VERSION, **tree}, default=describe, separators=(",", ":"))
+    return Flat(description, np.concatenate(reals), np.concatenate(integers).astype(np.int32))
+
+
+def restored(flat: Flat) -> dict[str, Any]:
+    rest = {True: flat.reals, False: flat.integers}
+
+    def restore(node: dict[str, Any]) -> Any:
+        if not isinstance(kind := node.get("array"), str):
+            return node
+        if kind == "text":
+            return np.array(node["text"], str).reshape(node["shape"])
+        count, numbers = math.prod(node["shape"]), rest[kind == "f"]
+        rest[kind == "f"] = numbers[count:]
+        return numbers[:count].astype(_TYPES[kind]).reshape(node["shape"])
+
+    if not np.isfinite(flat.reals).all():
+        raise InputError("it holds numbers that are not finite")
+    tree = json.loads(flat.description, object_hook=restore)
+    if tree["version"] != VERSION:
+        raise InputError(f"it has format {tree['version']}, not {VERSION}; run one release throughout")
+    return tree
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    values = {entry.name: getattr(record, entry.name) for entry in fields(record)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def bulletin_tree(bulletin: Bulletin) -> dict[str, Any]:
+    prior, density = bulletin.prior, bulletin.prior.density
+    return {
+        "token": bulletin.token,
+        "time": prior.time,
+        "density": [density.log_odds, density.mean, density.covariance],
+        "experience": [_experience_tree(own) for own in prior.experience.values()],
+    }
+
+
+def _experience_tree(own: Experience) -> list[Any]:
+    """All that an update reads of it."""
+    if not len(own.clutter_weights):
+        return [own.period]
+    return [own.period, own.clutter_points, own.clutter_weights, own.scans_remembered]
+
+
+def bulletin_from(tree: dict[str, Any], models: Models) -> Bulletin:
+    experience = {
+        name: Experience(-math.inf, *own)
+        for name, own in zip(models.sensors, tree["experience"], strict=True)
+    }
+    return Bulletin(tree["token"], Prior(tree["time"], Density(*tree["density"]), models, experience))
+
+
+def report_tree(report: Report) -> dict[str, Any]:
+    scan = {} if report.scan is None else {"scan": _fields(report.scan)}
+    return {"report": _fields(report) | scan}
+
+
+def report_from(tree: dict[str, Any]) -> Report:
+    values = tree["report"]
+    if scan := values.get("scan"):
+        values["scan"] = Scan(**{**scan, "time": float(scan["time"]), "pose": Pose(*scan["pose"])})
+    return Report(**values)
+
+
+def status_tree(status: Status) -> dict[str, Any]:
+    return {"status": asdict(status)}
+
+
+def status_from(tree: dict[str, Any]) -> Status:
+    values = tree["status"]
+    return Status(
+        str(values["sensor"]),
+        {what: int(number) for what, number in values["counts"].items()},
+        {what: str(advice) for what, advice in values["advice"].items()},
+        {what: float(figure) for what, figure in values["figures"].items()},
+        str(values["problem"]),
+    )

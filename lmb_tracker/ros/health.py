@@ -1,0 +1,91 @@
+"""Gather the merger's and each sensor's state for /diagnostics, once a second."""
+
+import threading
+import time
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from lmb_tracker.fusion.exchange import Status
+from lmb_tracker.fusion.merger import Merger
+from lmb_tracker.fusion.tally import Tally
+from lmb_tracker.kernels import COMPILED
+from lmb_tracker.ros.diagnostics import Diagnostics, Finding
+from lmb_tracker.ros.surroundings import Surroundings
+
+_LOST_AFTER = 4.0
+
+
+def sensor_finding(node: Node, status: Status, topic: str) -> Finding:
+    tally = Tally()
+    tally.counts.update(status.counts)
+    tally.advice.update(status.advice)
+    source = node.resolve_topic_name(topic)
+    return Finding(f"sensor {status.sensor}", source, status.figures, tally, status.problem)
+
+
+class Health:
+    def __init__(self, node: Node, merger: Merger, surroundings: Surroundings, lock: threading.Lock) -> None:
+        self._node, self._merger, self._surroundings, self._lock = node, merger, surroundings, lock
+        self._diagnostics = Diagnostics(node)
+        self._started = self._reported = time.monotonic()
+        self._statuses = {
+            name: (Status(name, {}, {}, {}, ""), self._started) for name in merger.windows.waiting
+        }
+        self._windows = self._tracks = 0
+        self._delay = self._merge_seconds = 0.0
+        node.create_timer(1.0, self._publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def on_status(self, status: Status) -> None:
+        self._statuses[status.sensor] = (status, time.monotonic())
+
+    def note_window(self, tracks: int, delay: float, seconds: float) -> None:
+        settings, tally = self._merger.windows.settings, self._merger.recursion.tally
+        self._windows += 1
+        self._tracks, self._delay = tracks, delay
+        self._merge_seconds += 0.1 * (seconds - self._merge_seconds)
+        tally.count("windows")
+        if delay > settings.max_delay + 1 / settings.rate:
+            tally.count("overruns", advice="windows close late; lower rate, or use filter.variant pu")
+
+    def _publish(self) -> None:
+        now = time.monotonic()
+        with self._lock:
+            findings = [self._of_merger(now), *(self._of_sensor(name, now) for name in self._statuses)]
+        self._diagnostics.publish(findings)
+
+    def _of_merger(self, now: float) -> Finding:
+        recursion, tally = self._merger.recursion, Tally() + self._merger.recursion.tally
+        tally.counts["overruns"] += 0
+        figures = {
+            "rate (Hz)": self._windows / (now - self._reported),
+            "delay (ms)": 1e3 * self._delay,
+            "merge time (ms)": 1e3 * self._merge_seconds,
+            "tracks": self._tracks,
+            "tentative tracks": max(len(recursion.density) - self._tracks, 0),
+        }
+        self._windows, self._reported = 0, now
+        finding = Finding("merger", self._node.resolve_topic_name("tracks"), figures, tally)
+        if not self._surroundings.now() and now - self._started > _LOST_AFTER / 2:
+            finding.problem = "use_sim_time is true, but nothing publishes /clock"
+        if not COMPILED:
+            finding.warnings["uncompiled"] = "the kernels are not compiled; build with colcon"
+        return finding
+
+    def _of_sensor(self, name: str, now: float) -> Finding:
+        (status, heard), windows = self._statuses[name], self._merger.windows
+        sensor, agreement = windows.settings.sensors[name], self._merger.agreement[name]
+        finding = sensor_finding(self._node, status, sensor.topic)
+        finding.tally += windows.tallies[name]
+        finding.figures = {
+            **status.figures,
+            "share associated": agreement.share_associated,
+            "scans waiting for a window": len(windows.waiting[name]),
+        }
+        if not sensor.enabled:
+            finding.problem = ""
+        elif now - heard > _LOST_AFTER:
+            finding.problem = f"its node is not running; start `sensor` with -p sensor:={name}"
+        elif not finding.problem:
+            finding.warnings["agreement"] = agreement.advice()
+        return finding

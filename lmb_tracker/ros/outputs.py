@@ -1,0 +1,35 @@
+"""Publish tracks and markers."""
+
+from rclpy.node import Node
+
+from lmb_tracker.filters.prior import Models
+from lmb_tracker.fusion.tracks import Tracks, predicted
+from lmb_tracker.messages.drawing import Drawing
+from lmb_tracker.messages.outputs import detection_3d_array, track_array
+from lmb_tracker.models.scan import Scan
+from lmb_tracker.ros import topics
+
+
+class Outputs:
+    def __init__(self, node: Node, models: Models) -> None:
+        self._frame, self._drawing, profile = models.settings.frame, Drawing(models), topics.qos(100)
+        self._tracks = topics.publisher(node, "lmb_tracker/msg/TrackArray", "tracks", profile)
+        self._markers = topics.publisher(node, "visualization_msgs/msg/MarkerArray", "track_markers", topics.qos(10))
+        self._boxes = None
+        if models.settings.output.detections_3d:
+            self._boxes = topics.publisher(node, "vision_msgs/msg/Detection3DArray", "tracks_3d", profile)
+
+    def publish(self, tracks: Tracks, models: Models, now: float) -> Tracks:
+        if models.settings.output.predict_to_now:
+            tracks = predicted(tracks, models.motion, now)
+        self._tracks.publish(track_array(tracks, self._frame))
+        if self._boxes and self._boxes.get_subscription_count():
+            self._boxes.publish(detection_3d_array(tracks, self._frame))
+        return tracks
+
+    def draw(self, tracks: Tracks, scans: list[Scan]) -> None:
+        if self._markers.get_subscription_count() and (markers := self._drawing.frame(tracks, scans)):
+            self._markers.publish(markers)
+
+    def clear(self, now: float) -> None:
+        self._markers.publish(self._drawing.cleared(now))

@@ -1,0 +1,99 @@
+"""A sensor's subscriptions: its detections and, for a camera, its CameraInfo."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy
+from rclpy.serialization import deserialize_message
+from rclpy.validate_topic_name import validate_topic_name
+
+from lmb_tracker.common.errors import ParameterError
+from lmb_tracker.fusion.tally import Tally
+from lmb_tracker.messages.converter import Converter
+from lmb_tracker.messages.detection_2d import Detection2DArray
+from lmb_tracker.ros import topics
+
+_CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+
+
+class SensorInput:
+    def __init__(
+        self, node: Node, name: str, converter: Converter, depth: int, tally: Tally, receive: Callable[[bytes], None]
+    ) -> None:
+        self._node, self._key, self._converter = node, f"sensors.{name}", converter
+        self._depth, self._tally, self._receive = depth, tally, receive
+        self._class = topics.message_class(converter.message_type)
+        self._sequence: int | None = None
+        self._has_one_publisher = self._hears_latched_info = False
+        self.topic = self._resolved("topic")
+        self._subscribe(converter.sensor.reliability != "best_effort")
+        if isinstance(converter, Detection2DArray):
+            self._info_topic = self._resolved("camera_info")
+            self._subscribe_to_info(latched=False)
+
+    def deserialise(self, data: bytes) -> Any:
+        return deserialize_message(data, self._class)
+
+    def _resolved(self, parameter: str) -> str:
+        topic = getattr(self._converter.sensor, parameter)
+        try:
+            validate_topic_name(topic)
+            return self._node.resolve_topic_name(topic)
+        except (InvalidTopicNameException, RuntimeError) as error:
+            allowed = "a topic name: letters, digits, underscores and single slashes"
+            raise ParameterError.wrong(f"{self._key}.{parameter}", topic, allowed) from error
+
+    def _subscribe(self, reliable: bool) -> None:
+        adapts = reliable and self._converter.sensor.reliability == "auto"
+        self._qos = topics.qos(self._depth, reliable)
+        self._subscription = topics.subscription(
+            self._node,
+            self._converter.message_type,
+            self._converter.sensor.topic,
+            self._on_message,
+            self._qos,
+            raw=True,
+            on_incompatible=self._fall_back if adapts else None,
+        )
+
+    def _fall_back(self, _: Any) -> None:
+        """A best-effort subscription matches every publisher."""
+        reliable, self._sequence = self._subscription, None
+        self._subscribe(reliable=False)
+        self._node.destroy_subscription(reliable)
+
+    def _on_message(self, data: bytes, info: dict[str, Any]) -> None:
+        before, self._sequence = self._sequence, info.get("publication_sequence_number")
+        if self._has_one_publisher and before and self._sequence and self._sequence > before + 1:
+            advice = f"messages on {self.topic} were lost in transport, or overflowed limits.queue"
+            self._tally.count("messages lost", self._sequence - before - 1, advice)
+        self._receive(data)
+
+    def _subscribe_to_info(self, latched: bool) -> None:
+        def on_info(message: Any) -> None:
+            if isinstance(self._converter, Detection2DArray):
+                self._converter.camera_info = message
+
+        profile = topics.qos(1, reliable=latched, latched=latched)
+        topics.subscription(self._node, _CAMERA_INFO, self._converter.sensor.camera_info, on_info, profile)
+
+    def check(self, is_silent: bool) -> str:
+        """Look at the graph. Returns what stops the input, if anything."""
+        node, converter = self._node, self._converter
+        self._has_one_publisher = node.count_publishers(self.topic) == 1
+        lacks_info = isinstance(converter, Detection2DArray) and converter.camera_info is None
+        if lacks_info and not self._hears_latched_info:
+            offers = [one.qos_profile for one in node.get_publishers_info_by_topic(self._info_topic)]
+            if any(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers):
+                self._hears_latched_info = True
+                self._subscribe_to_info(latched=True)
+        if is_silent:
+            fault = topics.why_silent(node, self.topic, converter.message_type, self._qos, f"{self._key}.topic")
+            return fault or f"{self.topic} has a publisher but is silent; check its driver"
+        if lacks_info:
+            key, profile = f"{self._key}.camera_info", topics.qos(1, reliable=False)
+            fault = topics.why_silent(node, self._info_topic, _CAMERA_INFO, profile, key)
+            return fault and f"no CameraInfo: {fault}"
+        return ""
