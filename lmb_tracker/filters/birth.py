@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.spatial import cKDTree
 from scipy.special import logit
 
 from lmb_tracker.common.arrays import Array
@@ -73,12 +72,8 @@ def _turn(scan: Scan) -> tuple[float, float]:
 def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Array:
     allowed = np.ones(len(points), bool) if scan.may_start is None else scan.may_start
     width = prior.models.settings.sensors[scan.sensor].shadow_width
-    clearance = prior.models.settings.birth.clearance
     if width and len(confirmed):
-        allowed = allowed & ~in_shadow(points, scan.pose.to_sensor(confirmed), width)
-    if clearance and len(confirmed):
-        distance, _ = cKDTree(confirmed).query(scan.pose.to_world(points))
-        allowed = allowed & (distance > clearance)
+        allowed = allowed & ~in_shadow(points, scan.pose.to_sensor(confirmed), width, width / 2)
     return allowed
 
 

@@ -73,7 +73,7 @@ class Sensor:
             fading = 1 / (1 + (distance / own.half_detection_range) ** 4)
             share = fading if share is None else share * fading
         if own.shadow_width:
-            hidden = in_shadow(points, points[log_odds > 0], own.shadow_width)
+            hidden = in_shadow(points, points[log_odds > 0], own.shadow_width, 0.0)
             light = np.where(hidden, _SEEN_IN_SHADOW, 1.0)
             share = light if share is None else share * light
         return share

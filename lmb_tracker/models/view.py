@@ -46,8 +46,8 @@ def visibility(
     return probability
 
 
-def in_shadow(points: Array, casters: Array, width: float) -> Array:
-    """Whether each point lies behind a caster of this width, by a depth buffer over azimuth."""
+def in_shadow(points: Array, casters: Array, width: float, behind: float) -> Array:
+    """Whether each point lies this far behind a caster of this width, by a depth buffer over azimuth."""
     bins_a_radian = _SHADOW_BINS / (2 * np.pi)
     distance = np.hypot(casters[:, 0], casters[:, 1])
     centre = np.arctan2(casters[:, 1], casters[:, 0]) * bins_a_radian
@@ -58,7 +58,7 @@ def in_shadow(points: Array, casters: Array, width: float) -> Array:
     nearest = np.full(_SHADOW_BINS, np.inf)
     np.minimum.at(nearest, covered % _SHADOW_BINS, np.repeat(distance, counts))
     own_bin = np.floor(np.arctan2(points[:, 1], points[:, 0]) * bins_a_radian).astype(np.intp)
-    return np.hypot(points[:, 0], points[:, 1]) > nearest[own_bin % _SHADOW_BINS] + width / 2
+    return np.hypot(points[:, 0], points[:, 1]) > nearest[own_bin % _SHADOW_BINS] + behind
 
 
 def outline(sensor: SensorSettings, far: float, frustum: Array | None) -> Array:

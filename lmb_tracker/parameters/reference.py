@@ -34,7 +34,3 @@ def reference_page() -> str:
         lines += [f"## {title}", "", "| Key | Default | Unit | Allowed | | Meaning |"]
         lines += ["| --- " * 6 + "|", *(_row(*entry) for entry in rules_of(section)), ""]
     return "\n".join(lines)
-
-
-if __name__ == "__main__":
-    print(reference_page(), end="")

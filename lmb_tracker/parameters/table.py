@@ -64,9 +64,6 @@ class BirthSettings:
     rate: float = parameter(
         0.2, "New objects expected in a sensor's view, for `detections`.", "1/s", 1e-9, 1e6, live=True
     )
-    clearance: float = parameter(
-        0.0, "No detection this near a confirmed track starts another.", "m", 0, 1e4, live=True
-    )
     sites: tuple[float, ...] = parameter((), "x, y of each site (x, y, z in 3D), for `sites`.", "m")
     existence: float = parameter(
         0.03, "Probability of a birth at each site in each window.", "", 1e-9, 0.999, live=True
@@ -166,8 +163,8 @@ class SensorSettings:
     )
     shadow_width: float = parameter(
         0.0,
-        "Width of the shadow that a confirmed track casts, in which no track starts and misses "
-        "count for little; 0 for none.",
+        "Width of the shadow that a confirmed track casts. In it misses count for little, and from "
+        "half this far behind no track starts; 0 for none.",
         "m",
         0,
         1e4,
