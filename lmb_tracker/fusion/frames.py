@@ -75,7 +75,7 @@ class FrameHistory:
         with self._lock:
             if not (math.hypot(*pose[:3]) < 1e9 and 0.5 < length < 2 and parent != child):
                 return self._refuse("invalid", f"{parent} -> {child} is not a valid transform")
-            if time is not None and time > now + _FURTHEST_AHEAD:
+            if time is not None and now and time > now + _FURTHEST_AHEAD:
                 ahead = f"{time - now:.0f} s ahead of the clock; check use_sim_time"
                 return self._refuse("ahead", f"{parent} -> {child} is stamped {ahead}")
             if child not in self._links and len(self._links) >= MOST_FRAMES:

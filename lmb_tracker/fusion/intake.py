@@ -72,7 +72,7 @@ class Intake:
             if time == 0:
                 return "zero stamp", f"its stamps are zero; mend the driver, or {use_arrival}"
             if now == 0:
-                return "no clock", "use_sim_time is true, but nothing publishes /clock"
+                return "no clock", ""  # Usual at start-up; the merger says so if it lasts.
             if 0 < age < _ANOTHER_CLOCK:
                 return "too old", f"{apart}; raise max_age, or {use_arrival}"
             return "another clock", (
