@@ -48,6 +48,6 @@ def _sightings(options: Namespace) -> dict[str, "Sightings"]:
             sightings[name] = Sightings(
                 np.repeat([scan.time for scan in own], counts),
                 np.concatenate(points),
-                None if sensor.model.measures_range else origins,
+                None if sensor.model.gives_position else origins,
             )
     return sightings

@@ -46,7 +46,7 @@ def _configured(path: str | Path, scans: list[CsvScan], settings: Settings) -> l
 
     sensors, kept = Models(settings).sensors, [scan for scan in scans if scan.sensor in settings.sensors]
     for scan in kept:
-        if not scan.has_range and sensors[scan.sensor].model.measures_range:
+        if not scan.has_range and sensors[scan.sensor].model.gives_position:
             cause = f"{scan.sensor} has an azimuth but no range; set sensors.{scan.sensor}.model to bearing"
             raise InputError(f"{path}:{scan.line}: {cause}")
     return kept

@@ -40,7 +40,7 @@ def from_detections(
     ordered = sorted(zip(scans, updates, strict=True), key=lambda both: _turn(both[0]))
     for scan, update in ordered:
         sensor = prior.models.sensors[scan.sensor]
-        if not (sensor.model.measures_range and sensor.settings.starts_tracks):
+        if not (sensor.model.gives_position and sensor.settings.starts_tracks):
             continue
         free = update["unexplained"] > prior.models.settings.filter.prune_below
         if not (free.any() or len(newborn)):

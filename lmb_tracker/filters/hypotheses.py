@@ -46,21 +46,27 @@ class Hypotheses:
         self.first_detection = starts(np.array([len(said["unexplained"]) for said in updates]))
         renumbering = np.repeat(self.first_detection[:-1], pair_counts.sum(axis=1))
         self.detection = joined("detection") + renumbering
-        self.messages = joined("messages")
+        self._terms = _stacked([said["terms"] for said in updates])
+        self._log_scale, self._log_miss = joined("log_scale"), joined("log_miss")
         # The beam meets the most telling scan first, which also hides the sensors' order from it.
-        order = np.argsort(-np.array([said["gain"] for said in updates]).T, axis=1)
-        components = prior.density.components()
+        self._order = np.argsort(-np.array([said["gain"] for said in updates]).T, axis=1).copy()
+        self._beam, self._depth = beam, depth
+        self.search(joined("messages"))
+
+    def search(self, messages: Array) -> None:
+        """List the hypotheses that are heaviest under these messages."""
+        components, self.messages = self._prior.components(), messages
         self.start, self.log_weight, self.choice, self._states = expand(
             starts(components.count),
             np.log(components.weight),
             components.states,
             self.pair_start,
-            _stacked([said["terms"] for said in updates]),
-            joined("log_scale") + np.log(self.messages),
-            joined("log_miss"),
-            np.ascontiguousarray(order),
-            beam,
-            depth,
+            self._terms,
+            self._log_scale + np.log(messages),
+            self._log_miss,
+            self._order,
+            self._beam,
+            self._depth,
         )
 
     def posterior(self, log_odds: Array, share: Array, most_gaussians: int) -> Density:

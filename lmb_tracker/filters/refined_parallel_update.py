@@ -5,6 +5,8 @@ other scans, that table is a scan's likelihood against the prior as the others h
 This is belief propagation on the multi-sensor association graph.
 """
 
+import numpy as np
+
 from lmb_tracker.filters import hypotheses
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Prior, Update
@@ -14,6 +16,7 @@ from lmb_tracker.models.scan import Scan
 BEAM = 8
 DEPTH = 7.0
 MOST_ROUNDS = 10
+MOST_SEARCHES = 2
 MOST_GAUSSIANS = 4
 
 update = hypotheses.update
@@ -21,15 +24,22 @@ update = hypotheses.update
 
 def merge(prior: Prior, scans: list[Scan], updates: list[Update]) -> tuple[Density, list[Update]]:
     table = hypotheses.Hypotheses(prior, updates, BEAM, DEPTH)
-    share, log_odds, match, unexplained = refine(
-        table.start,
-        table.log_weight,
-        table.choice,
-        prior.density.log_odds,
-        table.pair_start,
-        table.detection,
-        table.messages,
-        table.first_detection[-1],
-        MOST_ROUNDS,
-    )
+    for search in range(1, MOST_SEARCHES + 1):
+        strength = prior.density.log_odds + np.maximum.reduceat(table.log_weight, table.start[:-1])
+        share, log_odds, match, unexplained, messages = refine(
+            table.start,
+            table.log_weight,
+            table.choice,
+            prior.density.log_odds,
+            table.pair_start,
+            table.detection,
+            table.messages,
+            table.first_detection[-1],
+            strength.argsort(kind="stable"),
+            MOST_ROUNDS,
+        )
+        # A strong track that lost all it had listed may have other detections to take.
+        if search == MOST_SEARCHES or not ((strength > DEPTH) & (log_odds < 0)).any():
+            break
+        table.search(messages)
     return table.posterior(log_odds, share, MOST_GAUSSIANS), table.by_scan(match, unexplained)

@@ -51,14 +51,14 @@ class Preparation:
             frustum = boxes.frustum(content, rotation, z, own, axes)
         else:
             found = self._sound(content, sensor)
-            if has_edges(own) and sensor.model.measures_range:
+            if has_edges(own) and sensor.model.gives_position:
                 found = self._in_view(rotated(found, rotation), sensor)
             else:
                 found = rotated(found, rotation)
         if own.min_score and found.score is not None:
             found = self._where(found, found.score >= own.min_score, "below min_score")
         found = self._with_doppler(found, lambda: velocity() @ pose.rotation(3), sensor)
-        if own.cluster_radius and sensor.model.measures_range and len(found) > 1:
+        if own.cluster_radius and sensor.model.gives_position and len(found) > 1:
             found = clustered(self._strongest(found, _RETURNS_A_DETECTION * most), own.cluster_radius, axes)
         found = self._strongest(found, most)
         self._tally.count("detections kept", len(found))

@@ -25,7 +25,7 @@ class Recursion:
         self.configure(settings)
         self.reset()
         if settings.birth.model == "detections" and not any(
-            sensor.model.measures_range and sensor.settings.starts_tracks
+            sensor.model.gives_position and sensor.settings.starts_tracks
             for sensor in self.models.sensors.values()
         ):
             raise ParameterError.wrong(

@@ -22,17 +22,19 @@ def refine(
     detection: Array,
     messages: Array,
     m: Py_ssize_t,
+    order: Array,
     rounds: Py_ssize_t,
-) -> tuple[Array, Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array, Array]:
     """Iterate from the `messages` (p) that the hypotheses' weights include. With B[pair] the
     weight of its track's hypotheses that take it,
 
         to_detection[pair] = B[pair] / to_track[pair] / (absence + weight of the track's others)
         to_track[pair]     = 1 / (1 + sum of to_detection over the detection's other pairs)
 
-    All messages change together, so no order of tracks or scans matters. Returns each
-    hypothesis's share of its track (h), the new log-odds (n), the detection that each track
-    probably took in each scan or -1 (scans, n), and the probability that each is unexplained (m).
+    Tracks take turns in `order`: if two that want the same detections moved together, both would
+    yield, then both claim. Returns each hypothesis's share of its track (h), the new log-odds (n),
+    the detection that each track probably took in each scan or -1 (scans, n), the probability
+    that each detection is unexplained (m), and to_track (p).
     """
     n: Py_ssize_t = len(log_odds)
     h: Py_ssize_t = len(log_weight)
@@ -42,25 +44,25 @@ def refine(
     taken: p_Py_ssize_t = indices(choice, h * scans, -1, p - 1)
     first_pair: p_Py_ssize_t = indices(pair_start, scans * n + 1, 0, p)
     paired: p_Py_ssize_t = indices(detection, p, 0, m - 1)
+    turns: p_Py_ssize_t = indices(order, n, 0, n - 1)
     listed: p_double = doubles(log_weight, h)
     odds: p_double = doubles(log_odds, n)
     included: p_double = doubles(messages, p)
 
-    shares, new_log_odds, unexplained = np.empty(h), np.empty(n), np.empty(m)
-    matches, scratch, flags = np.empty((scans, n), np.intp), np.zeros(4 * p + m), np.ones(n, np.intp)
+    shares, new_log_odds, totals = np.empty(h), np.empty(n), np.ones(m)
+    matches, scratch = np.empty((scans, n), np.intp), np.zeros(4 * p)
+    chains = np.full(p + m, -1, np.intp)
     share: p_double = doubles(shares, h)
     new_odds: p_double = doubles(new_log_odds, n)
+    claimed: p_double = doubles(totals, m)
     match: p_Py_ssize_t = integers(matches, scans * n)
-    stale: p_Py_ssize_t = integers(flags, n)
-    to_track: p_double = doubles(scratch, 4 * p + m)
+    # The first p entries link each pair to its detection's next; the rest head the detections.
+    chain: p_Py_ssize_t = integers(chains, p + m)
+    to_track: p_double = doubles(scratch, 4 * p)
     log_change: p_double = at(to_track, p)
     belief: p_double = at(to_track, 2 * p)
     to_detection: p_double = at(to_track, 3 * p)
-    # A sum is held as its largest part and the rest, so that "all but one" never cancels.
-    largest: p_double = at(to_track, 4 * p)
-    rest: p_double = doubles(unexplained, m)
     tolerance: double = TOLERANCE
-    changed: cython.bint = True
     pair: Py_ssize_t
     row: Py_ssize_t
     total: double
@@ -68,11 +70,28 @@ def refine(
 
     with cython.nogil:
         copy(to_track, included, p)
-        while changed:
-            for track in range(n):
-                if not stale[track]:
+        for sweep in range(rounds + 1):
+            settled: cython.bint = sweep > 0
+            for turn in range(n):
+                track: Py_ssize_t = turns[turn]
+                stale: cython.bint = sweep == 0
+                for scan in range(scans if sweep else 0):
+                    for pair in range(first_pair[scan * n + track], first_pair[scan * n + track + 1]):
+                        if not belief[pair] > 0.0:
+                            continue
+                        others = 1.0
+                        rival: Py_ssize_t = chain[p + paired[pair]]
+                        while rival >= 0:
+                            others += to_detection[rival] if rival != pair else 0.0
+                            rival = chain[rival]
+                        if abs(others * to_track[pair] - 1.0) > tolerance:
+                            to_track[pair] = 1.0 / others
+                            log_change[pair] = -log(others * included[pair])
+                            stale = True
+                if not stale:
                     continue
-                stale[track] = 0
+                settled = False
+
                 scale: double = -1e300
                 for one in range(first[track], first[track + 1]):
                     share[one] = listed[one]
@@ -82,12 +101,13 @@ def refine(
                     scale = max(scale, share[one])
                 total = 0.0
                 for one in range(first[track], first[track + 1]):
-                    share[one] = exp(share[one] - scale)
+                    share[one] = exp(max(share[one] - scale, -200.0))
                     total += share[one]
                 for one in range(first[track], first[track + 1]):
                     share[one] /= total
                 new_odds[track] = odds[track] + scale + log(total)
                 absence: double = exp(max(-50.0, min(-new_odds[track], 300.0)))
+
                 for scan in range(scans):
                     row = scan * n + track
                     for pair in range(first_pair[row], first_pair[row + 1]):
@@ -99,34 +119,26 @@ def refine(
                         if pair < 0:
                             missed += share[one]
                             continue
+                        if sweep == 0 and belief[pair] == 0.0:
+                            chain[pair] = chain[p + paired[pair]]
+                            chain[p + paired[pair]] = pair
                         belief[pair] += share[one]
                         if best < 0 or belief[pair] > belief[best]:
                             best = pair
+                    # Only for the heaviest pair could "total minus own" cancel.
                     others = missed
                     for pair in range(first_pair[row], first_pair[row + 1]):
                         others += belief[pair] if pair != best else 0.0
                     total = others + (belief[best] if best >= 0 else 0.0)
                     for pair in range(first_pair[row], first_pair[row + 1]):
-                        to_detection[pair] = belief[pair] / to_track[pair]
-                        to_detection[pair] /= others if pair == best else total - belief[pair]
+                        rest: double = others if pair == best else total - belief[pair]
+                        to_detection[pair] = min(belief[pair] / (to_track[pair] * rest), 1e100)
                     match[row] = paired[best] if total > 2.0 * missed else -1
-
-            for node in range(m):
-                largest[node] = 0.0
-                rest[node] = 1.0
-            for pair in range(p):
-                rest[paired[pair]] += min(to_detection[pair], largest[paired[pair]])
-                largest[paired[pair]] = max(to_detection[pair], largest[paired[pair]])
-            changed = False
-            for row in range(scans * n if rounds else 0):
-                for pair in range(first_pair[row], first_pair[row + 1]):
-                    others = rest[paired[pair]] + (largest[paired[pair]] - to_detection[pair])
-                    if belief[pair] > 0.0 and abs(others * to_track[pair] - 1.0) > tolerance:
-                        to_track[pair] = 1.0 / others
-                        log_change[pair] = -log(others * included[pair])
-                        stale[row % n] = 1
-                        changed = True
-            rounds -= 1
-        for node in range(m):
-            rest[node] = 1.0 / (rest[node] + largest[node])
-    return shares, new_log_odds, matches, unexplained
+            if settled:
+                break
+        for pair in range(p):
+            claimed[paired[pair]] += to_detection[pair]
+        for pair in range(p):
+            if belief[pair] == 0.0:
+                to_track[pair] = 1.0 / claimed[paired[pair]]
+    return shares, new_log_odds, matches, 1.0 / totals, scratch[:p]

@@ -119,7 +119,7 @@ class Drawing:
         edge = _in_3d(scan.pose.to_world(outline(sensor.settings, far, scan.frustum)))
         yield Marker(f"{scan.sensor}/view", 0, LINE_LIST, thin, (*colour, 0.6), points=edge.repeat(2, axis=0)[1:-1])
         points, name = sensor.model.locate(scan.geometry), f"{scan.sensor}/detections"
-        if sensor.model.measures_range:
+        if sensor.model.gives_position:
             placed = _in_3d(scan.pose.to_world(points))
             yield Marker(name, 0, SPHERE_LIST, 3 * (0.5 * self._unit,), (*colour, 1.0), points=placed)
         else:

@@ -24,7 +24,7 @@ class MeasurementModel(ABC):
 
     angles: tuple[int, ...] = ()
     """The quantities that wrap round at pi."""
-    measures_range = True
+    gives_position = True
     """Whether one detection places an object, and so may start a track."""
 
     def __init__(self, sensor: SensorSettings, axes: int) -> None:
@@ -134,7 +134,7 @@ class Bearing(RangeBearing):
     """Azimuth (and elevation)."""
 
     angles = (0,)
-    measures_range = False
+    gives_position = False
 
     def measure(self, points: Array) -> Array:
         return super().measure(points)[:, 1:]

@@ -20,9 +20,19 @@ def assert_sound(tracker, tracks):
 
 
 def test_130_certain_tracks_are_counted_as_130(variant):
-    scene = range_scene(0, steps=12)
-    tracker = Tracker(flatten(scene.parameters) | {"filter.variant": variant, "filter.samples": 100})
-    assert [len(tracker.step(step.time, step.detections)) for step in scene.steps][-1] == 130
+    points = 100.0 * np.mgrid[:13, :10].reshape(2, -1).T
+    sensors = {name: {"detection_probability": 0.999, "clutter_per_scan": 0.01} for name in "abcd"}
+    tracker = Tracker({"filter.variant": variant, "sensors": sensors})
+    tracks = [tracker.step(k / 50, dict.fromkeys(sensors, points)) for k in range(1, 12)][-1]
+    assert len(tracks) == 130 and tracks.existence.min() > 0.9999
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_fourteen_sensors_do_not_make_refinement_oscillate(seed):
+    scene = range_scene(seed, steps=30)
+    tracker = Tracker(flatten(scene.parameters) | {"filter.variant": "rpu"})
+    counts = np.array([len(tracker.step(step.time, step.detections)) for step in scene.steps])
+    assert np.abs(counts - 130).max() <= 1 and counts[-1] == 130
 
 
 def test_certain_detection_and_survival_leave_a_way_to_die(variant):

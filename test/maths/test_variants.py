@@ -12,6 +12,7 @@ from lmb_tracker.fusion.workers import update_of
 from lmb_tracker.models.experience import Experience
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.validation import build_settings, flatten
+from lmb_tracker.parameters.yaml_file import load_settings
 from support import ROOT, dense
 
 
@@ -29,7 +30,7 @@ def merged(variant, tracks, scans):
         f"s{number}": {"noise": noise, "detection_probability": pd, "clutter_per_scan": clutter, "region": [0, 1, 0, 1]}
         for number, (_, noise, pd, clutter) in enumerate(scans)
     }
-    models = Models(build_settings({"filter": {"variant": variant, "gate": 100}, "sensors": sensors}))
+    models = Models(build_settings({"filter": {"variant": variant, "gate": 100, "samples": 30_000}, "sensors": sensors}))
     existence, mean, covariance = map(np.array, zip(*tracks, strict=True))
     prior = Prior(0.0, Density(logit(existence), mean, covariance), models, dict.fromkeys(sensors, Experience()))
     ours = [Scan(name, 0.0, scan[0]) for name, scan in zip(sensors, scans, strict=True)]
@@ -56,7 +57,7 @@ def error_from_exact(name):
 
 
 def test_gibbs_sampling_finds_the_exact_posterior():
-    assert (error_from_exact("mgs") < 0.01).all()
+    assert (error_from_exact("mgs") < 0.003).all()
 
 
 def test_refinement_is_far_nearer_the_exact_posterior_than_pu():
@@ -116,8 +117,6 @@ def test_the_others_meet_theirs(name, limit):
 
 
 def test_the_shipped_paper_configuration_is_the_scenes():
-    from lmb_tracker.parameters.yaml_file import load_settings
-
     assert load_settings(ROOT / "config/paper.yaml") == build_settings(accuracy_scene(0).parameters)
 
 
