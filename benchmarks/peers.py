@@ -89,7 +89,9 @@ def stone_soup(scene: Scene) -> Stepper:
         updaters[name] = KalmanUpdater(LinearGaussian(4, (0, 2), sensor.noise**2 * np.eye(2)))
         density = sensor.clutter_per_scan / _area(sensor.region)
         associators[name] = JPDAwithLBP(
-            PDAHypothesiser(predictor, updaters[name], density, sensor.detection_probability, 0.9999)
+            PDAHypothesiser(
+                predictor, updaters[name], density, sensor.detection_probability, 0.9999
+            )
         )
     spread = np.diag([settings.birth.position_std**2, settings.birth.velocity_std**2] * 2)
     sites = np.reshape(settings.birth.sites, (-1, 2))

@@ -29,7 +29,10 @@ def commands() -> list[list[str]]:
         return [[*LAUNCH, "rviz:=false"]]
     programs = Path(get_package_prefix("lmb_tracker"), "lib", "lmb_tracker")
     config = Path(get_package_share_directory("lmb_tracker"), "config", "demo.yaml")
-    return [[f"{programs}/tracker", "--ros-args", "--params-file", str(config)], [f"{programs}/simulator"]]
+    return [
+        [f"{programs}/tracker", "--ros-args", "--params-file", str(config)],
+        [f"{programs}/simulator"],
+    ]
 
 
 def listen(processes: list[subprocess.Popen]) -> tuple[list[TrackArray], list[TrackArray]]:
@@ -53,20 +56,30 @@ def listen(processes: list[subprocess.Popen]) -> tuple[list[TrackArray], list[Tr
 
 def trajectories(messages: list[TrackArray]) -> Trajectories:
     rows = [
-        (seconds(message.header.stamp), track.id, track.pose.pose.position.x, track.pose.pose.position.y, *track.pose.covariance[[0, 1, 6, 7]])
+        (
+            seconds(message.header.stamp),
+            track.id,
+            track.pose.pose.position.x,
+            track.pose.pose.position.y,
+            *track.pose.covariance[[0, 1, 6, 7]],
+        )
         for message in messages
         for track in message.tracks
     ]
     if not rows:
         sys.exit("no track was published")
     table = np.array(rows)
-    return Trajectories(table[:, 0], table[:, 1].astype(int), table[:, 2:4], table[:, 4:].reshape(-1, 2, 2))
+    return Trajectories(
+        table[:, 0], table[:, 1].astype(int), table[:, 2:4], table[:, 4:].reshape(-1, 2, 2)
+    )
 
 
 def main() -> None:
     if shutil.which("ros2") and can_show_rviz():
         os.execvp(LAUNCH[0], LAUNCH)
-    print(f"With no display or no RViz, the demo runs for {SECONDS:.0f} s and is scored.", flush=True)
+    print(
+        f"With no display or no RViz, the demo runs for {SECONDS:.0f} s and is scored.", flush=True
+    )
     processes = [subprocess.Popen(command, stdin=subprocess.DEVNULL) for command in commands()]
     try:
         tracks, truth = map(trajectories, listen(processes))

@@ -27,7 +27,9 @@ SOURCES = ("lmb_tracker", "msg", "launch", "config", "resource", "scripts")
 def run(command: str) -> None:
     """In the workspace as far as it is built. Output shows only on failure."""
     script = f"source {shlex.quote(str(ENTER))} && {command}"
-    result = subprocess.run(["bash", "-c", script], cwd=WORKSPACE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    result = subprocess.run(
+        ["bash", "-c", script], cwd=WORKSPACE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
     if result.returncode:
         sys.exit(f"{result.stdout.decode(errors='replace')[-8000:]}\nfailed: {command}")
 
@@ -84,7 +86,11 @@ def mend_wheel_paths() -> None:
 
 
 def colcon_build(source: Path, folder: Path, options: str = "") -> None:
-    paths = {"base-paths": source, "build-base": folder / "build", "install-base": folder / "install"}
+    paths = {
+        "base-paths": source,
+        "build-base": folder / "build",
+        "install-base": folder / "install",
+    }
     places = " ".join(f"--{name} {shlex.quote(str(path))}" for name, path in paths.items())
     python = shlex.quote(str(PYTHON))
     run(f"python -m colcon build {places} --cmake-args -DPython3_EXECUTABLE={python} {options}")

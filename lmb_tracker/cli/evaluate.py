@@ -33,7 +33,9 @@ def run(options: Namespace) -> None:
     if not (options.tracks or options.detections):
         raise InputError("name a tracks file to score, or --detections to estimate sensors from")
     if options.json and options.detections:
-        raise InputError("--json is for the score; sensor estimates are YAML, so ask for them apart")
+        raise InputError(
+            "--json is for the score; sensor estimates are YAML, so ask for them apart"
+        )
     rows = read_trajectories(options.truth)
     if not len(rows):
         raise InputError(f"{options.truth}: has no rows")
@@ -44,7 +46,10 @@ def run(options: Namespace) -> None:
 
 
 def _score(options: Namespace, truth: scoring.Truth) -> None:
-    tracks, times = read_trajectories(options.tracks), scoring.times_to_score(truth.rows, options.every)
+    tracks, times = (
+        read_trajectories(options.tracks),
+        scoring.times_to_score(truth.rows, options.every),
+    )
     if not len(times):
         raise InputError(f"{options.truth}: spans no multiple of --every {options.every}")
     if len(tracks) and (tracks.time[-1] < times[0] or tracks.time[0] > times[-1]):

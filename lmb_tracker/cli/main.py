@@ -26,7 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        warnings.showwarning = lambda message, *_, **__: print(
+            f"warning: {message}", file=sys.stderr
+        )
         try:
             options.run(options)
         except (InputError, OSError) as error:
@@ -35,7 +37,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except ModuleNotFoundError as error:
             if error.name != "rosbags":
                 raise
-            print("error: bags need the Python package rosbags: pip install rosbags", file=sys.stderr)
+            print(
+                "error: bags need the Python package rosbags: pip install rosbags", file=sys.stderr
+            )
             return 2
         except KeyboardInterrupt:
             return 130

@@ -30,10 +30,17 @@ def at_least(low: float, kind: type = float) -> Callable[[str], float]:
 def add_configuration(parser: ArgumentParser, required: bool) -> None:
     parser.add_argument("--config", required=required, metavar="FILE", help="ROS parameter file")
     parser.add_argument(
-        "--set", nargs="+", action="extend", default=[], metavar="KEY=VALUE", help="override parameters"
+        "--set",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override parameters",
     )
     parser.add_argument(
-        "--sort", action="store_true", help="take a CSV's rows in order of time, which is not causal"
+        "--sort",
+        action="store_true",
+        help="take a CSV's rows in order of time, which is not causal",
     )
 
 
@@ -66,7 +73,9 @@ def play(
         if sort:
             raise InputError("--sort is for CSV; for a bag, raise max_delay")
         with bag.opened(path) as opened:
-            for _ in tqdm(bag_recording.BagRecording(opened, replay), unit=" messages", disable=None):
+            for _ in tqdm(
+                bag_recording.BagRecording(opened, replay), unit=" messages", disable=None
+            ):
                 pass
     else:
         for now, scan in tqdm(read_recording(path, settings, sort), unit=" scans", disable=None):
@@ -81,9 +90,14 @@ def play(
 def _report(replay: Replay) -> None:
     whole = replay.frames.tally + replay.merger.recursion.tally
     whole.count("resets, as the clock went back", replay.restarts)
-    for name, tally in {**{name: replay.tally(name) for name in replay.intakes}, "tracker": whole}.items():
+    for name, tally in {
+        **{name: replay.tally(name) for name in replay.intakes},
+        "tracker": whole,
+    }.items():
         if tally.counts:
-            counts = ", ".join(f"{number} {what}" for what, number in sorted(tally.counts.items(), reverse=True))
+            counts = ", ".join(
+                f"{number} {what}" for what, number in sorted(tally.counts.items(), reverse=True)
+            )
             print(f"{name}: {counts}", file=sys.stderr)
         disagreement = replay.merger.agreement[name].advice() if name in replay.intakes else ""
         for advice in filter(None, [*tally.advice.values(), disagreement]):

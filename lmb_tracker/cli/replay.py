@@ -38,7 +38,10 @@ def _to_bag(options: Namespace, settings: Settings) -> None:
     from lmb_tracker.datasets import bag
 
     drawing = Drawing(Models(settings))
-    types = {"/tracks": "lmb_tracker/msg/TrackArray", "/track_markers": "visualization_msgs/msg/MarkerArray"}
+    types = {
+        "/tracks": "lmb_tracker/msg/TrackArray",
+        "/track_markers": "visualization_msgs/msg/MarkerArray",
+    }
     if settings.output.detections_3d:
         types["/tracks_3d"] = "vision_msgs/msg/Detection3DArray"
     with bag.writer(options.out, types) as write:

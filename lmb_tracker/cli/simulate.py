@@ -34,7 +34,9 @@ def run(options: Namespace) -> None:
     if options.scene == "speed":
         scene = scenes.speed_scene(options.seed, options.sensors)
     else:
-        scene = (scenes.range_scene if options.scene == "range" else scenes.accuracy_scene)(options.seed)
+        scene = (scenes.range_scene if options.scene == "range" else scenes.accuracy_scene)(
+            options.seed
+        )
     scans = ((step.time, *scan) for step in scene.steps for scan in step.detections.items())
     write_detections(options.out / "detections.csv", scans)
     write_truth(options.out / "truth.csv", scene.truth())
@@ -50,7 +52,9 @@ def _robot(seed: int, folder: Path) -> None:
     events, truth = robot_scene.RobotScene(seed, _ROBOT_START).events(), []
     types = {"/" + topic.lstrip("/"): kind for topic, kind in robot_scene.TOPICS.items()}
     with bag.writer(folder / "bag", types) as write:
-        for event in itertools.takewhile(lambda one: one.sent < _ROBOT_START + _ROBOT_SECONDS, events):
+        for event in itertools.takewhile(
+            lambda one: one.sent < _ROBOT_START + _ROBOT_SECONDS, events
+        ):
             topic = "/" + event.topic.lstrip("/")
             write(topic, event.sent, message_types.serialised(types[topic], event.message))
             for person in event.message.get("tracks", []):

@@ -41,7 +41,9 @@ class Bag:
     def _open_files_singly(self, cause: str) -> None:
         files = list(self.path.iterdir()) if self.path.is_dir() else [self.path]
         files = [file for file in files if file.suffix in _SUFFIXES]
-        for file in sorted(files, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(9), file.name)):
+        for file in sorted(
+            files, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(9), file.name)
+        ):
             try:
                 self._sources.append(self._opened_or_salvaged(file))
             except Exception as error:
@@ -102,7 +104,9 @@ def opened(path: str | Path) -> Iterator[Bag]:
 
 
 @contextmanager
-def writer(path: str | Path, types: Mapping[str, str]) -> Iterator[Callable[[str, float, bytes], None]]:
+def writer(
+    path: str | Path, types: Mapping[str, str]
+) -> Iterator[Callable[[str, float, bytes], None]]:
     """Write an mcap bag of these topics and types: a new folder, or one file if named .mcap."""
     forever = interfaces.QosTime(0, 0)
     latched = interfaces.Qos(
@@ -129,6 +133,8 @@ def writer(path: str | Path, types: Mapping[str, str]) -> Iterator[Callable[[str
                 )
                 for topic, message_type in types.items()
             }
-            yield lambda topic, time, data: bag.write(connections[topic], max(round(time * 1e9), 0), data)
+            yield lambda topic, time, data: bag.write(
+                connections[topic], max(round(time * 1e9), 0), data
+            )
         if is_one_file:
             (folder / scratch.name).rename(scratch)

@@ -24,15 +24,23 @@ def find_topic(bag: Bag, key: str, topic: str, message_type: str) -> str:
     nested = [] if topic.startswith("/") else [name for name in bag.types if name.endswith(exact)]
     found = exact if exact in bag.types or len(nested) != 1 else nested[0]
     if found not in bag.types:
-        listed = ", ".join(f"{name} ({kind.rpartition('/')[2]})" for name, kind in bag.types.items())
+        listed = ", ".join(
+            f"{name} ({kind.rpartition('/')[2]})" for name, kind in bag.types.items()
+        )
         raise InputError(f"{bag.path}: has no topic {topic}, named by {key}; it has {listed}")
     if bag.types[found] != message_type:
-        raise InputError(f"{bag.path}: {found}, named by {key}, is {bag.types[found]}, not {message_type}")
+        raise InputError(
+            f"{bag.path}: {found}, named by {key}, is {bag.types[found]}, not {message_type}"
+        )
     return found
 
 
 def tf_topics(bag: Bag) -> list[str]:
-    return [name for name, kind in bag.types.items() if kind == TF_TYPE and name.endswith(("/tf", "/tf_static"))]
+    return [
+        name
+        for name, kind in bag.types.items()
+        if kind == TF_TYPE and name.endswith(("/tf", "/tf_static"))
+    ]
 
 
 class BagRecording:
@@ -45,7 +53,9 @@ class BagRecording:
                 self._listen_to_sensor(name, inputs.converter_for(name, sensor))
         for topic in tf_topics(bag):
             self._listen(topic, partial(self._on_tf, topic))
-        self._has_clock = bag.types.get("/clock") == "rosgraph_msgs/msg/Clock" and bag.count(["/clock"]) > 0
+        self._has_clock = (
+            bag.types.get("/clock") == "rosgraph_msgs/msg/Clock" and bag.count(["/clock"]) > 0
+        )
         if self._has_clock:
             read = bag.deserialiser("/clock")
             self._listen("/clock", lambda data: replay.set_clock(inputs.seconds(read(data).clock)))
@@ -56,7 +66,9 @@ class BagRecording:
     def __iter__(self) -> Iterator[None]:
         """Play one message for each step. The clock is /clock, or else the time of recording."""
         offset = 0.0 if self._has_clock else self._recorder_offset()
-        for _, _, data in itertools.islice(self._bag.messages(["/clock"] if self._has_clock else []), 1):
+        for _, _, data in itertools.islice(
+            self._bag.messages(["/clock"] if self._has_clock else []), 1
+        ):
             self._handle("/clock", data)
         for topic, recorded, data in self._bag.messages(self._handlers):
             if not self._has_clock:
@@ -70,7 +82,9 @@ class BagRecording:
             try:
                 handler(data)
             except UnreadableError as error:
-                self._replay.frames.tally.count(f"messages unreadable on {topic}", advice=str(error))
+                self._replay.frames.tally.count(
+                    f"messages unreadable on {topic}", advice=str(error)
+                )
 
     def _listen(self, topic: str, handler: Callable[[bytes], object]) -> None:
         self._handlers.setdefault(topic, []).append(handler)
@@ -80,9 +94,14 @@ class BagRecording:
         topic = find_topic(bag, f"sensors.{name}.topic", sensor.topic, converter.message_type)
         read = bag.deserialiser(topic)
         self._sensor_topics.add(topic)
-        self._listen(topic, lambda data: inputs.offer(replay.intakes[name], converter, data, read, replay.now))
+        self._listen(
+            topic,
+            lambda data: inputs.offer(replay.intakes[name], converter, data, read, replay.now),
+        )
         if isinstance(converter, Detection2DArray):
-            info = find_topic(bag, f"sensors.{name}.camera_info", sensor.camera_info, CAMERA_INFO_TYPE)
+            info = find_topic(
+                bag, f"sensors.{name}.camera_info", sensor.camera_info, CAMERA_INFO_TYPE
+            )
             self._listen(info, partial(self._on_camera_info, info, converter))
             for _, _, first in itertools.islice(bag.messages([info]), 1):
                 self._handle(info, first)
@@ -92,18 +111,24 @@ class BagRecording:
 
     def _on_tf(self, topic: str, data: bytes) -> None:
         message = self._bag.deserialiser(topic)(data)
-        inputs.add_transforms(self._replay.frames, message, topic.endswith("_static"), self._replay.now)
+        inputs.add_transforms(
+            self._replay.frames, message, topic.endswith("_static"), self._replay.now
+        )
 
     def _recorder_offset(self) -> float:
         """How far the recorder's clock was from the sensors', if it was another clock than all."""
         lags: dict[str, list[float]] = {}
-        for topic, recorded, data in itertools.islice(self._bag.messages(self._sensor_topics), _OPENING_SCANS):
+        for topic, recorded, data in itertools.islice(
+            self._bag.messages(self._sensor_topics), _OPENING_SCANS
+        ):
             with suppress(Exception):  # It is counted when it is played.
                 if stamp := inputs.seconds(self._bag.deserialiser(topic)(data).header.stamp):
                     lags.setdefault(topic, []).append(recorded - stamp)
         offset = min(map(statistics.median, lags.values()), key=abs, default=0.0)
         if abs(offset) <= self._replay.settings.max_age:
             return 0.0
-        warning = f"{self._bag.path}: recorded {offset:.4g} s after the stamps; the stamps' clock is used"
+        warning = (
+            f"{self._bag.path}: recorded {offset:.4g} s after the stamps; the stamps' clock is used"
+        )
         warnings.warn(warning, InputWarning, 2)
         return offset

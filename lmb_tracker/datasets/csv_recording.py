@@ -19,7 +19,9 @@ def read_recording(path: str | Path, settings: Settings, sort: bool) -> list[tup
     if sort:
         return [(scan.time, scan) for scan in sorted(scans, key=lambda scan: scan.time)]
     recording = list(zip(_arrivals(scans, settings.max_age), scans, strict=True))
-    stale = [scan for now, scan in recording if settings.max_age < abs(now - scan.time) < _SAME_CLOCK]
+    stale = [
+        scan for now, scan in recording if settings.max_age < abs(now - scan.time) < _SAME_CLOCK
+    ]
     totals, lost = Counter(scan.sensor for scan in scans), Counter(scan.sensor for scan in stale)
     for scan in stale:
         if lost[scan.sensor] > max(totals[scan.sensor] / 10, 1):
@@ -31,7 +33,9 @@ def read_recording(path: str | Path, settings: Settings, sort: bool) -> list[tup
 
 
 def _configured(path: str | Path, scans: list[CsvScan], settings: Settings) -> list[CsvScan]:
-    names = {name.lower(): name for name in settings.sensors} | {name: name for name in settings.sensors}
+    names = {name.lower(): name for name in settings.sensors} | {
+        name: name for name in settings.sensors
+    }
     for scan in scans:
         scan.sensor = names.get(scan.sensor) or names.get(scan.sensor.lower(), scan.sensor)
     found = Counter(scan.sensor for scan in scans)
@@ -44,7 +48,10 @@ def _configured(path: str | Path, scans: list[CsvScan], settings: Settings) -> l
     for name in sorted(settings.sensors.keys() - found.keys()):
         warnings.warn(f"{path}: has no scans of {name}; it has {listed}", InputWarning, 3)
 
-    sensors, kept = Models(settings).sensors, [scan for scan in scans if scan.sensor in settings.sensors]
+    sensors, kept = (
+        Models(settings).sensors,
+        [scan for scan in scans if scan.sensor in settings.sensors],
+    )
     for scan in kept:
         if not scan.has_range and sensors[scan.sensor].model.gives_position:
             cause = f"{scan.sensor} has an azimuth but no range; set sensors.{scan.sensor}.model to bearing"
@@ -62,7 +69,10 @@ def _arrivals(scans: list[CsvScan], max_age: float) -> list[float]:
         if scan.time <= now + max_age:
             now = max(now, scan.time)
             doubted.discard(scan.sensor)
-        elif any(now - max_age <= time < scan.time - max_age for time in times[place : place + _LOOK_AHEAD]):
+        elif any(
+            now - max_age <= time < scan.time - max_age
+            for time in times[place : place + _LOOK_AHEAD]
+        ):
             doubted.add(scan.sensor)  # Later rows carry on from before this jump.
         elif scan.sensor not in doubted or scan.time < now + _SAME_CLOCK:
             now = scan.time

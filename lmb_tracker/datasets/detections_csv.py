@@ -63,9 +63,14 @@ def read_detections(path: str | Path) -> list[CsvScan]:
             cause = f"the sensor's pose differs from line {table.lines[rows[0]]} of the same scan"
             raise table.error(rows[moved.argmax()], cause)
         rate = None if np.isnan(rates[found]).all() else rates[found]
-        detections, pose = Detections(points[found], range_rate=rate), Pose(*poses[rows[0]].tolist())
+        detections, pose = (
+            Detections(points[found], range_rate=rate),
+            Pose(*poses[rows[0]].tolist()),
+        )
         ranged = bool(has_range[found].all())
-        scans.append(CsvScan(table.lines[rows[0]], sensor, time, detections, ranged, pose, np.zeros(3)))
+        scans.append(
+            CsvScan(table.lines[rows[0]], sensor, time, detections, ranged, pose, np.zeros(3))
+        )
     _add_velocities(scans)
     return scans
 
@@ -96,10 +101,14 @@ def _poses(table: Table) -> Array:
     given = ~np.isnan(poses)
     partial = given.any(axis=1) & ~given[:, [0, 1, 3]].all(axis=1)
     if (wrong := partial | (np.abs(poses) > 1e9).any(axis=1)).any():
-        raise table.error(int(wrong.argmax()), "a pose needs finite sensor_x, sensor_y and sensor_yaw")
+        raise table.error(
+            int(wrong.argmax()), "a pose needs finite sensor_x, sensor_y and sensor_yaw"
+        )
     sensors = np.array(table.text("sensor"))
     if (lacking := ~given[:, 0] & np.isin(sensors, sensors[given[:, 0]])).any():
-        raise table.error(int(lacking.argmax()), "the sensor has no pose here, but has one elsewhere")
+        raise table.error(
+            int(lacking.argmax()), "the sensor has no pose here, but has one elsewhere"
+        )
     return np.where(given, poses, 0.0)
 
 

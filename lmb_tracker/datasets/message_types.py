@@ -27,7 +27,9 @@ def build(message_type: str, values: dict[str, Any]) -> Any:
     """A message from nested dictionaries. What they leave out is zero."""
     store = known_types()
     fields = store.fielddefs[message_type][1]
-    return store.types[message_type](**{name: _field(kind, values.get(name)) for name, kind in fields})
+    return store.types[message_type](
+        **{name: _field(kind, values.get(name)) for name, kind in fields}
+    )
 
 
 def _field(kind: tuple[Any, Any], value: Any) -> Any:

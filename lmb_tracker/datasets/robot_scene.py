@@ -46,7 +46,9 @@ def _time(time: float) -> dict[str, int]:
     return dict(zip(("sec", "nanosec"), stamp(time), strict=True))
 
 
-def transform_message(time: float, parent: str, child: str, shift: Any, turn: Any) -> dict[str, Any]:
+def transform_message(
+    time: float, parent: str, child: str, shift: Any, turn: Any
+) -> dict[str, Any]:
     """A geometry_msgs/TransformStamped; `turn` is a quaternion."""
     placing = {"translation": _xyz(shift), "rotation": _xyz(turn)}
     return {"header": header(time, parent), "child_frame_id": child, "transform": placing}
@@ -65,7 +67,9 @@ class RobotScene:
         """Without end, in the order sent."""
         mounts = [
             transform_message(self._start, "base_link", "radar", _RADAR_MOUNT, (0, 0, 0, 1)),
-            transform_message(self._start, "base_link", "camera", _CAMERA_MOUNT, _OPTICAL.as_quat()),
+            transform_message(
+                self._start, "base_link", "camera", _CAMERA_MOUNT, _OPTICAL.as_quat()
+            ),
         ]
         yield Event(self._start, "/tf_static", {"transforms": mounts})
         yield from heapq.merge(
@@ -118,24 +122,36 @@ class RobotScene:
         """Boxes as left, top, right, bottom, and who is in view."""
         feet = self._seen_from(_CAMERA_MOUNT, time)
         x, y, depth = _OPTICAL.inv().apply(feet).T
-        edges = np.column_stack([x - _PERSON_WIDTH / 2, y - _PERSON_HEIGHT, x + _PERSON_WIDTH / 2, y])
+        edges = np.column_stack(
+            [x - _PERSON_WIDTH / 2, y - _PERSON_HEIGHT, x + _PERSON_WIDTH / 2, y]
+        )
         boxes = np.tile(_IMAGE / 2, 2) + _FOCAL_LENGTH * edges / depth[:, None]
         in_image = np.abs(x / depth) < _IMAGE[0] / 2 / _FOCAL_LENGTH
         return boxes, in_image & (depth > 0) & (np.hypot(x, depth) < _CAMERA_RANGE)
 
     def _odometry(self, time: float) -> dict[str, Any]:
         position, heading = self._robot(time)
-        return {"transforms": [transform_message(time, "map", "base_link", position, heading.as_quat())]}
+        return {
+            "transforms": [transform_message(time, "map", "base_link", position, heading.as_quat())]
+        }
 
     def _radar(self, time: float) -> dict[str, Any]:
         random, (distance, azimuth, in_view) = self._random, self._radar_sight(time)
         doppler = (self._radar_sight(time + 1e-3)[0] - distance) / 1e-3
         seen = in_view & (random.random(_LANES) < 0.75)
-        returns = random.normal(np.column_stack([distance, azimuth, doppler])[seen], [0.15, 0.05, 0.15])
+        returns = random.normal(
+            np.column_stack([distance, azimuth, doppler])[seen], [0.15, 0.05, 0.15]
+        )
         extent = [0.5, -_RADAR_HALF_VIEW, -3.0], [_RADAR_RANGE, _RADAR_HALF_VIEW, 3.0]
         clutter = random.uniform(*extent, (random.poisson(3.0), 3))
-        names, rows = ("range", "azimuth", "doppler_velocity"), [*returns.tolist(), *clutter.tolist()]
-        return {"header": header(time, "radar"), "returns": [dict(zip(names, row, strict=True)) for row in rows]}
+        names, rows = (
+            ("range", "azimuth", "doppler_velocity"),
+            [*returns.tolist(), *clutter.tolist()],
+        )
+        return {
+            "header": header(time, "radar"),
+            "returns": [dict(zip(names, row, strict=True)) for row in rows],
+        }
 
     def _camera(self, time: float) -> dict[str, Any]:
         random, (boxes, in_view) = self._random, self._camera_sight(time)
@@ -143,7 +159,9 @@ class RobotScene:
         behind = (boxes[:, :1] < middle) & (middle < boxes[:, 2:3]) & (boxes[:, 3:] > boxes[:, 3])
         seen = in_view & ~behind.any(axis=0) & (random.random(_LANES) < 0.85)
         false_feet = random.uniform([20, 275], [620, 470], (random.poisson(0.3), 2))
-        found = np.concatenate([random.normal(boxes[seen], 2.5), np.tile(false_feet, 2) + [-12, -80, 12, 0]])
+        found = np.concatenate(
+            [random.normal(boxes[seen], 2.5), np.tile(false_feet, 2) + [-12, -80, 12, 0]]
+        )
         detections = []
         for left, top, right, bottom in np.clip(found, 0, np.tile(_IMAGE, 2)).tolist():
             centre = {"position": _xyz([(left + right) / 2, (top + bottom) / 2])}
@@ -167,6 +185,8 @@ class RobotScene:
                 "pose": {"pose": {"position": _xyz(position)}},
                 "twist": {"twist": {"linear": _xyz(velocity)}},
             }
-            for number, position, velocity in itertools.compress(zip(*self._people(time), strict=True), in_view)
+            for number, position, velocity in itertools.compress(
+                zip(*self._people(time), strict=True), in_view
+            )
         ]
         return {"header": header(time, "map"), "tracks": tracks}

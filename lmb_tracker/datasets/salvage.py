@@ -40,7 +40,10 @@ def _enter_plain_chunk(source: BinaryIO) -> bool:
 
 def _salvage_sqlite(damaged: Path, copy: Path) -> None:
     address = f"{damaged.resolve().as_uri()}?immutable=1"
-    with closing(sqlite3.connect(address, uri=True)) as source, closing(sqlite3.connect(copy)) as target:
+    with (
+        closing(sqlite3.connect(address, uri=True)) as source,
+        closing(sqlite3.connect(copy)) as target,
+    ):
         source.execute("PRAGMA writable_schema = ON")  # Lets a file shorter than it claims open.
         tables = "'schema', 'topics', 'message_definitions', 'messages'"
         for name, creation in source.execute(

@@ -60,7 +60,9 @@ def starting_configuration(survey: Survey) -> str:
         )
         names.add(name)
         latency = float(np.percentile(_lags(found), 99)) - offset if found.stamps else 0.0
-        trusts_stamps = abs(latency) < _PLAUSIBLE_LATENCY and len(set(found.stamps)) > 0.9 * len(found.stamps)
+        trusts_stamps = abs(latency) < _PLAUSIBLE_LATENCY and len(set(found.stamps)) > 0.9 * len(
+            found.stamps
+        )
         lines = [f"{name}:", *(f"  {line}" for line in _sensor(found, trusts_stamps, has_range))]
         facts = f"{_rate(found):.1f} Hz, frame {found.frame!r}"
         if cause := _why_unusable(found):
@@ -74,7 +76,9 @@ def starting_configuration(survey: Survey) -> str:
     max_delay = round(1.2 * slowest + 0.1, 2)
     body = [
         _line("frame", frame, "must not move with the robot"),
-        _line("rate", float(np.clip(round(max(map(_rate, usable))), 1, 30)), "Hz, outputs a second"),
+        _line(
+            "rate", float(np.clip(round(max(map(_rate, usable))), 1, 30)), "Hz, outputs a second"
+        ),
         _line("max_delay", max_delay, "s, above the slowest sensor's latency"),
         _line("max_age", max(1.0, 2 * max_delay), "s, older scans are dropped"),
         _line("motion.noise_density", 0.5, "m^2/s^3: about 0.2 for people, 2 for cars"),
@@ -112,7 +116,9 @@ def _sensor(found: Found, trusts_stamps: bool, others_have_range: bool) -> list[
     points = np.concatenate(found.points)
     if found.kind in ("RadarScan", "RadarTracks", "PointCloud2") and len(points) > 50:
         widest = float(np.abs(np.arctan2(points[:, 1], points[:, 0])).max())
-        lines.append(_line("field_of_view", round(min(max(2.1 * widest, 0.1), 6.283), 3), "rad, as seen"))
+        lines.append(
+            _line("field_of_view", round(min(max(2.1 * widest, 0.1), 6.283), 3), "rad, as seen")
+        )
         furthest = float(np.percentile(np.hypot(points[:, 0], points[:, 1]), 99.9))
         lines.append(_line("max_range", float(math.ceil(min(1.05 * furthest, 1e6))), "m, as seen"))
     usual = float(np.mean(found.counts)) if found.counts else 0.0

@@ -47,10 +47,14 @@ class Survey:
 
 def survey(bag: Bag) -> Survey:
     """From the start of the bag."""
-    sensors = {topic: Found(topic, _KINDS[kind]) for topic, kind in bag.types.items() if kind in _KINDS}
+    sensors = {
+        topic: Found(topic, _KINDS[kind]) for topic, kind in bag.types.items() if kind in _KINDS
+    }
     if not sensors:
         listed = ", ".join(f"{topic} ({kind})" for topic, kind in bag.types.items())
-        raise InputError(f"{bag.path}: has no topic of type {', '.join(_KINDS.values())}; it has {listed}")
+        raise InputError(
+            f"{bag.path}: has no topic of type {', '.join(_KINDS.values())}; it has {listed}"
+        )
     infos = {topic: "" for topic, kind in bag.types.items() if kind == CAMERA_INFO_TYPE}
     parents, first = {}, None
     for topic, recorded, data in bag.messages([*sensors, *infos, *tf_topics(bag)]):
@@ -70,7 +74,9 @@ def survey(bag: Bag) -> Survey:
                     parents[link.child_frame_id.lstrip("/")] = link.header.frame_id.lstrip("/")
     for found in sensors.values():
         if found.kind == "Detection2DArray":
-            found.camera_info = max(infos, key=lambda info: _kinship(found, info, infos[info]), default="")
+            found.camera_info = max(
+                infos, key=lambda info: _kinship(found, info, infos[info]), default=""
+            )
     return Survey(list(sensors.values()), parents)
 
 
@@ -95,4 +101,6 @@ def _note(found: Found, message: Any, recorded: float) -> None:
     found.counts.append(len(detections))
     points = detections.points[:: 1 + len(detections) // _POINTS_A_SCAN]
     found.points.append(points[np.isfinite(points).all(axis=1)])
-    found.has_doppler |= detections.range_rate is not None and bool(np.nan_to_num(detections.range_rate).any())
+    found.has_doppler |= detections.range_rate is not None and bool(
+        np.nan_to_num(detections.range_rate).any()
+    )

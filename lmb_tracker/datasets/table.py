@@ -71,7 +71,10 @@ class Table:
     def _add(self, line: int, cells: list[str]) -> None:
         if not any(cells) or (cells[0].startswith("#") and not any(cells[1:2])):
             return
-        if _column_name(cells[0]) == self.columns[0] != "" and [*map(_column_name, cells)] == self.columns:
+        if (
+            _column_name(cells[0]) == self.columns[0] != ""
+            and [*map(_column_name, cells)] == self.columns
+        ):
             return  # Files joined end to end repeat their header.
         if any("\n" in cell for cell in cells):
             raise InputError(f"{self.path}:{line}: a quotation mark is not closed on its line")
@@ -107,10 +110,14 @@ class Table:
         cells = self._cells(name)
         values = np.array([self._number(row, name, cell) for row, cell in enumerate(cells)], float)
         with_comma = [row for row, cell in enumerate(cells) if "," in cell]
-        if self._delimiter != ";" and with_comma and all(
-            _COULD_BE_THOUSANDS.fullmatch(cells[row]) for row in with_comma
+        if (
+            self._delimiter != ";"
+            and with_comma
+            and all(_COULD_BE_THOUSANDS.fullmatch(cells[row]) for row in with_comma)
         ):
-            cause = f"{name} is {cells[with_comma[0]]!r}, whose comma may mark thousands; use a point"
+            cause = (
+                f"{name} is {cells[with_comma[0]]!r}, whose comma may mark thousands; use a point"
+            )
             raise self.error(with_comma[0], cause)
         if required and not (np.abs(values) < 1e30).all():
             row = int(np.argmin(np.abs(values) < 1e30))
@@ -139,7 +146,9 @@ class Table:
             return np.array([self._iso_time(row, cell) for row, cell in enumerate(cells)])
         times = self.numbers("time", required=True)
         if len(times) and np.median(np.abs(times)) > 1e11:
-            raise self.error(0, f"time is {cells[0]!r}, too large for seconds; convert it to seconds")
+            raise self.error(
+                0, f"time is {cells[0]!r}, too large for seconds; convert it to seconds"
+            )
         return times
 
     def _iso_time(self, row: int, cell: str) -> float:

@@ -39,7 +39,9 @@ def read_trajectories(path: str | Path) -> Trajectories:
     first_row: dict[tuple[float, str], int] = {}
     for row, key in enumerate(zip(time.tolist(), names, strict=True)):
         if first_row.setdefault(key, row) != row:
-            raise table.error(row, f"id {key[1]} at this time is also on line {table.lines[first_row[key]]}")
+            raise table.error(
+                row, f"id {key[1]} at this time is also on line {table.lines[first_row[key]]}"
+            )
     order = np.argsort(time, kind="stable")
     position = np.column_stack([table.numbers(name, required=True) for name in "xy"])
     covariance = None
@@ -64,7 +66,9 @@ def write_truth(path: str | Path, truth: Trajectories) -> None:
     with whole_or_nothing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["time", "id", "x", "y"])
-        writer.writerows(zip(truth.time.tolist(), truth.id.tolist(), *truth.position.T.tolist(), strict=True))
+        writer.writerows(
+            zip(truth.time.tolist(), truth.id.tolist(), *truth.position.T.tolist(), strict=True)
+        )
 
 
 @contextmanager
@@ -78,7 +82,9 @@ def tracks_writer(path: str | Path) -> Iterator[Callable[[Tracks], None]]:
 def _rows(tracks: Tracks) -> Iterator[list[object]]:
     flat = tracks.position.shape[1] == 2
     vertical = np.zeros((len(tracks), 2)) if flat else tracks.mean[:, [2, 5]]
-    motion = np.column_stack([tracks.position[:, :2], tracks.velocity[:, :2], tracks.existence, vertical])
+    motion = np.column_stack(
+        [tracks.position[:, :2], tracks.velocity[:, :2], tracks.existence, vertical]
+    )
     for number, state, spread, born, index, size, classes, sensors in zip(
         tracks.ids.tolist(),
         motion.tolist(),

@@ -26,7 +26,9 @@ def _ospa(distances: Array, cutoff: float, order: float) -> float:
         return 0.0
     cost = np.minimum(distances, cutoff) ** order
     unpaired = larger - min(distances.shape)
-    return float((cost[linear_sum_assignment(cost)].sum() + unpaired * cutoff**order) / larger) ** (1 / order)
+    return float((cost[linear_sum_assignment(cost)].sum() + unpaired * cutoff**order) / larger) ** (
+        1 / order
+    )
 
 
 def ospa(truth: Array, tracks: Array, cutoff: float = 5.0, order: float = 2.0) -> float:
@@ -46,7 +48,10 @@ def hellinger_distances(
 
 
 def hellinger_ospa(
-    reference: tuple[Array, Array], tracks: tuple[Array, Array], cutoff: float = 0.5, order: float = 2.0
+    reference: tuple[Array, Array],
+    tracks: tuple[Array, Array],
+    cutoff: float = 0.5,
+    order: float = 2.0,
 ) -> float:
     """OSPA between two sets of Gaussians, each given as means and covariances."""
     return _ospa(hellinger_distances(*reference, *tracks), cutoff, order)

@@ -49,18 +49,33 @@ class Picture:
         for number, (name, seen) in enumerate(self.detections.items()):
             (rows,) = np.nonzero((recent < seen.time) & (seen.time <= until))
             rows = rows[:: 1 + len(rows) // _MOST_MARKS]
-            look: dict[str, Any] = {"color": _SENSOR_COLOURS[number % len(_SENSOR_COLOURS)], "label": f" {name}"}
+            look: dict[str, Any] = {
+                "color": _SENSOR_COLOURS[number % len(_SENSOR_COLOURS)],
+                "label": f" {name}",
+            }
             if seen.origins is None:
                 size, alpha = (14, 0.9) if is_frame else (3, 0.35)
                 axes.scatter(*seen.points[rows].T, s=size, alpha=alpha, linewidths=0, **look)
             elif is_frame:
                 rays = np.stack([seen.origins[rows], seen.points[rows]], axis=1)
-                axes.add_collection(LineCollection(list(rays), linewidths=0.5, **look), autolim=False)
+                axes.add_collection(
+                    LineCollection(list(rays), linewidths=0.5, **look), autolim=False
+                )
         for label, (_, path) in zip(_once("truth"), _paths(self.truth, since, until), strict=False):
             axes.plot(*path.T, color="black", linewidth=0.8, label=label, zorder=3)
-        for label, (number, path) in zip(_once("tracks"), _paths(self.tracks, since, until), strict=False):
+        for label, (number, path) in zip(
+            _once("tracks"), _paths(self.tracks, since, until), strict=False
+        ):
             colour = tuple(colours_of(np.array([number]))[0])
-            axes.plot(*path.T, "-o", color=colour, linewidth=2.2, markersize=4, markevery=[-1], label=label)
+            axes.plot(
+                *path.T,
+                "-o",
+                color=colour,
+                linewidth=2.2,
+                markersize=4,
+                markevery=[-1],
+                label=label,
+            )
         axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
         axes.set_title(self.title, parse_math=False)
         if axes.get_legend_handles_labels()[0]:
@@ -71,7 +86,9 @@ class Picture:
         """An animation if the name ends in .gif, else a picture in the format that it names."""
         figure, suffix = Figure(figsize=(8, 7), layout="constrained"), Path(path).suffix.lower()
         if suffix not in (".png", ".svg", ".pdf", ".jpg", ".gif"):
-            raise InputError(f"{path}: name a .png, .svg, .pdf or .jpg picture, or a .gif animation")
+            raise InputError(
+                f"{path}: name a .png, .svg, .pdf or .jpg picture, or a .gif animation"
+            )
         axes = figure.add_subplot()
         self.draw(axes)
         with whole_or_nothing(path) as scratch:
@@ -85,7 +102,9 @@ class Picture:
         times = np.unique(np.concatenate([part.time for part in parts if part is not None]))
         if not len(times):
             raise InputError("there is nothing to animate: the files have no rows")
-        moments, step = np.linspace(times[0], times[-1], max(min(len(times), _MOST_FRAMES), 2), retstep=True)
+        moments, step = np.linspace(
+            times[0], times[-1], max(min(len(times), _MOST_FRAMES), 2), retstep=True
+        )
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
         limits, writer = axes.axis(), PillowWriter(fps=10)

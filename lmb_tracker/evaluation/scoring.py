@@ -20,7 +20,9 @@ class Truth:
         self.rows = rows
         self.ids, which = np.unique(rows.id, return_inverse=True)
         order, ends = np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))
-        self._paths = [(rows.time[own], rows.position[own].T.copy()) for own in np.split(order, ends[:-1])]
+        self._paths = [
+            (rows.time[own], rows.position[own].T.copy()) for own in np.split(order, ends[:-1])
+        ]
 
     def at(self, time: float) -> tuple[Array, Array]:
         """The ids and positions of the objects that exist."""
@@ -108,7 +110,9 @@ def score(
         errors.append(found[parts.track_rows] - wanted[parts.truth_rows])
         if tracks.covariance is not None:
             consistency.extend(nees(errors[-1], tracks.covariance[rows][parts.track_rows]))
-        for own, track in zip(ids[parts.truth_rows], tracks.id[rows][parts.track_rows], strict=True):
+        for own, track in zip(
+            ids[parts.truth_rows], tracks.id[rows][parts.track_rows], strict=True
+        ):
             switches += holder.setdefault(own, track) != track
             holder[own] = track
     ospas, gospas, localisation, missed, false, objects, reported = np.transpose(by_time)

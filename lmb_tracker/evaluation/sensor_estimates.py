@@ -37,7 +37,9 @@ def _sample(sensor: Sensor, scan: Scan, truth: Truth) -> _Sample:
     errors, angles = scan.values[None] - predicted[inside, None], list(sensor.model.angles)
     errors[..., angles] = wrap_angle(errors[..., angles])
     doppler = errors[..., -1] if scan.has_doppler else None
-    return _Sample(scan.time, ids[inside], points[inside], errors[..., : sensor.quantities], doppler)
+    return _Sample(
+        scan.time, ids[inside], points[inside], errors[..., : sensor.quantities], doppler
+    )
 
 
 def _pairs(sample: _Sample, bias: Array, spread: Array) -> tuple[Array, Array]:

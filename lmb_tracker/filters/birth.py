@@ -51,7 +51,9 @@ def from_detections(
         births = prior.models.settings.birth.rate * period * sensor.unit_clutter(scan)
         match = np.empty(0, np.intp)
         if len(newborn):
-            newborn, said = correct(prior.with_density(newborn), scan, (clutter + births) / unexplained)
+            newborn, said = correct(
+                prior.with_density(newborn), scan, (clutter + births) / unexplained
+            )
             match, unexplained = said["match"], unexplained * said["unexplained"]
         existence = np.minimum(unexplained * births / (births + clutter), _MOST_EXISTENCE)
         points = sensor.model.locate(scan.geometry)
@@ -79,7 +81,11 @@ def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Arr
 
 def _placed(prior: Prior, scan: Scan, points: Array, existence: Array) -> Density:
     """A vague state at each detection, updated by that detection."""
-    sensor, motion, offset = prior.models.sensors[scan.sensor], prior.models.motion, prior.offset(scan)
+    sensor, motion, offset = (
+        prior.models.sensors[scan.sensor],
+        prior.models.motion,
+        prior.offset(scan),
+    )
     count, axis = len(points), np.arange(motion.axes)
     mean = np.zeros((count, motion.size))
     mean[:, : motion.axes] = scan.pose.to_world(points)

@@ -51,7 +51,9 @@ def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, li
     absent = np.maximum(marginal[start[1:] - 1], _TINY)
     present = np.maximum(np.delete(marginal, start[1:] - 1), _TINY)
     existence = np.add.reduceat(present, table.start[:-1])
-    posterior = table.posterior(np.log(existence / absent), present / existence[track], MOST_GAUSSIANS)
+    posterior = table.posterior(
+        np.log(existence / absent), present / existence[track], MOST_GAUSSIANS
+    )
     return posterior, _verdicts(table, present, n)
 
 

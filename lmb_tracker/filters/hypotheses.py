@@ -91,7 +91,9 @@ class Hypotheses:
 
 def _stacked(terms: list[Array]) -> Array:
     """Rows of zeros, which say nothing, pad the terms of sensors that measure fewer things."""
-    stacked = np.zeros((sum(map(len, terms)), max(own.shape[1] for own in terms), terms[0].shape[2]))
+    stacked = np.zeros(
+        (sum(map(len, terms)), max(own.shape[1] for own in terms), terms[0].shape[2])
+    )
     first = 0
     for own in terms:
         stacked[first : first + len(own), : own.shape[1]] = own

@@ -41,7 +41,10 @@ class Agreement:
         innovation[:, angles] = wrap_angle(innovation[:, angles])
         noise = np.einsum("mii->mi", sensor.noise(scan))
         variance = np.einsum("...ij,...ij->...i", jacobian @ density.covariance, jacobian)[seen]
-        scaled = innovation / np.sqrt(variance + (noise[match[seen]] if len(noise) > 1 else noise))[:, :k]
+        scaled = (
+            innovation
+            / np.sqrt(variance + (noise[match[seen]] if len(noise) > 1 else noise))[:, :k]
+        )
         self._matched = fade * self._matched + len(scaled)
         self._sum = fade * self._sum + scaled.sum(axis=0)
         self._squares = fade * self._squares + (scaled**2).sum(axis=0)

@@ -21,7 +21,9 @@ class Cadence:
         del self._stamps[: max(bisect_right(self._stamps, open_from) - _STAMPS_KEPT, 0)]
         del self._stamps[50 * _STAMPS_KEPT :]
         self._heard = now
-        intervals = sorted([after - before for before, after in pairwise(self._stamps[-_STAMPS_KEPT:])])
+        intervals = sorted(
+            [after - before for before, after in pairwise(self._stamps[-_STAMPS_KEPT:])]
+        )
         if len(intervals) >= _LEAST_INTERVALS:
             self._usual = intervals[len(intervals) // 2]
             # Allow as much jitter again as has been seen.

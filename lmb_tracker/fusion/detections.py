@@ -55,13 +55,19 @@ def rotated(detections: Detections, rotation: Array) -> Detections:
     )
 
 
-def polar_covariance(points: Array, range_std: Array, azimuth_std: Array, elevation_std: Array) -> Array:
+def polar_covariance(
+    points: Array, range_std: Array, azimuth_std: Array, elevation_std: Array
+) -> Array:
     """(m, 3, 3) from standard deviations along and across each line of sight."""
     along = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-9)
     across = np.cross([0.0, 0.0, 1.0], points)
     upward = np.cross(along, across)
     root = np.stack(
-        [along * range_std[:, None], across * azimuth_std[:, None], upward * elevation_std[:, None]],
+        [
+            along * range_std[:, None],
+            across * azimuth_std[:, None],
+            upward * elevation_std[:, None],
+        ],
         axis=2,
     )
     return root @ root.swapaxes(1, 2)

@@ -137,7 +137,9 @@ class FrameHistory:
         It is taken in the odometry frame if there is one, as jumps in localisation are not motion.
         """
         with self._lock:
-            smooth = next((name for name in self._ancestry(source) if name.endswith("odom")), target)
+            smooth = next(
+                (name for name in self._ancestry(source) if name.endswith("odom")), target
+            )
         end, gap = self.lookup(smooth, source, time)
         start, _ = self.lookup(smooth, source, time - max(gap, 0.0) - _VELOCITY_SPAN)
         rotation = self.lookup(target, smooth, time)[0][:3, :3]

@@ -135,7 +135,9 @@ class Intake:
 
         sensor, most = self.models.sensors[self.name], settings.limits.detections
         with np.errstate(all="ignore"):
-            return self._preparation.scan(reading.time, reading.content, transform, velocity, sensor, most)
+            return self._preparation.scan(
+                reading.time, reading.content, transform, velocity, sensor, most
+            )
 
     def reset(self) -> None:
         self.tally.drop_scans("reset", number=len(self._waiting))

@@ -61,7 +61,9 @@ class Ledger:
             rows[track, CLASS_EVIDENCE] *= _CLASS_FADE
             for guess in range(names.shape[1]):
                 told = (names[:, guess] != "") & (scores[:, guess] > 0)
-                _add_evidence(rows, track[told], self._numbered(names[told, guess]), scores[told, guess])
+                _add_evidence(
+                    rows, track[told], self._numbered(names[told, guess]), scores[told, guess]
+                )
 
     def _numbered(self, names: Array) -> Array:
         distinct, which = np.unique(names, return_inverse=True)

@@ -47,7 +47,9 @@ class Merger:
         updates: list[Update] = [next(made) if e.update is None else e.update for e in entries]
         tracks = self.recursion.close(prior, scans, updates)
         for entry in entries:
-            self.windows.tallies[entry.scan.sensor].count("updates made by the sensor", bool(entry.update))
+            self.windows.tallies[entry.scan.sensor].count(
+                "updates made by the sensor", bool(entry.update)
+            )
         for scan, verdict in zip(scans, self.recursion.verdicts, strict=True):
             self.agreement[scan.sensor].observe(prior, scan, verdict["match"])
         self.windows.advance()

@@ -59,7 +59,9 @@ class Preparation:
             found = self._where(found, found.score >= own.min_score, "below min_score")
         found = self._with_doppler(found, lambda: velocity() @ pose.rotation(3), sensor)
         if own.cluster_radius and sensor.model.gives_position and len(found) > 1:
-            found = clustered(self._strongest(found, _RETURNS_A_DETECTION * most), own.cluster_radius, axes)
+            found = clustered(
+                self._strongest(found, _RETURNS_A_DETECTION * most), own.cluster_radius, axes
+            )
         found = self._strongest(found, most)
         self._tally.count("detections kept", len(found))
         return _as_scan(self._name, time, found, pose, frustum, sensor)
@@ -80,14 +82,18 @@ class Preparation:
             found = self._where(found, away, "zero range")
         if found.covariance is not None:
             variances = np.einsum("mii->mi", found.covariance)
-            valid = (np.abs(found.covariance) < FURTHEST).all(axis=(1, 2)) & (variances >= 0).all(axis=1)
+            valid = (np.abs(found.covariance) < FURTHEST).all(axis=(1, 2)) & (variances >= 0).all(
+                axis=1
+            )
             self._tally.count("covariances floored", len(found) - np.count_nonzero(valid))
             covariance = np.where(valid[:, None, None], found.covariance, 0.0)
             found = replace(found, covariance=covariance if covariance.any() else None)
         for name in ("score", "class_scores", "size", "range_rate_std"):
             if (values := getattr(found, name)) is not None:
                 valid = (values >= 0) & (values < FURTHEST)
-                self._tally.count(f"invalid {name} taken as 0", valid.size - np.count_nonzero(valid))
+                self._tally.count(
+                    f"invalid {name} taken as 0", valid.size - np.count_nonzero(valid)
+                )
                 found = replace(found, **{name: np.where(valid, values, 0.0)})
         return found
 
@@ -117,7 +123,9 @@ class Preparation:
             rate += sight @ ego
             # An error in azimuth takes out the wrong share of the sensor's own speed.
             sideways = own.angle_noise * (sight[:, 0] * ego[1] - sight[:, 1] * ego[0])
-            spread = np.hypot(np.maximum(own.doppler_noise, 0.0 if spread is None else spread), sideways)
+            spread = np.hypot(
+                np.maximum(own.doppler_noise, 0.0 if spread is None else spread), sideways
+            )
         moving = np.abs(rate) >= own.static_speed
         if sensor.motion.axes == 2:
             rate /= np.maximum(np.hypot(sight[:, 0], sight[:, 1]), 0.3)

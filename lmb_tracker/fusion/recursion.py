@@ -77,8 +77,12 @@ class Recursion:
             density = self._with_newborn(prior, density, scans)
         self._learn(prior, scans)
 
-        kept, shed = extraction.survivors(density, settings.filter.prune_below, settings.limits.tracks)
-        self.tally.count(TRACKS_SHED, shed, "the least likely tracks were shed; raise limits.tracks")
+        kept, shed = extraction.survivors(
+            density, settings.filter.prune_below, settings.limits.tracks
+        )
+        self.tally.count(
+            TRACKS_SHED, shed, "the least likely tracks were shed; raise limits.tracks"
+        )
         self.time, self.density = prior.time, density.where(kept)
         self.ledger.keep(kept)
         return self._report(prior)

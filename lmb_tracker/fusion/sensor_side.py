@@ -27,7 +27,10 @@ class SensorSide:
     def can_update(self) -> bool:
         """Whether a scan that waited now has its prior."""
         bulletin = self.bulletin
-        return bool(bulletin and any(belongs_by(scan, bulletin.prior.time) for scan in list(self._pending.values())))
+        return bool(
+            bulletin
+            and any(belongs_by(scan, bulletin.prior.time) for scan in list(self._pending.values()))
+        )
 
     def serve(self, scans: list[Scan]) -> None:
         """Report these new scans, and update for any whose prior has come."""

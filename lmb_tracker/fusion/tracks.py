@@ -89,4 +89,6 @@ class Tracks:
 def predicted(tracks: Tracks, motion: Motion, time: float) -> Tracks:
     mean, transition = motion.step(tracks.mean, time - tracks.time)
     covariance = predict_covariance(tracks.covariance, transition, motion.noise(time - tracks.time))
-    return Tracks(time, tracks.existence, mean, covariance, motion.axes, tracks._rows, tracks._names)
+    return Tracks(
+        time, tracks.existence, mean, covariance, motion.axes, tracks._rows, tracks._names
+    )

@@ -53,7 +53,9 @@ class Windows:
         scan, settings = entry.scan, self.settings
         entries, tally = self.waiting[scan.sensor], self.tallies[scan.sensor]
         if not abs(scan.time - now) <= settings.max_age + settings.max_delay + 1 / settings.rate:
-            advice = f"scans reach the merger {now - scan.time:.3g} s late; check clocks and max_age"
+            advice = (
+                f"scans reach the merger {now - scan.time:.3g} s late; check clocks and max_age"
+            )
             return tally.drop_scans("too old", advice)
         if belongs_by(scan, self.start):
             tally.count("scans late")
@@ -66,7 +68,9 @@ class Windows:
 
     def open_entries(self) -> list[Entry]:
         end = self.end
-        found = [entry for own in self.waiting.values() for entry in own if belongs_by(entry.scan, end)]
+        found = [
+            entry for own in self.waiting.values() for entry in own if belongs_by(entry.scan, end)
+        ]
         # Merged in this order, the result is the same to the last bit however scans arrived.
         return sorted(found, key=lambda entry: (entry.scan.time, entry.scan.sensor))
 
@@ -95,7 +99,10 @@ class Windows:
 
     def catch_up(self, now: float) -> int:
         """Skip to the present if the open window is hopelessly old. Returns how many windows."""
-        if now - self.end <= self.settings.max_delay + self.settings.max_age + 1 / self.settings.rate:
+        if (
+            now - self.end
+            <= self.settings.max_delay + self.settings.max_age + 1 / self.settings.rate
+        ):
             return 0
         index, self._index = self._index, self._first_open_at(now)
         advice = "the filter cannot keep up; lower rate or limits.detections"

@@ -49,7 +49,11 @@ def expand(
     # The two beams, old and new, work just past the end of the finished hypotheses.
     room: Py_ssize_t = (n + 1) * beam
     starts, weights = np.empty(n + 1, np.intp), np.empty(room)
-    choices, states, scratch = np.empty((room, scans), np.intp), np.empty((room, size)), np.empty(size)
+    choices, states, scratch = (
+        np.empty((room, scans), np.intp),
+        np.empty((room, size)),
+        np.empty(size),
+    )
     first: p_Py_ssize_t = integers(starts, n + 1)
     weight: p_double = doubles(weights, room)
     choice: p_Py_ssize_t = integers(choices, room * scans)
@@ -64,7 +68,9 @@ def expand(
             count: Py_ssize_t = min(beam, first_component[track + 1] - first_component[track])
             fresh: Py_ssize_t = done + beam
             copy(at(weight, done), at(prior_weight, first_component[track]), count)
-            copy(at(state, done * size), at(prior_state, first_component[track] * size), count * size)
+            copy(
+                at(state, done * size), at(prior_state, first_component[track] * size), count * size
+            )
             for place in range(done * scans, (done + count) * scans):
                 choice[place] = -1
             for step in range(scans):

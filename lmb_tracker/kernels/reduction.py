@@ -18,7 +18,9 @@ from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, indi
 from lmb_tracker.common.arrays import Array
 
 
-def match_moments(covariance: Array, start: Array, terms: Array, weight: Array, miss: Array) -> Array:
+def match_moments(
+    covariance: Array, start: Array, terms: Array, weight: Array, miss: Array
+) -> Array:
     """The weak marginal of the prior, weighted `miss`, and its update by each weighted term.
 
     Returns states (n, d + d d).

@@ -76,7 +76,9 @@ def refine(
                 track: Py_ssize_t = turns[turn]
                 stale: cython.bint = sweep == 0
                 for scan in range(scans if sweep else 0):
-                    for pair in range(first_pair[scan * n + track], first_pair[scan * n + track + 1]):
+                    for pair in range(
+                        first_pair[scan * n + track], first_pair[scan * n + track + 1]
+                    ):
                         if not belief[pair] > 0.0:
                             continue
                         others = 1.0

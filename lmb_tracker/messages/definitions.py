@@ -21,7 +21,8 @@ def _detection(dimensions: str) -> dict[str, list[str]]:
 THIRD_PARTY = {
     "tf2_msgs/msg/TFMessage": ["geometry_msgs/TransformStamped[] transforms"],
     "radar_msgs/msg/RadarReturn": [
-        f"float32 {name}" for name in ("range", "azimuth", "elevation", "doppler_velocity", "amplitude")
+        f"float32 {name}"
+        for name in ("range", "azimuth", "elevation", "doppler_velocity", "amplitude")
     ],
     "radar_msgs/msg/RadarScan": [_HEADER, "RadarReturn[] returns"],
     "radar_msgs/msg/RadarTrack": [

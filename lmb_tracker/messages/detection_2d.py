@@ -32,7 +32,13 @@ class Detection2DArray(Converter):
     def _current_lens(self) -> Lens:
         if (info := self.camera_info) is None:
             raise NoCameraInfoError(f"no CameraInfo has come on {self.sensor.camera_info}")
-        crop = (info.binning_x, info.binning_y, info.roi.x_offset, info.roi.y_offset, info.roi.width)
+        crop = (
+            info.binning_x,
+            info.binning_y,
+            info.roi.x_offset,
+            info.roi.y_offset,
+            info.roi.width,
+        )
         calibration = (info.width, info.height, *crop, *info.k, *info.p, *info.d)
         if self._lens is None or calibration != self._calibration:
             self._lens, self._calibration = Lens(info, self.sensor.rectified), calibration

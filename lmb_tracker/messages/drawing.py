@@ -9,7 +9,15 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.colours import colours_of
 from lmb_tracker.filters.prior import SAME_TIME, Models
 from lmb_tracker.fusion.tracks import Tracks
-from lmb_tracker.messages.marker import CYLINDER, DELETE, LINE_LIST, SPHERE_LIST, TEXT, Marker, marker_array
+from lmb_tracker.messages.marker import (
+    CYLINDER,
+    DELETE,
+    LINE_LIST,
+    SPHERE_LIST,
+    TEXT,
+    Marker,
+    marker_array,
+)
 from lmb_tracker.models.measurement import reach
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
@@ -49,12 +57,17 @@ class Drawing:
         if 0 <= tracks.time - self._time < self._interval - 2 * SAME_TIME:
             return None
         self._time = tracks.time
-        if not self._trails or abs(tracks.time - self._trails[-1].time) > _TRAIL_STEP - 2 * SAME_TIME:
+        if (
+            not self._trails
+            or abs(tracks.time - self._trails[-1].time) > _TRAIL_STEP - 2 * SAME_TIME
+        ):
             self._trails.append(tracks)
         markers = list(self._of_tracks(tracks)) if len(tracks) else []
         for number, (name, sensor) in enumerate(self._models.sensors.items()):
             if (scan := self._scans.get(name)) and abs(tracks.time - scan.time) < _SCAN_SHOWN_FOR:
-                markers += self._of_sensor(scan, sensor, _SENSOR_COLOURS[number % len(_SENSOR_COLOURS)])
+                markers += self._of_sensor(
+                    scan, sensor, _SENSOR_COLOURS[number % len(_SENSOR_COLOURS)]
+                )
         return self._replacing(markers, tracks.time)
 
     def cleared(self, time: float) -> bytes:
@@ -65,10 +78,16 @@ class Drawing:
     def _replacing(self, markers: list[Marker], time: float) -> bytes:
         markers = [marker for marker in markers if marker.points is None or len(marker.points)]
         before, self._shown = self._shown, {(one.namespace, one.id): one.type for one in markers}
-        markers += [Marker(*key, kind, action=DELETE) for key, kind in before.items() if key not in self._shown]
+        markers += [
+            Marker(*key, kind, action=DELETE)
+            for key, kind in before.items()
+            if key not in self._shown
+        ]
         # The lifetime clears RViz if this node stops.
         settings = self._models.settings
-        return marker_array(markers, time, settings.frame, 1 + 2 * self._interval + settings.max_delay)
+        return marker_array(
+            markers, time, settings.frame, 1 + 2 * self._interval + settings.max_delay
+        )
 
     def _of_tracks(self, tracks: Tracks) -> Iterator[Marker]:
         ids, position, unit = tracks.ids, _in_3d(tracks.position), self._unit
@@ -78,20 +97,32 @@ class Drawing:
         if tracks.position.shape[1] == 2:
             centre[:, 2] = size[:, 2] / 2
         half_heading = np.arctan2(tracks.velocity[:, 1], tracks.velocity[:, 0]) / 2
-        turn = np.column_stack([np.zeros((len(ids), 2)), np.sin(half_heading), np.cos(half_heading)])
+        turn = np.column_stack(
+            [np.zeros((len(ids), 2)), np.sin(half_heading), np.cos(half_heading)]
+        )
         for number, (x, y, z), facing, scale, colour, classes in zip(
-            ids.tolist(), centre.tolist(), turn.tolist(), size.tolist(), colours.tolist(), tracks.classes, strict=True
+            ids.tolist(),
+            centre.tolist(),
+            turn.tolist(),
+            size.tolist(),
+            colours.tolist(),
+            tracks.classes,
+            strict=True,
         ):
             yield Marker("body", number, CYLINDER, scale, (*colour[:3], 0.7), (x, y, z), facing)
             above, label = (x, y, z + scale[2] / 2 + unit), " ".join([str(number), *classes][:2])
             yield Marker("id", number, TEXT, 3 * (1.2 * unit,), colour, above, text=label)
 
         flat = (tracks.velocity[:, :1] + 1j * tracks.velocity[:, 1:2]) * _ARROW
-        arrows = np.stack([flat.real, flat.imag, _in_3d(tracks.velocity)[:, 2:] * _ARROW.real], axis=2)
+        arrows = np.stack(
+            [flat.real, flat.imag, _in_3d(tracks.velocity)[:, 2:] * _ARROW.real], axis=2
+        )
         yield self._lines("velocity", position[:, None] + arrows, colours, 0.16)
         variances, directions = np.linalg.eigh(tracks.covariance[:, :2, :2])
         radii = directions * (_ELLIPSE_SIGMAS * np.sqrt(np.maximum(variances, 0.0)))[:, None]
-        yield self._lines("covariance", position[:, None] + _in_3d(_CIRCLE @ radii.swapaxes(1, 2)), colours, 0.08)
+        yield self._lines(
+            "covariance", position[:, None] + _in_3d(_CIRCLE @ radii.swapaxes(1, 2)), colours, 0.08
+        )
         yield self._trail(tracks)
 
     def _trail(self, tracks: Tracks) -> Marker:
@@ -117,12 +148,23 @@ class Drawing:
     def _of_sensor(self, scan: Scan, sensor: Sensor, colour: tuple[float, ...]) -> Iterator[Marker]:
         far, thin = reach(sensor.settings), 3 * (0.06 * self._unit,)
         edge = _in_3d(scan.pose.to_world(outline(sensor.settings, far, scan.frustum)))
-        yield Marker(f"{scan.sensor}/view", 0, LINE_LIST, thin, (*colour, 0.6), points=edge.repeat(2, axis=0)[1:-1])
+        yield Marker(
+            f"{scan.sensor}/view",
+            0,
+            LINE_LIST,
+            thin,
+            (*colour, 0.6),
+            points=edge.repeat(2, axis=0)[1:-1],
+        )
         points, name = sensor.model.locate(scan.geometry), f"{scan.sensor}/detections"
         if sensor.model.gives_position:
             placed = _in_3d(scan.pose.to_world(points))
-            yield Marker(name, 0, SPHERE_LIST, 3 * (0.5 * self._unit,), (*colour, 1.0), points=placed)
+            yield Marker(
+                name, 0, SPHERE_LIST, 3 * (0.5 * self._unit,), (*colour, 1.0), points=placed
+            )
         else:
             ends = points * (far / np.linalg.norm(points, axis=1, keepdims=True))
             rays = np.stack([np.zeros(ends.shape), ends], axis=1).reshape(-1, points.shape[1])
-            yield Marker(name, 0, LINE_LIST, thin, (*colour, 0.6), points=_in_3d(scan.pose.to_world(rays)))
+            yield Marker(
+                name, 0, LINE_LIST, thin, (*colour, 0.6), points=_in_3d(scan.pose.to_world(rays))
+            )

@@ -56,7 +56,9 @@ def restored(flat: Flat) -> dict[str, Any]:
         raise InputError("it holds numbers that are not finite")
     tree = json.loads(flat.description, object_hook=restore)
     if tree["version"] != VERSION:
-        raise InputError(f"it has format {tree['version']}, not {VERSION}; run one release throughout")
+        raise InputError(
+            f"it has format {tree['version']}, not {VERSION}; run one release throughout"
+        )
     return tree
 
 
@@ -87,7 +89,9 @@ def bulletin_from(tree: dict[str, Any], models: Models) -> Bulletin:
         name: Experience(-math.inf, *own)
         for name, own in zip(models.sensors, tree["experience"], strict=True)
     }
-    return Bulletin(tree["token"], Prior(tree["time"], Density(*tree["density"]), models, experience))
+    return Bulletin(
+        tree["token"], Prior(tree["time"], Density(*tree["density"]), models, experience)
+    )
 
 
 def report_tree(report: Report) -> dict[str, Any]:

@@ -47,7 +47,11 @@ def read(converter: Converter, data: bytes, deserialise: Callable[[bytes], Any])
 
 
 def offer(
-    intake: Intake, converter: Converter, data: bytes, deserialise: Callable[[bytes], Any], now: float
+    intake: Intake,
+    converter: Converter,
+    data: bytes,
+    deserialise: Callable[[bytes], Any],
+    now: float,
 ) -> Reading | None:
     """Offer a serialised message. One that cannot be read is counted, and raises nothing."""
     try:

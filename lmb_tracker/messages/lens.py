@@ -17,7 +17,9 @@ class Lens:
         matrix = np.reshape(info.p if rectified else info.k, (3, -1))
         self._focal, self._centre = matrix[[0, 1], [0, 1]], matrix[:2, 2]
         if not (np.isfinite(matrix).all() and (self._focal > 0).all() and info.width * info.height):
-            raise InputError("its CameraInfo has no focal length or image size; calibrate the camera")
+            raise InputError(
+                "its CameraInfo has no focal length or image size; calibrate the camera"
+            )
         self._coefficients = np.zeros(8)
         if not rectified:
             self._coefficients[: len(info.d[:8])] = info.d[:8]

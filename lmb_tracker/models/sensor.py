@@ -63,7 +63,9 @@ class Sensor:
             jacobian = jacobian @ transition
         return points, np.ascontiguousarray(predicted, float), jacobian
 
-    def visibility(self, points: Array, covariance: Array, log_odds: Array, scan: Scan) -> Array | None:
+    def visibility(
+        self, points: Array, covariance: Array, log_odds: Array, scan: Scan
+    ) -> Array | None:
         """The share of `detection_probability` that each track has, or None if all have it all."""
         own, share = self.settings, None
         if self._has_edges or scan.frustum is not None:

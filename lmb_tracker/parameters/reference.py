@@ -30,7 +30,11 @@ def _row(key: str, rule: Rule) -> str:
 
 def reference_page() -> str:
     lines = [_INTRODUCTION]
-    for title, section in {"Top level": Settings, **SECTIONS, "sensors.NAME": SensorSettings}.items():
+    for title, section in {
+        "Top level": Settings,
+        **SECTIONS,
+        "sensors.NAME": SensorSettings,
+    }.items():
         lines += [f"## {title}", "", "| Key | Default | Unit | Allowed | | Meaning |"]
         lines += ["| --- " * 6 + "|", *(_row(*entry) for entry in rules_of(section)), ""]
     return "\n".join(lines)

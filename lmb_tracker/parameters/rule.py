@@ -71,4 +71,6 @@ def _number(value: Any) -> float:
 
 def parameter(default: Any, description: str, *details: Any, **options: Any) -> Any:
     """A dataclass field that carries its `Rule`; the details are unit, low and high."""
-    return field(default=default, metadata={"rule": Rule(default, description, *details, **options)})
+    return field(
+        default=default, metadata={"rule": Rule(default, description, *details, **options)}
+    )

@@ -62,7 +62,12 @@ class BirthSettings:
         choices=("detections", "sites"),
     )
     rate: float = parameter(
-        0.2, "New objects expected in a sensor's view, for `detections`.", "1/s", 1e-9, 1e6, live=True
+        0.2,
+        "New objects expected in a sensor's view, for `detections`.",
+        "1/s",
+        1e-9,
+        1e6,
+        live=True,
     )
     sites: tuple[float, ...] = parameter((), "x, y of each site (x, y, z in 3D), for `sites`.", "m")
     existence: float = parameter(
@@ -83,7 +88,12 @@ class OutputSettings:
         live=True,
     )
     max_coast: float = parameter(
-        3.0, "A track unseen for longer is not published. With birth sites the default is 1e6.", "s", 0.01, 1e6, live=True
+        3.0,
+        "A track unseen for longer is not published. With birth sites the default is 1e6.",
+        "s",
+        0.01,
+        1e6,
+        live=True,
     )
     min_speed: float = parameter(
         0.0, "Publish only tracks that clearly move faster than this.", "m/s", 0, 1e4, live=True
@@ -108,7 +118,9 @@ class LimitSettings:
         1,
         1e7,
     )
-    queue: int = parameter(500, "Most scans of a sensor that wait; the oldest are shed.", "", 1, 1e5)
+    queue: int = parameter(
+        500, "Most scans of a sensor that wait; the oldest are shed.", "", 1, 1e5
+    )
 
 
 @dataclass(frozen=True)
@@ -152,7 +164,12 @@ class SensorSettings:
         0.3, "Standard deviation of range rate.", "m/s", 1e-4, 1e3, live=True
     )
     correlation_time: float = parameter(
-        0.0, "How long its errors last. Scans closer together count for less.", "s", 0, 1e3, live=True
+        0.0,
+        "How long its errors last. Scans closer together count for less.",
+        "s",
+        0,
+        1e3,
+        live=True,
     )
     weight: float = parameter(1.0, "Relative weight, for `ga` and `aa`.", "", 1e-6, 1e6, live=True)
     detection_probability: float = parameter(
@@ -219,7 +236,9 @@ class SensorSettings:
     weigh_by_score: bool = parameter(
         False, "Treat a score as the probability that the detection is real.", live=True
     )
-    camera_info: str = parameter("", "CameraInfo topic. The default is `camera_info` beside `topic`.")
+    camera_info: str = parameter(
+        "", "CameraInfo topic. The default is `camera_info` beside `topic`."
+    )
     rectified: bool = parameter(False, "Whether boxes come from the rectified image.")
     range_from: str = parameter(
         "none",

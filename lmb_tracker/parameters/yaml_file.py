@@ -109,7 +109,9 @@ def located(error: ParameterError, path: str | Path) -> ParameterError:
     return ParameterError(f"{path}:{line}: {error}")
 
 
-def load_settings(path: str | Path, overrides: Mapping[str, Any] | None = None, node: str = "") -> Settings:
+def load_settings(
+    path: str | Path, overrides: Mapping[str, Any] | None = None, node: str = ""
+) -> Settings:
     values, overrides = read_parameters(path, node), flatten(overrides or {})
     try:
         return build_settings({**values, **overrides})

@@ -29,14 +29,18 @@ def executor_for(settings: Settings) -> Any:
     return QuietExecutor(max(thread_count(settings.threads), 2))
 
 
-def _merging(process: Process, name: str, settings: Settings) -> tuple[Node, Surroundings, MergerNode]:
+def _merging(
+    process: Process, name: str, settings: Settings
+) -> tuple[Node, Surroundings, MergerNode]:
     # An undeclared parameter must reach our check, which names the nearest right one.
     node = process.node(name, allow_undeclared_parameters=True)
     surroundings = Surroundings(node, settings)
     return node, surroundings, MergerNode(node, settings, surroundings)
 
 
-def _run_merger(process: Process, merger: MergerNode, settings: Settings, nodes: list[Node]) -> None:
+def _run_merger(
+    process: Process, merger: MergerNode, settings: Settings, nodes: list[Node]
+) -> None:
     sensors = ", ".join(f"{name} ({sensor.topic})" for name, sensor in settings.sensors.items())
     nodes[0].get_logger().info(
         f"{settings.filter.variant} at {settings.rate:g} Hz in frame '{settings.frame}', from {sensors}"
@@ -52,7 +56,11 @@ def tracker(process: Process) -> None:
     for name in settings.sensors:
         # They read the merger's clock and parameters, and keep their names if it is renamed.
         own_name = ["--ros-args", "-r", f"__node:=sensor_{name}"]
-        nodes.append(process.node(f"sensor_{name}", has_clock=False, cli_args=own_name, start_parameter_services=False))
+        nodes.append(
+            process.node(
+                f"sensor_{name}", has_clock=False, cli_args=own_name, start_parameter_services=False
+            )
+        )
         SensorNode(nodes[-1], name, settings, surroundings, merger)
     _run_merger(process, merger, settings, nodes)
 

@@ -25,7 +25,9 @@ def sensor_finding(node: Node, status: Status, topic: str) -> Finding:
 
 
 class Health:
-    def __init__(self, node: Node, merger: Merger, surroundings: Surroundings, lock: threading.Lock) -> None:
+    def __init__(
+        self, node: Node, merger: Merger, surroundings: Surroundings, lock: threading.Lock
+    ) -> None:
         self._node, self._merger, self._surroundings, self._lock = node, merger, surroundings, lock
         self._diagnostics = Diagnostics(node)
         self._started = self._reported = time.monotonic()
@@ -46,12 +48,17 @@ class Health:
         self._merge_seconds += 0.1 * (seconds - self._merge_seconds)
         tally.count("windows")
         if delay > settings.max_delay + 1 / settings.rate:
-            tally.count("overruns", advice="windows close late; lower rate, or use filter.variant pu")
+            tally.count(
+                "overruns", advice="windows close late; lower rate, or use filter.variant pu"
+            )
 
     def _publish(self) -> None:
         now = time.monotonic()
         with self._lock:
-            findings = [self._of_merger(now), *(self._of_sensor(name, now) for name in self._statuses)]
+            findings = [
+                self._of_merger(now),
+                *(self._of_sensor(name, now) for name in self._statuses),
+            ]
         self._diagnostics.publish(findings)
 
     def _of_merger(self, now: float) -> Finding:

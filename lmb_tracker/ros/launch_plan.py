@@ -53,16 +53,28 @@ def plan(given: Mapping[str, str], share: Path) -> Plan:
         return Rule(False, "").check(name, arguments[name] or otherwise)
 
     namespace = arguments["namespace"].strip("/")
-    if namespace and not all(part.isascii() and part.isidentifier() for part in namespace.split("/")):
-        raise ParameterError.wrong("namespace", namespace, "letters, digits, underscores and slashes")
-    config = str(Path(arguments["config"] or share / "config" / "demo.yaml").expanduser().absolute())
+    if namespace and not all(
+        part.isascii() and part.isidentifier() for part in namespace.split("/")
+    ):
+        raise ParameterError.wrong(
+            "namespace", namespace, "letters, digits, underscores and slashes"
+        )
+    config = str(
+        Path(arguments["config"] or share / "config" / "demo.yaml").expanduser().absolute()
+    )
     node = f"/{namespace}/tracker".replace("//", "/")
-    overrides: dict[str, Any] = {"filter.variant": arguments["variant"]} if arguments["variant"] else {}
+    overrides: dict[str, Any] = (
+        {"filter.variant": arguments["variant"]} if arguments["variant"] else {}
+    )
     settings = load_settings(config, overrides, node)
     Recursion(settings)
     for name, sensor in settings.sensors.items():
         converter_for(name, sensor)
-    clock = {"use_sim_time": flag("use_sim_time", read_parameters(config, node).get("use_sim_time", False))}
+    clock = {
+        "use_sim_time": flag(
+            "use_sim_time", read_parameters(config, node).get("use_sim_time", False)
+        )
+    }
 
     ours, notes = [config, overrides | clock], []
     if flag("distributed"):

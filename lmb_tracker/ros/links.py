@@ -76,7 +76,10 @@ class RemoteMerger:
             )
             return None
         if tree["changes"] != self._changes:
-            self._models, self._changes = Models(changed(self._settings, tree["changes"])), tree["changes"]
+            self._models, self._changes = (
+                Models(changed(self._settings, tree["changes"])),
+                tree["changes"],
+            )
         self._fault = ""
         return flat_arrays.bulletin_from(tree, self._models)
 
@@ -109,8 +112,14 @@ class RemoteSensors:
     def send(self, bulletin: Bulletin) -> None:
         if (settings := bulletin.prior.models.settings) is not self._settings:
             self._settings, now = settings, exchange.shared_values(settings)
-            self._changes = {key: value for key, value in now.items() if value != self._at_start[key]}
-        tree = {"digest": self._digest, "changes": self._changes, **flat_arrays.bulletin_tree(bulletin)}
+            self._changes = {
+                key: value for key, value in now.items() if value != self._at_start[key]
+            }
+        tree = {
+            "digest": self._digest,
+            "changes": self._changes,
+            **flat_arrays.bulletin_tree(bulletin),
+        }
         _publish(self._publisher, tree)
 
     def _on_message(self, message: Any) -> None:
@@ -137,7 +146,11 @@ class RemoteSensors:
                 for key in sorted(theirs.keys() | self._at_start.keys())
                 if theirs.get(key) != self._at_start.get(key)
             ]
-            status.problem = f"its configuration differs from the merger's: {'; '.join(differences[:3])}"
-            self._tally.count("statuses of nodes that differ", advice=f"sensor {status.sensor}: {status.problem}")
+            status.problem = (
+                f"its configuration differs from the merger's: {'; '.join(differences[:3])}"
+            )
+            self._tally.count(
+                "statuses of nodes that differ", advice=f"sensor {status.sensor}: {status.problem}"
+            )
             if status.sensor in self._names:
                 self._inbox.on_status(status)

@@ -12,12 +12,20 @@ from lmb_tracker.ros import topics
 
 class Outputs:
     def __init__(self, node: Node, models: Models) -> None:
-        self._frame, self._drawing, profile = models.settings.frame, Drawing(models), topics.qos(100)
+        self._frame, self._drawing, profile = (
+            models.settings.frame,
+            Drawing(models),
+            topics.qos(100),
+        )
         self._tracks = topics.publisher(node, "lmb_tracker/msg/TrackArray", "tracks", profile)
-        self._markers = topics.publisher(node, "visualization_msgs/msg/MarkerArray", "track_markers", topics.qos(10))
+        self._markers = topics.publisher(
+            node, "visualization_msgs/msg/MarkerArray", "track_markers", topics.qos(10)
+        )
         self._boxes = None
         if models.settings.output.detections_3d:
-            self._boxes = topics.publisher(node, "vision_msgs/msg/Detection3DArray", "tracks_3d", profile)
+            self._boxes = topics.publisher(
+                node, "vision_msgs/msg/Detection3DArray", "tracks_3d", profile
+            )
 
     def publish(self, tracks: Tracks, models: Models, now: float) -> Tracks:
         if models.settings.output.predict_to_now:
@@ -28,7 +36,9 @@ class Outputs:
         return tracks
 
     def draw(self, tracks: Tracks, scans: list[Scan]) -> None:
-        if self._markers.get_subscription_count() and (markers := self._drawing.frame(tracks, scans)):
+        if self._markers.get_subscription_count() and (
+            markers := self._drawing.frame(tracks, scans)
+        ):
             self._markers.publish(markers)
 
     def clear(self, now: float) -> None:

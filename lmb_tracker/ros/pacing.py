@@ -17,7 +17,9 @@ class Pacing:
         self._start = self._ticked = start
         self._wall_start, self._clock = start, None
         if process.use_sim_time:
-            self._clock = topics.publisher(node, "rosgraph_msgs/msg/Clock", "/clock", topics.qos(10))
+            self._clock = topics.publisher(
+                node, "rosgraph_msgs/msg/Clock", "/clock", topics.qos(10)
+            )
             self._wall_start = time.time()
 
     def wait_until(self, moment: float) -> bool:

@@ -32,13 +32,24 @@ def _pose_array(found: Detections) -> dict[str, Any]:
 def _radar_scan(found: Detections) -> dict[str, Any]:
     x, y, z = found.points.T
     rates = np.full(len(found), np.nan) if found.range_rate is None else found.range_rate
-    columns = (np.linalg.norm(found.points, axis=1), np.arctan2(y, x), np.arctan2(z, np.hypot(x, y)), rates)
+    columns = (
+        np.linalg.norm(found.points, axis=1),
+        np.arctan2(y, x),
+        np.arctan2(z, np.hypot(x, y)),
+        rates,
+    )
     names = ("range", "azimuth", "elevation", "doppler_velocity")
-    return {"returns": [dict(zip(names, row, strict=True)) for row in np.transpose(columns).tolist()]}
+    return {
+        "returns": [dict(zip(names, row, strict=True)) for row in np.transpose(columns).tolist()]
+    }
 
 
 def _point_cloud(found: Detections) -> dict[str, Any]:
-    rows = found.points if found.range_rate is None else np.column_stack([found.points, found.range_rate])
+    rows = (
+        found.points
+        if found.range_rate is None
+        else np.column_stack([found.points, found.range_rate])
+    )
     names = ("x", "y", "z", "range_rate")[: rows.shape[1]]
     return {
         "height": 1,
@@ -85,11 +96,19 @@ def player(process: Process) -> None:
         allowed = "PoseArray, RadarScan or PointCloud2, for the player"
         raise ParameterError.wrong(f"sensors.{name}.type", settings.sensors[name].type, allowed)
 
-    node, profile = process.node("player", has_clock=False, start_parameter_services=False), topics.qos(100)
+    node, profile = (
+        process.node("player", has_clock=False, start_parameter_services=False),
+        topics.qos(100),
+    )
     tf = topics.publisher(node, "tf2_msgs/msg/TFMessage", "/tf", profile)
-    publishers = {name: topics.publisher(node, types[name], settings.sensors[name].topic, profile) for name in types}
+    publishers = {
+        name: topics.publisher(node, types[name], settings.sensors[name].topic, profile)
+        for name in types
+    }
     deadline = time.monotonic() + _WAIT_FOR_SUBSCRIBERS
-    while time.monotonic() < deadline and not all(one.get_subscription_count() for one in publishers.values()):
+    while time.monotonic() < deadline and not all(
+        one.get_subscription_count() for one in publishers.values()
+    ):
         if process.stopping.wait(0.05):
             return
 
@@ -103,7 +122,9 @@ def player(process: Process) -> None:
     def publish(scan: CsvScan) -> None:
         stamp, frame = scan.time + shift, settings.sensors[scan.sensor].frame or scan.sensor
         if frame != settings.frame:
-            link = transform_message(stamp, settings.frame, frame, scan.pose[:3], quaternion_of_yaw(scan.pose.yaw))
+            link = transform_message(
+                stamp, settings.frame, frame, scan.pose[:3], quaternion_of_yaw(scan.pose.yaw)
+            )
             tf.publish(filled(tf.msg_type(), {"transforms": [link]}))
         publisher, body = publishers[scan.sensor], _BODIES[types[scan.sensor]](scan.detections)
         publisher.publish(filled(publisher.msg_type(), {"header": header(stamp, frame), **body}))
@@ -113,5 +134,7 @@ def player(process: Process) -> None:
             return
         publish(scan)
     # Long enough for the last window to close, and for DDS to deliver.
-    pacing.wait_until(recording[-1][0] + shift + 1 / settings.rate + settings.max_delay + 0.1 * speed)
+    pacing.wait_until(
+        recording[-1][0] + shift + 1 / settings.rate + settings.max_delay + 0.1 * speed
+    )
     process.stopping.wait(0.3)

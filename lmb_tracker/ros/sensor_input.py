@@ -20,7 +20,13 @@ _CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 
 class SensorInput:
     def __init__(
-        self, node: Node, name: str, converter: Converter, depth: int, tally: Tally, receive: Callable[[bytes], None]
+        self,
+        node: Node,
+        name: str,
+        converter: Converter,
+        depth: int,
+        tally: Tally,
+        receive: Callable[[bytes], None],
     ) -> None:
         self._node, self._key, self._converter = node, f"sensors.{name}", converter
         self._depth, self._tally, self._receive = depth, tally, receive
@@ -77,7 +83,9 @@ class SensorInput:
                 self._converter.camera_info = message
 
         profile = topics.qos(1, reliable=latched, latched=latched)
-        topics.subscription(self._node, _CAMERA_INFO, self._converter.sensor.camera_info, on_info, profile)
+        topics.subscription(
+            self._node, _CAMERA_INFO, self._converter.sensor.camera_info, on_info, profile
+        )
 
     def check(self, is_silent: bool) -> str:
         """Look at the graph. Returns what stops the input, if anything."""
@@ -85,12 +93,16 @@ class SensorInput:
         self._has_one_publisher = node.count_publishers(self.topic) == 1
         lacks_info = isinstance(converter, Detection2DArray) and converter.camera_info is None
         if lacks_info and not self._hears_latched_info:
-            offers = [one.qos_profile for one in node.get_publishers_info_by_topic(self._info_topic)]
+            offers = [
+                one.qos_profile for one in node.get_publishers_info_by_topic(self._info_topic)
+            ]
             if any(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers):
                 self._hears_latched_info = True
                 self._subscribe_to_info(latched=True)
         if is_silent:
-            fault = topics.why_silent(node, self.topic, converter.message_type, self._qos, f"{self._key}.topic")
+            fault = topics.why_silent(
+                node, self.topic, converter.message_type, self._qos, f"{self._key}.topic"
+            )
             return fault or f"{self.topic} has a publisher but is silent; check its driver"
         if lacks_info:
             key, profile = f"{self._key}.camera_info", topics.qos(1, reliable=False)

@@ -71,7 +71,9 @@ class SensorNode:
     def _on_message(self, data: bytes) -> None:
         now, heard = self._now(), time.monotonic()
         self._interval, self._heard = min(heard - self._heard, 20.0), heard
-        if reading := inputs.offer(self._intake, self._converter, data, self._input.deserialise, now):
+        if reading := inputs.offer(
+            self._intake, self._converter, data, self._input.deserialise, now
+        ):
             self._latency = now - reading.time
         self._serve()
 
@@ -103,4 +105,12 @@ class SensorNode:
             "scans waiting for tf": self._intake.waiting,
         }
         whole = tally + self._surroundings.frames.tally
-        self.on_status(Status(self._name, dict(whole.counts), whole.advice, figures, self._merger.problem() or problem))
+        self.on_status(
+            Status(
+                self._name,
+                dict(whole.counts),
+                whole.advice,
+                figures,
+                self._merger.problem() or problem,
+            )
+        )

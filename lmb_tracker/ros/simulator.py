@@ -17,10 +17,14 @@ _SIMULATED_START = 1000.0
 def simulator(process: Process) -> None:
     seed = process.arguments.take("seed", Rule(0, "", low=0, high=2**31))
     for key, value in process.arguments.values.items():
-        raise ParameterError(f"parameter {key} (set to {value!r}) is unknown; the simulator has seed")
+        raise ParameterError(
+            f"parameter {key} (set to {value!r}) is unknown; the simulator has seed"
+        )
     node = process.node("simulator", has_clock=False, start_parameter_services=False)
     publishers = {
-        topic: topics.publisher(node, message_type, topic, topics.qos(10, latched=topic == "/tf_static"))
+        topic: topics.publisher(
+            node, message_type, topic, topics.qos(10, latched=topic == "/tf_static")
+        )
         for topic, message_type in TOPICS.items()
     }
     start = _SIMULATED_START if process.use_sim_time else math.ceil(time.time())

@@ -43,7 +43,9 @@ class Surroundings:
             group = MutuallyExclusiveCallbackGroup()
             moving, fixed = topics.qos(200, reliable=False), topics.qos(100, latched=True)
             topics.subscription(self._node, _TF, "/tf", partial(self._on_tf, False), moving, group)
-            topics.subscription(self._node, _TF, "/tf_static", partial(self._on_tf, True), fixed, group)
+            topics.subscription(
+                self._node, _TF, "/tf_static", partial(self._on_tf, True), fixed, group
+            )
         self._listeners.append(listener)
 
     def _on_tf(self, is_static: bool, message: Any) -> None:

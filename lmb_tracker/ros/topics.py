@@ -32,7 +32,9 @@ def message_class(message_type: str) -> Any:
     try:
         return getattr(importlib.import_module(f"{package}.msg"), name)
     except (ImportError, AttributeError) as error:
-        raise InputError(f"{message_type} is not installed; run rosdep install ({error})") from error
+        raise InputError(
+            f"{message_type} is not installed; run rosdep install ({error})"
+        ) from error
 
 
 # rclpy's default event handlers would each be waited on in every turn of the executor.
@@ -51,7 +53,9 @@ def subscription(
     raw: bool = False,
     on_incompatible: Callable[[Any], None] | None = None,
 ) -> Any:
-    events = SubscriptionEventCallbacks(incompatible_qos=on_incompatible, use_default_callbacks=False)
+    events = SubscriptionEventCallbacks(
+        incompatible_qos=on_incompatible, use_default_callbacks=False
+    )
     return node.create_subscription(
         message_class(message_type),
         topic,

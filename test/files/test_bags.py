@@ -28,8 +28,14 @@ def robot(tmp_path_factory):
 
 def copied(robot, target, storage, shift=0.0):
     plugin = rosbag2.StoragePlugin[storage]
-    with rosbag2.Reader(robot / "bag") as source, rosbag2.Writer(target, version=8, storage_plugin=plugin) as copy:
-        new = {one.id: copy.add_connection(one.topic, one.msgtype, typestore=known_types()) for one in source.connections}
+    with (
+        rosbag2.Reader(robot / "bag") as source,
+        rosbag2.Writer(target, version=8, storage_plugin=plugin) as copy,
+    ):
+        new = {
+            one.id: copy.add_connection(one.topic, one.msgtype, typestore=known_types())
+            for one in source.connections
+        }
         for connection, time, data in source.messages():
             copy.write(new[connection.id], time + round(shift * 1e9), data)
     return next(file for file in target.iterdir() if file.suffix != ".yaml")
@@ -48,12 +54,26 @@ def test_radar_plus_camera_beats_either_alone(robot, tmp_path):
 
 
 def test_sqlite_gives_the_same_tracks_as_mcap(robot, tmp_path):
-    command("replay", copied(robot, tmp_path / "b", "SQLITE3"), "--config", DEMO, "--out", tmp_path / "t.csv")
+    command(
+        "replay",
+        copied(robot, tmp_path / "b", "SQLITE3"),
+        "--config",
+        DEMO,
+        "--out",
+        tmp_path / "t.csv",
+    )
     assert (tmp_path / "t.csv").read_text() == (robot / "tracks.csv").read_text()
 
 
 def test_a_recorder_on_another_clock_is_put_up_with(robot, tmp_path):
-    _, said = command("replay", copied(robot, tmp_path / "b", "MCAP", 1e9).parent, "--config", DEMO, "--out", tmp_path / "t.csv")
+    _, said = command(
+        "replay",
+        copied(robot, tmp_path / "b", "MCAP", 1e9).parent,
+        "--config",
+        DEMO,
+        "--out",
+        tmp_path / "t.csv",
+    )
     assert "the stamps' clock is used" in said and "radar: 390 scans used" in said
 
 
@@ -79,36 +99,78 @@ def test_a_bag_of_tracks_and_markers_is_written(robot, tmp_path, name):
         assert written.deserialiser("/track_markers")(markers).markers[0].ns == "body"
         count = sum(len(written.deserialiser("/tracks")(data).tracks) for data in arrays)
     assert count == len(read_trajectories(robot / "tracks.csv"))
-    assert deserialize_message(arrays[-1], TrackArray).tracks and deserialize_message(markers, MarkerArray).markers
+    assert (
+        deserialize_message(arrays[-1], TrackArray).tracks
+        and deserialize_message(markers, MarkerArray).markers
+    )
 
 
 def test_init_writes_a_configuration_that_tracks(robot, tmp_path):
     command("init", robot / "bag", "--out", tmp_path / "c.yaml")
     settings = load_settings(tmp_path / "c.yaml")
-    assert (settings.frame, settings.rate, settings.sensors["camera"].camera_info) == ("map", 13, "/camera/camera_info")
+    assert (settings.frame, settings.rate, settings.sensors["camera"].camera_info) == (
+        "map",
+        13,
+        "/camera/camera_info",
+    )
     assert 0.12 < settings.max_delay < 0.3 and "120 ms late" in (tmp_path / "c.yaml").read_text()
     assert scored(robot, tmp_path / "t.csv", config=tmp_path / "c.yaml")["recall"] > 0.8
 
 
 def test_evaluate_recovers_the_simulated_radar(robot, tmp_path):
-    text, _ = command("evaluate", "--truth", robot / "truth.csv", "--detections", robot / "bag", "--config", DEMO, "--set", "sensors.radar.noise=0.5")
+    text, _ = command(
+        "evaluate",
+        "--truth",
+        robot / "truth.csv",
+        "--detections",
+        robot / "bag",
+        "--config",
+        DEMO,
+        "--set",
+        "sensors.radar.noise=0.5",
+    )
     (tmp_path / "pasted.yaml").write_text("/**:\n  ros__parameters:\n" + text)
     radar = load_settings(tmp_path / "pasted.yaml").sensors["radar"]
-    found = (radar.noise, radar.angle_noise, radar.doppler_noise, radar.detection_probability, radar.clutter_per_scan)
+    found = (
+        radar.noise,
+        radar.angle_noise,
+        radar.doppler_noise,
+        radar.detection_probability,
+        radar.clutter_per_scan,
+    )
     assert found == pytest.approx((0.15, 0.05, 0.15, 0.75, 3.0), rel=0.2)
 
 
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ("sensors.radar.topic=/sonar", ["has no topic /sonar", "sensors.radar.topic", "/radar/scan (RadarScan)"]),
-        ("sensors.radar.type=PoseArray", ["is radar_msgs/msg/RadarScan, not geometry_msgs/msg/PoseArray"]),
-        ("sensors.camera.camera_info=/info", ["has no topic /info", "/camera/camera_info (CameraInfo)"]),
+        (
+            "sensors.radar.topic=/sonar",
+            ["has no topic /sonar", "sensors.radar.topic", "/radar/scan (RadarScan)"],
+        ),
+        (
+            "sensors.radar.type=PoseArray",
+            ["is radar_msgs/msg/RadarScan, not geometry_msgs/msg/PoseArray"],
+        ),
+        (
+            "sensors.camera.camera_info=/info",
+            ["has no topic /info", "/camera/camera_info (CameraInfo)"],
+        ),
         ("frame=world", ["from frame 'radar' to 'world'", "tf has base_link, camera, map, radar"]),
     ],
 )
 def test_what_is_missing_is_named_beside_what_was_found(robot, tmp_path, change, words):
-    _, said = command("replay", robot / "bag", "--config", DEMO, "--set", change, "--out", tmp_path / "t.csv", code=2)
+    _, said = command(
+        "replay",
+        robot / "bag",
+        "--config",
+        DEMO,
+        "--set",
+        change,
+        "--out",
+        tmp_path / "t.csv",
+        code=2,
+    )
     assert all(part in said for part in words) and not list(tmp_path.iterdir())
 
 
@@ -126,7 +188,16 @@ def test_memory_does_not_grow_with_the_bag(tmp_path):
             for cloud.header.stamp.sec in range(1, scans):
                 write("/a", cloud.header.stamp.sec, serialize_message(cloud))
         tracemalloc.start()
-        command("replay", tmp_path / str(scans), "--config", tmp_path / "c.yaml", "--set", "rate=1", "--out", tmp_path / "t.csv")
+        command(
+            "replay",
+            tmp_path / str(scans),
+            "--config",
+            tmp_path / "c.yaml",
+            "--set",
+            "rate=1",
+            "--out",
+            tmp_path / "t.csv",
+        )
         used = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return used

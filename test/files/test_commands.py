@@ -17,14 +17,32 @@ PAPER = ROOT / "config/paper.yaml"
 def scene(tmp_path_factory):
     folder = tmp_path_factory.mktemp("scene")
     command("simulate", "--seed", 5, "--out", folder)
-    command("replay", folder / "detections.csv", "--config", folder / "config.yaml", "--out", folder / "tracks.csv")
+    command(
+        "replay",
+        folder / "detections.csv",
+        "--config",
+        folder / "config.yaml",
+        "--out",
+        folder / "tracks.csv",
+    )
     return folder
 
 
 def test_replay_gives_the_tracks_of_the_library(scene, tmp_path, variant):
-    command("replay", scene / "detections.csv", "--config", PAPER, "--set", f"filter.variant={variant}", "--out", tmp_path / "t.csv")
+    command(
+        "replay",
+        scene / "detections.csv",
+        "--config",
+        PAPER,
+        "--set",
+        f"filter.variant={variant}",
+        "--out",
+        tmp_path / "t.csv",
+    )
     tracker = Tracker.from_yaml(PAPER, {"filter.variant": variant})
-    expected = from_tracks([tracker.step(step.time, step.detections) for step in accuracy_scene(5).steps])
+    expected = from_tracks(
+        [tracker.step(step.time, step.detections) for step in accuracy_scene(5).steps]
+    )
     found = read_trajectories(tmp_path / "t.csv")
     assert found.id.astype(int).tolist() == expected.id.tolist()
     np.testing.assert_allclose(found.position, expected.position, atol=1e-6)
@@ -32,7 +50,9 @@ def test_replay_gives_the_tracks_of_the_library(scene, tmp_path, variant):
 
 def test_replay_is_causal(scene, tmp_path):
     header, *rows = (scene / "detections.csv").read_text().splitlines()
-    (tmp_path / "d.csv").write_text("\n".join([header, *(row for row in rows if float(row.split(",")[0]) <= 40)]))
+    (tmp_path / "d.csv").write_text(
+        "\n".join([header, *(row for row in rows if float(row.split(",")[0]) <= 40)])
+    )
     command("replay", tmp_path / "d.csv", "--config", PAPER, "--out", tmp_path / "t.csv")
     assert (scene / "tracks.csv").read_text().startswith((tmp_path / "t.csv").read_text())
 
@@ -46,16 +66,37 @@ def test_evaluate_prints_every_metric(scene):
 
 
 def test_evaluate_finds_a_bias(scene, tmp_path):
-    shifted = re.sub(r"(,s2,)([^,]+)", lambda row: f"{row[1]}{float(row[2]) + 3}", (scene / "detections.csv").read_text())
+    shifted = re.sub(
+        r"(,s2,)([^,]+)",
+        lambda row: f"{row[1]}{float(row[2]) + 3}",
+        (scene / "detections.csv").read_text(),
+    )
     (tmp_path / "d.csv").write_text(shifted)
-    text, _ = command("evaluate", "--truth", scene / "truth.csv", "--detections", tmp_path / "d.csv", "--config", PAPER)
-    np.testing.assert_allclose(np.array(re.findall(r"x, y: (\S+), (\S+)\.", text), float), [[0, 0], [3, 0]], atol=0.4)
+    text, _ = command(
+        "evaluate",
+        "--truth",
+        scene / "truth.csv",
+        "--detections",
+        tmp_path / "d.csv",
+        "--config",
+        PAPER,
+    )
+    np.testing.assert_allclose(
+        np.array(re.findall(r"x, y: (\S+), (\S+)\.", text), float), [[0, 0], [3, 0]], atol=0.4
+    )
 
 
 @pytest.mark.parametrize(("name", "frames"), [("a.png", 1), ("a.gif", 12)])
 def test_plot_draws_a_picture_or_an_animation(scene, tmp_path, monkeypatch, name, frames):
     monkeypatch.setattr("lmb_tracker.evaluation.plots._MOST_FRAMES", 12)
-    inputs = ["--truth", scene / "truth.csv", "--detections", scene / "detections.csv", "--config", PAPER]
+    inputs = [
+        "--truth",
+        scene / "truth.csv",
+        "--detections",
+        scene / "detections.csv",
+        "--config",
+        PAPER,
+    ]
     command("plot", scene / "tracks.csv", *inputs, "--out", tmp_path / name)
     with Image.open(tmp_path / name) as picture:
         assert picture.n_frames == frames and len(picture.convert("RGB").getcolors(10**6)) > 50
@@ -65,10 +106,19 @@ def test_plot_draws_a_picture_or_an_animation(scene, tmp_path, monkeypatch, name
     ("words", "cause"),
     [
         (["replay", "none.csv", "--config", PAPER, "--out", "t.csv"], "none.csv: No such file"),
-        (["replay", "detections.csv", "--config", PAPER, "--out", "detections.csv"], "also an input"),
+        (
+            ["replay", "detections.csv", "--config", PAPER, "--out", "detections.csv"],
+            "also an input",
+        ),
         (["replay", "detections.csv", "--config", PAPER, "--out", "t.txt"], "name a .csv"),
-        (["replay", "detections.csv", "--config", PAPER, "--out", "t.csv", "--set", "rate"], "KEY=VALUE"),
-        (["replay", "detections.csv", "--config", ROOT / "config/demo.yaml", "--out", "t.csv"], "it has 's1', 's2'"),
+        (
+            ["replay", "detections.csv", "--config", PAPER, "--out", "t.csv", "--set", "rate"],
+            "KEY=VALUE",
+        ),
+        (
+            ["replay", "detections.csv", "--config", ROOT / "config/demo.yaml", "--out", "t.csv"],
+            "it has 's1', 's2'",
+        ),
         (["evaluate", "detections.csv", "--truth", "truth.csv"], "no column id"),
         (["plot", "--detections", "detections.csv", "--out", "a.png"], "needs --config"),
     ],
@@ -82,13 +132,29 @@ def test_a_mistake_gets_one_line(scene, monkeypatch, words, cause):
 @pytest.mark.parametrize(("scenarios", "limit"), [((2, 4, 6), 18.5), ((13, 17), 17.5)])
 def test_autoferry_meets_its_targets(autoferry, tmp_path, scenarios, limit):
     def mean_score(*changes):
-        options, config = ["--cutoff", 20, "--every", 1, "--max-age", 0.25], ROOT / "config/autoferry.yaml"
+        options, config = (
+            ["--cutoff", 20, "--every", 1, "--max-age", 0.25],
+            ROOT / "config/autoferry.yaml",
+        )
         scores = [
-            replay_score(autoferry / f"scenario{n}_detections.csv", config, autoferry / f"scenario{n}_truth.csv", tmp_path / "t.csv", changes, options)
+            replay_score(
+                autoferry / f"scenario{n}_detections.csv",
+                config,
+                autoferry / f"scenario{n}_truth.csv",
+                tmp_path / "t.csv",
+                changes,
+                options,
+            )
             for n in scenarios
         ]
-        return {name: np.mean([one[name] for one in scores]) for name in ("gospa", "recall", "position_error")}
+        return {
+            name: np.mean([one[name] for one in scores])
+            for name in ("gospa", "recall", "position_error")
+        }
 
-    fused, radar = mean_score(), mean_score(*(f"sensors.{name}.enabled=false" for name in ("lidar", "eo", "ir")))
+    fused, radar = (
+        mean_score(),
+        mean_score(*(f"sensors.{name}.enabled=false" for name in ("lidar", "eo", "ir"))),
+    )
     assert fused["gospa"] <= min(limit, radar["gospa"]) and fused["recall"] >= 0.7
     assert fused["position_error"] < radar["position_error"]

@@ -25,9 +25,14 @@ HEADER = CLEAN.split("\n")[0]
 @pytest.fixture
 def read(tmp_path):
     def write_and_read(content):
-        (tmp_path / "d.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+        (tmp_path / "d.csv").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
         scans = read_detections(tmp_path / "d.csv")
-        return [(one.time, one.sensor, one.detections.points.round(3).tolist(), one.pose) for one in scans]
+        return [
+            (one.time, one.sensor, one.detections.points.round(3).tolist(), one.pose)
+            for one in scans
+        ]
 
     return write_and_read
 
@@ -46,7 +51,9 @@ def read(tmp_path):
         CLEAN.replace(",", " , "),
         CLEAN.replace("\n", "\n\n,,,,,,,\n"),
         "Harbour run, day 2\n\n" + CLEAN,
-        CLEAN.replace("1700000000.5", "2023-11-14T22:13:20.5Z").replace("1700000001.25", "2023-11-14 23:13:21.250+01:00"),
+        CLEAN.replace("1700000000.5", "2023-11-14T22:13:20.5Z").replace(
+            "1700000001.25", "2023-11-14 23:13:21.250+01:00"
+        ),
         re.sub(r"[^,\n]+", r'"\g<0>"', CLEAN),
         CLEAN.replace("eye,,", "eye,NaN,NaN"),
         CLEAN.replace("\n", ",\n"),
@@ -94,7 +101,9 @@ def test_fuzzed_files_are_read_or_refused_by_name(read, tmp_path):
     for _ in range(1500):
         data = bytearray(CLEAN.encode())
         for place in random.integers(len(data) - 9, size=random.integers(1, 4)):
-            data[place : place + random.integers(3)] = bytes(random.choice(pieces, random.integers(3)).tolist())
+            data[place : place + random.integers(3)] = bytes(
+                random.choice(pieces, random.integers(3)).tolist()
+            )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)
             try:
@@ -107,13 +116,28 @@ def test_fuzzed_files_are_read_or_refused_by_name(read, tmp_path):
 
 def replay(tmp_path, rows, *options, code=0):
     (tmp_path / "c.yaml").write_text("sensors: {a: {noise: 0.2}, b: {noise: 0.2}}")
-    (tmp_path / "d.csv").write_text("time,sensor,x,y\n" + "".join(f"{t},{name},1,2\n" for t, name in rows))
-    return command("replay", tmp_path / "d.csv", "--config", tmp_path / "c.yaml", "--out", tmp_path / "t.csv", *options, code=code)[1]
+    (tmp_path / "d.csv").write_text(
+        "time,sensor,x,y\n" + "".join(f"{t},{name},1,2\n" for t, name in rows)
+    )
+    return command(
+        "replay",
+        tmp_path / "d.csv",
+        "--config",
+        tmp_path / "c.yaml",
+        "--out",
+        tmp_path / "t.csv",
+        *options,
+        code=code,
+    )[1]
 
 
 @pytest.mark.parametrize("offset", [1e9, -1e6])
 def test_a_sensor_on_another_clock_does_not_drag_a_replay(tmp_path, offset):
-    rows = [row for k in range(50) for row in [(2e6 + k / 10, "a"), (2e6 + offset + k / 10, "b")][: 2 - k % 2]]
+    rows = [
+        row
+        for k in range(50)
+        for row in [(2e6 + k / 10, "a"), (2e6 + offset + k / 10, "b")][: 2 - k % 2]
+    ]
     assert "25 scans dropped: another clock" in replay(tmp_path, rows)
     assert read_trajectories(tmp_path / "t.csv").time[-1] == pytest.approx(2e6 + 4.9)
 
@@ -126,19 +150,32 @@ def test_rows_grouped_by_sensor_need_sort(tmp_path):
 
 def test_sensor_names_match_in_any_case_and_others_are_listed(tmp_path):
     said = replay(tmp_path, [(k / 10, name) for k in range(9) for name in ("A", "c")])
-    assert "a: 9 scans used" in said and "skipped 9 scans of 'c'" in said and "has no scans of b" in said
+    assert (
+        "a: 9 scans used" in said
+        and "skipped 9 scans of 'c'" in said
+        and "has no scans of b" in said
+    )
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-x", "@SUM(A1)", "\t=1", "007", "1-2"])
 def test_names_stay_text_in_a_spreadsheet(tmp_path, name):
     offline = Offline({"1e5": {"type": "Detection3DArray"}})
     for time in 100 + np.arange(1, 6) / 10:
-        offline.send("1e5", messages.message(messages.BOXES_3D, time, "map", detections=[messages.box_3d([1, 1], [(name, 0.9)])]))
+        offline.send(
+            "1e5",
+            messages.message(
+                messages.BOXES_3D, time, "map", detections=[messages.box_3d([1, 1], [(name, 0.9)])]
+            ),
+        )
     with tracks_writer(tmp_path / "t.csv") as write:
         write(offline.last())
     with (tmp_path / "t.csv").open() as file:
         (row,) = csv.DictReader(file)
-    assert row["class"][0] == "'" and row["class"].replace("'", "") == name and row["sensors"] == "'1e5"
+    assert (
+        row["class"][0] == "'"
+        and row["class"].replace("'", "") == name
+        and row["sensors"] == "'1e5"
+    )
     assert [as_text(plain) for plain in ("person", "17", "")] == ["person", "17", ""]
 
 

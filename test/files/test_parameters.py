@@ -17,7 +17,9 @@ CLEAN = """/**:
 @pytest.fixture
 def load(tmp_path):
     def write_and_load(content):
-        (tmp_path / "a.yaml").write_bytes(content if isinstance(content, bytes) else content.encode())
+        (tmp_path / "a.yaml").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
         return load_settings(tmp_path / "a.yaml")
 
     return write_and_load
@@ -40,14 +42,20 @@ def load(tmp_path):
     ],
 )
 def test_yaml_as_people_save_it(load, saved):
-    assert load(saved) == build_settings({"rate": 20, "filter.variant": "pu", "sensors.Front": {"topic": "/front", "noise": 0.2}})
+    assert load(saved) == build_settings(
+        {"rate": 20, "filter.variant": "pu", "sensors.Front": {"topic": "/front", "noise": 0.2}}
+    )
 
 
 @pytest.mark.parametrize(
     ("old", "new", "error"),
     [
         ("noise: 0.2", "nosie: 0.2", r"a.yaml:6: .*nosie.*nearest is sensors.Front.noise"),
-        ("noise: 0.2", "noise: -1", r"a.yaml:6: parameter sensors.Front.noise is '-1'; allowed: a number from"),
+        (
+            "noise: 0.2",
+            "noise: -1",
+            r"a.yaml:6: parameter sensors.Front.noise is '-1'; allowed: a number from",
+        ),
         ("noise: 0.2", "noise: 0,2", "a.yaml:6: a decimal comma"),
         ("20.0", "20,5", "a.yaml:3: parameter rate is '20,5'"),
         ("20.0", ".nan", "a.yaml:3: parameter rate"),
@@ -70,13 +78,25 @@ def test_a_wrong_file_gets_one_line_with_its_place_and_cause(load, old, new, err
 def test_only_live_parameters_change():
     settings = build_settings({"sensors.a.noise": 1})
     assert changed(settings, {"sensors.a.noise": 2}).sensors["a"].noise == 2.0
-    for change, error in (({"rate": 5}, "read-only"), ({"sensors.b.noise": 1}, "nearest is sensors.a.noise")):
+    for change, error in (
+        ({"rate": 5}, "read-only"),
+        ({"sensors.b.noise": 1}, "nearest is sensors.a.noise"),
+    ):
         with pytest.raises(InputError, match=error):
             changed(settings, change)
 
 
 def test_a_command_line_picks_its_nodes_block_and_later_values_win(tmp_path):
-    (tmp_path / "a.yaml").write_text(CLEAN.replace("/**", "/one/tracker") + CLEAN.replace("/**", "/two/tracker").replace("20.0", "7"))
+    (tmp_path / "a.yaml").write_text(
+        CLEAN.replace("/**", "/one/tracker")
+        + CLEAN.replace("/**", "/two/tracker").replace("20.0", "7")
+    )
     rest = ["--ros-args", "-r", "__ns:=/two"]
-    arguments = parse_arguments([*rest, "--params-file", str(tmp_path / "a.yaml"), "-p", "filter.variant:=ga"], "merger")
-    assert (arguments.settings().rate, arguments.settings().filter.variant, arguments.for_ros) == (7, "ga", rest)
+    arguments = parse_arguments(
+        [*rest, "--params-file", str(tmp_path / "a.yaml"), "-p", "filter.variant:=ga"], "merger"
+    )
+    assert (arguments.settings().rate, arguments.settings().filter.variant, arguments.for_ros) == (
+        7,
+        "ga",
+        rest,
+    )

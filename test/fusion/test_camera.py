@@ -11,7 +11,10 @@ from support.offline import Offline
 
 
 def camera_rig(turn=messages.OPTICAL, height=1.2, parameters=None, **camera):
-    sensors = {"camera": {"type": "Detection2DArray", "angle_noise": 0.005, "noise": 0.1, **camera}, "other": {"noise": 0.3}}
+    sensors = {
+        "camera": {"type": "Detection2DArray", "angle_noise": 0.005, "noise": 0.1, **camera},
+        "other": {"noise": 0.3},
+    }
     offline = Offline(sensors, **parameters or {})
     offline.transform(messages.tf(0, "map", "camera", (0, 0, height), turn), static=True)
     offline.converters["camera"].camera_info = messages.camera_info()
@@ -28,7 +31,10 @@ def project(rays, model, d):
         return 400 * np.column_stack([x * scale, y * scale]) + [320, 240]
     k1, k2, p1, p2, k3, k4, k5, k6 = [*d, 0, 0, 0][:8]
     scale = np.polyval([k3, k2, k1, 1], r2) / np.polyval([k6, k5, k4, 1], r2)
-    u, v = x * scale + 2 * p1 * x * y + p2 * (r2 + 2 * x**2), y * scale + p1 * (r2 + 2 * y**2) + 2 * p2 * x * y
+    u, v = (
+        x * scale + 2 * p1 * x * y + p2 * (r2 + 2 * x**2),
+        y * scale + p1 * (r2 + 2 * y**2) + 2 * p2 * x * y,
+    )
     return 400 * np.column_stack([u, v]) + [320, 240]
 
 
@@ -49,14 +55,21 @@ def test_distortion_is_undone(model, d):
 
 def test_rectified_binned_and_cropped_images():
     p = [200.0, 0, 300, 0, 0, 200, 200, 0, 0, 0, 1, 0]
-    ray = Lens(messages.camera_info(d=[0.5] * 5, p=np.array(p, float)), rectified=True).rays(np.array([[500.0, 200]]))
+    ray = Lens(messages.camera_info(d=[0.5] * 5, p=np.array(p, float)), rectified=True).rays(
+        np.array([[500.0, 200]])
+    )
     np.testing.assert_allclose(ray, [[0.5**0.5, 0, 0.5**0.5]])
     roi = {"x_offset": 120, "y_offset": 40, "width": 400, "height": 400}
     lens = Lens(messages.camera_info(binning_x=2, binning_y=2, roi=roi), rectified=False)
-    assert lens.size.tolist() == [200, 200] and lens.rays(np.array([[100.0, 100]])).tolist() == [[0, 0, 1]]
+    assert lens.size.tolist() == [200, 200] and lens.rays(np.array([[100.0, 100]])).tolist() == [
+        [0, 0, 1]
+    ]
 
 
-@pytest.mark.parametrize(("info", "cause"), [({"k": [0.0] * 9}, "calibrate"), ({"model": "odd", "d": [1.0]}, "'odd'; allowed")])
+@pytest.mark.parametrize(
+    ("info", "cause"),
+    [({"k": [0.0] * 9}, "calibrate"), ({"model": "odd", "d": [1.0]}, "'odd'; allowed")],
+)
 def test_an_unusable_calibration_is_named(info, cause):
     with pytest.raises(InputError, match=cause):
         Lens(messages.camera_info(**info), rectified=False)
@@ -66,16 +79,28 @@ def test_an_unusable_calibration_is_named(info, cause):
 def test_a_camera_alone_places_sizes_and_classifies(variant, range_from):
     offline = camera_rig(range_from=range_from, parameters={"filter": {"variant": variant}})
     for time in np.arange(1, 40) / 10:
-        offline.send("camera", messages.boxes(100 + time, [person_box(6, time / 2 - 1)], classes=[("dog", 0.2), ("person", 0.6)]))
+        offline.send(
+            "camera",
+            messages.boxes(
+                100 + time, [person_box(6, time / 2 - 1)], classes=[("dog", 0.2), ("person", 0.6)]
+            ),
+        )
     tracks = offline.last()
     np.testing.assert_allclose(tracks.mean, [[6, 0.95, 0, 0.5]], atol=0.05)
     np.testing.assert_allclose(tracks.size, [[0.5, 0.5, 1.7]], atol=0.05)
-    assert list(tracks.classes[0]) == ["person", "dog"] and tracks.classes[0]["person"] == pytest.approx(0.75)
+    assert list(tracks.classes[0]) == ["person", "dog"] and tracks.classes[0][
+        "person"
+    ] == pytest.approx(0.75)
 
 
 @pytest.mark.parametrize("distance", [4.0, 10.0, 18.0])
 def test_range_noise_from_the_ground_is_honest(distance):
-    rows = person_box(distance, 0) + np.random.default_rng(0).normal(0, 400 * 0.005, (400, 4)) * [1, 1, 0, 0]
+    rows = person_box(distance, 0) + np.random.default_rng(0).normal(0, 400 * 0.005, (400, 4)) * [
+        1,
+        1,
+        0,
+        0,
+    ]
     offline = camera_rig(range_from="ground", noise=0.01, max_range=50)
     scan = offline.scan_of("camera", messages.boxes(100, rows))
     noise = offline.merger.prior.models.sensors["camera"].noise(scan)
@@ -87,8 +112,16 @@ def test_a_tilted_camera_sees_only_its_patch_of_ground():
     offline = camera_rig(tilt * messages.OPTICAL, 6.0, range_from="ground", model="position")
     scan = offline.scan_of("camera", messages.boxes(100, [[320, 240, 0, 0]]))
     np.testing.assert_allclose(scan.values, [[6 / np.tan(0.9), 0]], atol=1e-9)
-    points, sensor = np.array([[5.0, 0], [30, 0], [-3, 0], [5, 12]]), offline.merger.prior.models.sensors["camera"]
-    assert sensor.visibility(points, np.zeros((4, 4, 4)), np.zeros(4), scan).tolist() == [1, 0, 0, 0]
+    points, sensor = (
+        np.array([[5.0, 0], [30, 0], [-3, 0], [5, 12]]),
+        offline.merger.prior.models.sensors["camera"],
+    )
+    assert sensor.visibility(points, np.zeros((4, 4, 4)), np.zeros(4), scan).tolist() == [
+        1,
+        0,
+        0,
+        0,
+    ]
 
 
 def test_a_bearing_sharpens_a_coarse_sensor_and_spares_tracks_out_of_view():
@@ -104,7 +137,9 @@ def test_a_bearing_sharpens_a_coarse_sensor_and_spares_tracks_out_of_view():
 @pytest.mark.parametrize("place", [(1.2, 0.0), (3.0, 2.45)])
 def test_a_box_cut_by_the_edge_does_not_mislead(place):
     u, v, width, height = person_box(*place)
-    low, high = np.clip([[u - width / 2, v - height / 2], [u + width / 2, v + height / 2]], 0, [640, 480])
+    low, high = np.clip(
+        [[u - width / 2, v - height / 2], [u + width / 2, v + height / 2]], 0, [640, 480]
+    )
     offline = camera_rig(range_from="ground")
     for time in 100 + np.arange(1, 40) / 10:
         offline.send("other", messages.poses(time, [place]))
@@ -118,7 +153,13 @@ def test_a_box_cut_by_the_edge_does_not_mislead(place):
 @pytest.mark.parametrize("range_from", ["none", "ground", "height"])
 def test_odd_boxes_do_no_harm(range_from, motion):
     offline = camera_rig(range_from=range_from, parameters={"motion": {"model": motion}})
-    odd = [[100, 100, 0, 0], [320, 240, 0, 0], [np.nan, 1, 1, 1], [50, 50, np.inf, np.nan], [500, 20, 30, -40]]
+    odd = [
+        [100, 100, 0, 0],
+        [320, 240, 0, 0],
+        [np.nan, 1, 1, 1],
+        [50, 50, np.inf, np.nan],
+        [500, 20, 30, -40],
+    ]
     for time in 100 + np.arange(1, 20) / 10:
         offline.send("other", messages.poses(time, [[7, -2, 0.85]]))
         offline.send("camera", messages.boxes(time, [*odd, person_box(7, -2)]))

@@ -15,7 +15,10 @@ def test_no_ghost_is_born_in_a_shadow():
         return {"a": [[10, 0], [20, 0.1], [20, 8]] if step > 10 else [[10, 0]]}
 
     assert len(last({"sensors.a.shadow_width": 0}, scans)) == 3
-    assert last({"sensors.a.shadow_width": 2}, scans).position.round().tolist() == [[10, 0], [20, 8]]
+    assert last({"sensors.a.shadow_width": 2}, scans).position.round().tolist() == [
+        [10, 0],
+        [20, 8],
+    ]
 
 
 def test_a_far_object_survives_its_misses():
@@ -28,7 +31,11 @@ def test_a_far_object_survives_its_misses():
 
 def test_learned_clutter_stops_births_where_it_persists():
     def ids_given(memory):
-        tracker, random, ids = Tracker({"sensors.a.clutter_memory": memory}), np.random.default_rng(0), set()
+        tracker, random, ids = (
+            Tracker({"sensors.a.clutter_memory": memory}),
+            np.random.default_rng(0),
+            set(),
+        )
         for step in range(1, 900):
             tracks = tracker.step(step / 10, {"a": random.uniform(5, 11, (random.poisson(1.5), 2))})
             ids |= set(tracks.ids if step > 200 else [])
@@ -42,13 +49,17 @@ def test_only_moving_objects_are_published_if_asked():
         return {"a": [[5, 5], [step / 5, 0]]}
 
     assert len(last({"sensors.a.noise": 0.1}, scans)) == 2
-    assert last({"sensors.a.noise": 0.1, "output.min_speed": 0.5}, scans).velocity.round().tolist() == [[2, 0]]
+    assert last(
+        {"sensors.a.noise": 0.1, "output.min_speed": 0.5}, scans
+    ).velocity.round().tolist() == [[2, 0]]
 
 
 def test_a_fast_sensor_with_lasting_errors_cannot_outvote_a_slow_one():
     def error(correlation_time):
         sensors = {"slow": {"noise": 1}, "fast": {"noise": 1, "correlation_time": correlation_time}}
         parameters = {"motion.noise_density": 0.001, "sensors": sensors}
-        return last(parameters, lambda k: {"fast": [[1, 0]], "slow": None if k % 10 else [[0, 0]]}, 300).mean[0, 0]
+        return last(
+            parameters, lambda k: {"fast": [[1, 0]], "slow": None if k % 10 else [[0, 0]]}, 300
+        ).mean[0, 0]
 
     assert error(0) > 0.85 and error(2) < 0.3

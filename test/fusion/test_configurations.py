@@ -21,7 +21,12 @@ def test_the_small_robot_follows_a_walker_and_ignores_a_post():
     offline.converters["camera"].camera_info = messages.camera_info()
     for time in np.arange(1, 30) / 10:
         x = 8 - time
-        offline.send("radar", messages.cloud(100 + time, "radar", x=[x - 0.1, x + 0.1, 4], y=[0.0, 0, 3], velocity=[-1.0, -1, 0]))
+        offline.send(
+            "radar",
+            messages.cloud(
+                100 + time, "radar", x=[x - 0.1, x + 0.1, 4], y=[0.0, 0, 3], velocity=[-1.0, -1, 0]
+            ),
+        )
         offline.send("camera", messages.boxes(100 + time, [messages.person_box(x, 0)]))
     tracks = offline.last()
     np.testing.assert_allclose(tracks.mean, [[5.1, 0, -1, 0]], atol=0.05)
@@ -39,7 +44,10 @@ def test_fixed_cameras_agree_on_one_walker():
         for name, (place, turn) in mounts.items():
             ends = turn.inv().apply(np.array([[time - 2, 1, 0], [time - 2, 1, 1.7]]) - place)
             foot, head = random.normal(400 * ends[:, :2] / ends[:, 2:] + [320, 240], 1.5)
-            offline.send(name, messages.boxes(100 + time, [[*(foot + head) / 2, 20, foot[1] - head[1]]], name))
+            offline.send(
+                name,
+                messages.boxes(100 + time, [[*(foot + head) / 2, 20, foot[1] - head[1]]], name),
+            )
     tracks = offline.last()
     np.testing.assert_allclose(tracks.mean, [[2, 1, 1, 0]], atol=0.25)
     assert tracks.ids.tolist() == [1] and tracks.sensors == [("east", "north", "south")]
@@ -50,7 +58,10 @@ def test_another_package_adds_a_message_type_and_a_model(variant):
     offline = Offline({"sonar": sonar, "coarse": {"noise": 0.5}}, filter={"variant": variant})
     for time in 100 + np.arange(1, 30) / 10:
         offline.send("coarse", messages.poses(time, [[3.3, 0]]))
-        offline.send("sonar", messages.message("sensor_msgs/msg/Range", time, "map", range=3.0, max_range=9.0))
+        offline.send(
+            "sonar",
+            messages.message("sensor_msgs/msg/Range", time, "map", range=3.0, max_range=9.0),
+        )
     np.testing.assert_allclose(offline.last().position, [[3, 0]], atol=0.05)
 
 

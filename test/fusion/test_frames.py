@@ -23,8 +23,14 @@ def test_lookups_interpolate_and_cross_branches(history, seed):
     history.add("world", "base", (0, 0, 0, *turns[0].as_quat()), 1.0, 2.0)
     (transform, gap), base = history.lookup("map", "radar", 1.25), Slerp([1, 2], turns[:2])(1.25)
     np.testing.assert_allclose(transform[:3, :3], (base * turns[2]).as_matrix(), atol=1e-9)
-    np.testing.assert_allclose(transform[:3, 3], base.apply([1, 0, 0]) + np.array([1, 2, -5]), atol=1e-9)
-    assert (gap, history.lookup("map", "radar", 2.5)[1], history.lookup("map", "radar", 0.5)[1]) == (0, 0.5, -0.5)
+    np.testing.assert_allclose(
+        transform[:3, 3], base.apply([1, 0, 0]) + np.array([1, 2, -5]), atol=1e-9
+    )
+    assert (
+        gap,
+        history.lookup("map", "radar", 2.5)[1],
+        history.lookup("map", "radar", 0.5)[1],
+    ) == (0, 0.5, -0.5)
 
 
 def test_a_missing_frame_lists_those_that_exist_even_in_a_loop(history):
@@ -44,7 +50,10 @@ def test_a_jump_in_localisation_is_not_velocity(history):
 def test_bad_transforms_are_counted_and_history_is_bounded(history):
     for pose, time in (((np.nan, 0, 0, *STILL), 1.0), ((0,) * 7, 1.0), ((0, 0, 0, *STILL), 1e9)):
         history.add("map", "base", pose, time, 1.0)
-    assert history.tally.counts == {"transforms dropped: invalid": 2, "transforms dropped: ahead": 1}
+    assert history.tally.counts == {
+        "transforms dropped: invalid": 2,
+        "transforms dropped: ahead": 1,
+    }
     for step in range(frames.MOST_FRAMES + 50):
         for child in ("base", f"marker{step}"):
             history.add("map", child, (0, 0, 0, *STILL), step / 10, step / 10)

@@ -14,9 +14,15 @@ def assert_sound(tracker, tracks):
     density = tracker._recursion.density
     assert np.isfinite(density.log_odds).all() and np.isfinite(density.mean).all()
     assert (np.linalg.eigvalsh(density.covariance) > 0).all()
-    np.testing.assert_allclose(density.covariance, density.covariance.swapaxes(1, 2), rtol=1e-9, atol=1e-12)
+    np.testing.assert_allclose(
+        density.covariance, density.covariance.swapaxes(1, 2), rtol=1e-9, atol=1e-12
+    )
     assert ((tracks.existence >= 0) & (tracks.existence <= 1)).all()
-    assert len(set(tracks.ids)) == len(set(zip(tracks.birth_time, tracks.birth_index, strict=True))) == len(tracks)
+    assert (
+        len(set(tracks.ids))
+        == len(set(zip(tracks.birth_time, tracks.birth_index, strict=True)))
+        == len(tracks)
+    )
 
 
 def test_130_certain_tracks_are_counted_as_130(variant):
@@ -37,7 +43,11 @@ def test_fourteen_sensors_do_not_make_refinement_oscillate(seed):
 
 def test_certain_detection_and_survival_leave_a_way_to_die(variant):
     sensor = {"detection_probability": 1.0, "clutter_per_scan": 0.01}
-    parameters = {"filter.variant": variant, "motion.survival_per_second": 1, "output.max_coast": 100}
+    parameters = {
+        "filter.variant": variant,
+        "motion.survival_per_second": 1,
+        "output.max_coast": 100,
+    }
     tracker = Tracker(parameters | {"sensors": {"a": sensor, "b": sensor}})
     for step in range(1, 200):
         tracks = tracker.step(step / 10, {"a": [[1, 1]], "b": [[1, 1]]})
@@ -49,16 +59,23 @@ def test_certain_detection_and_survival_leave_a_way_to_die(variant):
 
 def test_certain_sensors_may_contradict_each_other(variant):
     sensor = {"detection_probability": 1.0, "clutter_per_scan": 0.0}
-    tracker = Tracker({"filter.variant": variant, "birth": SITE, "sensors": {"a": sensor, "b": sensor}})
+    tracker = Tracker(
+        {"filter.variant": variant, "birth": SITE, "sensors": {"a": sensor, "b": sensor}}
+    )
     for step in range(1, 30):
         agreed = step < 10 or step > 20
-        assert_sound(tracker, tracks := tracker.step(step / 10, {"a": [[10, 0]], "b": [[10, 0]] * agreed}))
+        assert_sound(
+            tracker, tracks := tracker.step(step / 10, {"a": [[10, 0]], "b": [[10, 0]] * agreed})
+        )
     assert len(tracks) == 1
 
 
 def test_huge_likelihood_ratios_do_not_cancel(variant):
     sensor = {"noise": 1e-3, "clutter_per_scan": 0.0, "region": [-1e6, 1e6, -1e6, 1e6]}
-    tracker, points = Tracker({"filter.variant": variant, "sensors": {"a": sensor, "b": sensor}}), [[0, 0], [0.05, 0]]
+    tracker, points = (
+        Tracker({"filter.variant": variant, "sensors": {"a": sensor, "b": sensor}}),
+        [[0, 0], [0.05, 0]],
+    )
     for step in range(1, 30):
         assert_sound(tracker, tracks := tracker.step(step / 100, {"a": points, "b": points}))
     np.testing.assert_allclose(sorted(tracks.position.tolist()), points, atol=2e-3)
@@ -66,8 +83,12 @@ def test_huge_likelihood_ratios_do_not_cancel(variant):
 
 def test_a_birth_that_one_sensor_of_eight_can_see_is_not_diluted(variant):
     def existence(blind):
-        sensors = {"seeing": {"region": [-10, 10, -10, 10]}} | {f"blind{n}": {"min_range": 100} for n in range(blind)}
-        tracker = Tracker({"filter.variant": variant, "birth": SITE | {"existence": 0.3}, "sensors": sensors})
+        sensors = {"seeing": {"region": [-10, 10, -10, 10]}} | {
+            f"blind{n}": {"min_range": 100} for n in range(blind)
+        }
+        tracker = Tracker(
+            {"filter.variant": variant, "birth": SITE | {"existence": 0.3}, "sensors": sensors}
+        )
         return tracker.step(1.0, dict.fromkeys(sensors, ()) | {"seeing": [[10, 0]]}).existence
 
     assert existence(0)[0] > 0.7
@@ -77,7 +98,12 @@ def test_a_birth_that_one_sensor_of_eight_can_see_is_not_diluted(variant):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_input_keeps_the_density_sound(variant, seed):
     random = np.random.default_rng(seed)
-    motion = ["constant_velocity", "constant_velocity_3d", "constant_acceleration", "coordinated_turn"][seed % 4]
+    motion = [
+        "constant_velocity",
+        "constant_velocity_3d",
+        "constant_acceleration",
+        "coordinated_turn",
+    ][seed % 4]
     axes, sensors = 3 if "3d" in motion else 2, {}
     for model in ("position", "range_bearing", "bearing"):
         sensors[model] = {
@@ -91,15 +117,23 @@ def test_random_input_keeps_the_density_sound(variant, seed):
             "correlation_time": random.choice([0.0, 1.0]),
             "clutter_memory": random.choice([0.0, 5.0]),
         }
-    tracker = Tracker({"filter": {"variant": variant, "samples": 50}, "motion.model": motion, "sensors": sensors})
+    tracker = Tracker(
+        {"filter": {"variant": variant, "samples": 50}, "motion.model": motion, "sensors": sensors}
+    )
     objects, time = random.normal(0, 5, (4, axes)), 0.0
     for _ in range(50):
         time += 10 ** random.uniform(-3, 0.5)
         objects, scans = objects + random.normal(0, 0.1, objects.shape), {}
         for name in random.choice(list(sensors), random.integers(4)):
-            points = np.vstack([objects, objects[:1], np.zeros((1, axes)), random.normal(0, 9, (3, axes))])
-            values = tracker._recursion.models.sensors[name].model.measure(points[random.random(9) < 0.7])
-            scans[name] = np.column_stack([values, random.normal(size=(len(values), random.integers(2)))])
+            points = np.vstack(
+                [objects, objects[:1], np.zeros((1, axes)), random.normal(0, 9, (3, axes))]
+            )
+            values = tracker._recursion.models.sensors[name].model.measure(
+                points[random.random(9) < 0.7]
+            )
+            scans[name] = np.column_stack(
+                [values, random.normal(size=(len(values), random.integers(2)))]
+            )
         assert_sound(tracker, tracker.step(time, scans))
 
 

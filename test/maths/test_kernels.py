@@ -55,8 +55,14 @@ def test_the_grid_finds_the_pairs_that_brute_force_finds(k, angles):
     root, error = random.normal(0, 0.1, (n, 5, 5)), random.normal(0, 0.15, (m, k, k))
     covariance, noise = root @ root.swapaxes(1, 2), error @ error.swapaxes(1, 2)
     jacobian, predicted = random.normal(size=(n, k, 5)), random.uniform(-3.1, 3.1, (n, k))
-    values, detectable, clutter = random.uniform(-3.1, 3.1, (m, k)), random.random(n), random.random(m)
-    start, detection, likelihood = gate(covariance, predicted, jacobian, detectable, values, noise, clutter, angles, 4.0)
+    values, detectable, clutter = (
+        random.uniform(-3.1, 3.1, (m, k)),
+        random.random(n),
+        random.random(m),
+    )
+    start, detection, likelihood = gate(
+        covariance, predicted, jacobian, detectable, values, noise, clutter, angles, 4.0
+    )
 
     innovation = values - predicted[:, None]
     wraps = [quantity for quantity in range(k) if angles >> quantity & 1]
@@ -72,7 +78,9 @@ def test_the_grid_finds_the_pairs_that_brute_force_finds(k, angles):
 
 def test_a_crowded_gate_keeps_the_likeliest():
     values, one = np.random.default_rng(0).normal(size=(500, 1)), np.ones((1, 1, 1))
-    _, detection, _ = gate(one, np.zeros((1, 1)), one, np.ones(1), values, one, np.ones(500), 0, 5.0)
+    _, detection, _ = gate(
+        one, np.zeros((1, 1)), one, np.ones(1), values, one, np.ones(500), 0, 5.0
+    )
     assert set(detection) == set(np.argsort(np.abs(values[:, 0]))[:MOST_PAIRS_A_TRACK])
 
 
@@ -86,9 +94,14 @@ def test_cardinality_is_the_mode_of_the_convolution(seed):
 
 def test_condensing_keeps_the_moments():
     random = np.random.default_rng(0)
-    mixture = [(w, random.normal(0, 5, 2), np.eye(2) * random.uniform(1, 2)) for w in random.dirichlet(np.ones(9))]
+    mixture = [
+        (w, random.normal(0, 5, 2), np.eye(2) * random.uniform(1, 2))
+        for w in random.dirichlet(np.ones(9))
+    ]
     states = np.array([[*mean, *spread.ravel()] for _, mean, spread in mixture])
-    _, weight, _, whole = condense(np.array([0, 9]), np.array([one[0] for one in mixture]), states, 2, 3, 0.5)
+    _, weight, _, whole = condense(
+        np.array([0, 9]), np.array([one[0] for one in mixture]), states, 2, 3, 0.5
+    )
     mean, spread = dense.weak_marginal(mixture)
     assert len(weight) == 3
     np.testing.assert_allclose(whole[0], [*mean, *spread.ravel()])
@@ -109,9 +122,17 @@ for variant in "pu", "rpu", "ga", "mgs":
         tracks = tracker.step(step / 10, {"a": [[step / 10, 0], [0, 1]], "b": [[step / 10, 0.1]]})
     print(tracks.mean.round(7).tolist())
 """
-    shutil.copytree(ROOT / "lmb_tracker", tmp_path / "lmb_tracker", ignore=shutil.ignore_patterns("*.so"))
+    shutil.copytree(
+        ROOT / "lmb_tracker", tmp_path / "lmb_tracker", ignore=shutil.ignore_patterns("*.so")
+    )
     alone = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-    command, options = [sys.executable, "-c", script], {"capture_output": True, "text": True, "check": True}
-    plain, compiled = subprocess.run(command, cwd=tmp_path, env=alone, **options), subprocess.run(command, cwd=ROOT / "test", **options)
+    command, options = (
+        [sys.executable, "-c", script],
+        {"capture_output": True, "text": True, "check": True},
+    )
+    plain, compiled = (
+        subprocess.run(command, cwd=tmp_path, env=alone, **options),
+        subprocess.run(command, cwd=ROOT / "test", **options),
+    )
     assert "NOT COMPILED" in plain.stderr and not compiled.stderr
     assert plain.stdout == compiled.stdout and "[[0.4" in plain.stdout

@@ -19,7 +19,10 @@ def models(motion, model="position"):
 
 def slopes(function, states):
     steps = 1e-6 * np.eye(states.shape[1])
-    return np.stack([function(states + step) - function(states - step) for step in steps], axis=2) / 2e-6
+    return (
+        np.stack([function(states + step) - function(states - step) for step in steps], axis=2)
+        / 2e-6
+    )
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -61,7 +64,11 @@ def curved_path(motion, time):
 @pytest.mark.parametrize("motion", MOTIONS)
 def test_every_variant_follows_every_motion_with_every_sensor_model(variant, motion):
     sensors = {model: {"model": model, "noise": 0.1, "elevation_noise": 0.02} for model in MODELS}
-    parameters = {"filter.variant": variant, "motion": {"model": motion, "noise_density": 0.02}, "sensors": sensors}
+    parameters = {
+        "filter.variant": variant,
+        "motion": {"model": motion, "noise_density": 0.02},
+        "sensors": sensors,
+    }
     tracker, random, pose = Tracker(parameters), np.random.default_rng(0), Pose(2, -3, 0, 1.0)
     for time in np.arange(1, 80) / 10:
         point, scans = pose.to_sensor(curved_path(motion, time)[None]), {}
@@ -80,9 +87,11 @@ def test_visibility_falls_smoothly_at_the_edge_of_the_view():
     points = 10 * np.column_stack([np.cos(azimuth), np.sin(azimuth)])
     seen = visibility(sensor, points, np.tile(0.1 * np.eye(4), (301, 1, 1)), None)
     assert seen[0] == pytest.approx(1) and seen[50] == pytest.approx(0.5) and not seen[100:].any()
-    assert -0.12 < np.diff(seen).min() and np.diff(seen).max() <= 1e-12
+    assert np.diff(seen).min() > -0.12 and np.diff(seen).max() <= 1e-12
 
 
 def test_a_shadow_lies_behind_its_caster_even_across_the_wrap():
     points = np.array([[-20, 0.5], [-20, -0.5], [-20, 4], [-5, 0], [-10, 0], [20, 0]])
-    assert in_shadow(points, np.array([[-10.0, 0]]), 2.0, 0.0).tolist() == [True, True] + 4 * [False]
+    assert in_shadow(points, np.array([[-10.0, 0]]), 2.0, 0.0).tolist() == [True, True] + 4 * [
+        False
+    ]

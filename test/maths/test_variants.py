@@ -20,19 +20,38 @@ def crowded_window(seed, tracks, sensors, detections):
     random, bernoullis = np.random.default_rng(seed), []
     for _ in range(tracks):
         root = random.normal(0, 0.7, (4, 4))
-        bernoullis.append((random.uniform(0.05, 0.95), random.uniform(-3, 3, 4), root @ root.T + np.eye(4)))
-    scans = [(random.uniform(-4, 4, (detections, 2)), 1 + 0.5 * number, 0.8, 0.005) for number in range(sensors)]
+        bernoullis.append(
+            (random.uniform(0.05, 0.95), random.uniform(-3, 3, 4), root @ root.T + np.eye(4))
+        )
+    scans = [
+        (random.uniform(-4, 4, (detections, 2)), 1 + 0.5 * number, 0.8, 0.005)
+        for number in range(sensors)
+    ]
     return bernoullis, scans
 
 
 def merged(variant, tracks, scans):
     sensors = {
-        f"s{number}": {"noise": noise, "detection_probability": pd, "clutter_per_scan": clutter, "region": [0, 1, 0, 1]}
+        f"s{number}": {
+            "noise": noise,
+            "detection_probability": pd,
+            "clutter_per_scan": clutter,
+            "region": [0, 1, 0, 1],
+        }
         for number, (_, noise, pd, clutter) in enumerate(scans)
     }
-    models = Models(build_settings({"filter": {"variant": variant, "gate": 100, "samples": 30_000}, "sensors": sensors}))
+    models = Models(
+        build_settings(
+            {"filter": {"variant": variant, "gate": 100, "samples": 30_000}, "sensors": sensors}
+        )
+    )
     existence, mean, covariance = map(np.array, zip(*tracks, strict=True))
-    prior = Prior(0.0, Density(logit(existence), mean, covariance), models, dict.fromkeys(sensors, Experience()))
+    prior = Prior(
+        0.0,
+        Density(logit(existence), mean, covariance),
+        models,
+        dict.fromkeys(sensors, Experience()),
+    )
     ours = [Scan(name, 0.0, scan[0]) for name, scan in zip(sensors, scans, strict=True)]
     return VARIANTS[variant].merge(prior, ours, [update_of(prior, scan) for scan in ours])[0]
 
@@ -41,7 +60,10 @@ def merged(variant, tracks, scans):
 @pytest.mark.parametrize("name", ["pu", "ga", "aa", "ic"])
 def test_a_variant_agrees_with_the_dense_equations(name, seed):
     tracks, scans = crowded_window(seed, 5, 3, 6)
-    ours, (existence, mean, covariance) = merged(name, tracks, scans), zip(*dense.fuse(name, tracks, scans), strict=True)
+    ours, (existence, mean, covariance) = (
+        merged(name, tracks, scans),
+        zip(*dense.fuse(name, tracks, scans), strict=True),
+    )
     np.testing.assert_allclose(expit(ours.log_odds), existence, rtol=1e-4)
     np.testing.assert_allclose(ours.mean, mean, atol=1e-4)
     np.testing.assert_allclose(ours.covariance, covariance, atol=1e-4)
@@ -52,7 +74,9 @@ def error_from_exact(name):
     for seed in range(12):
         tracks, scans = crowded_window(seed, 3, 2, 2)
         ours, (existence, mean) = merged(name, tracks, scans), dense.exact_posterior(tracks, scans)
-        errors.append([np.abs(expit(ours.log_odds) - existence).mean(), np.abs(ours.mean - mean).mean()])
+        errors.append(
+            [np.abs(expit(ours.log_odds) - existence).mean(), np.abs(ours.mean - mean).mean()]
+        )
     return np.mean(errors, axis=0)
 
 
@@ -67,7 +91,10 @@ def test_refinement_is_far_nearer_the_exact_posterior_than_pu():
 @pytest.mark.parametrize("name", ["pu", "rpu", "ic", "mgs"])
 def test_one_certain_object_gives_the_multi_sensor_kalman_filter(name):
     noises, random = {"a": 2.0, "b": 1.0, "c": 0.5}, np.random.default_rng(0)
-    sensors = {s: {"noise": noise, "detection_probability": 1, "clutter_per_scan": 0} for s, noise in noises.items()}
+    sensors = {
+        s: {"noise": noise, "detection_probability": 1, "clutter_per_scan": 0}
+        for s, noise in noises.items()
+    }
     birth = {"model": "sites", "sites": [0, 0], "existence": 1e-9, "velocity_std": 10}
     tracker = Tracker({"filter": {"variant": name, "gate": 50}, "birth": birth, "sensors": sensors})
     mean, covariance = np.zeros(4), 100 * np.eye(4)
@@ -103,7 +130,9 @@ def mean_ospa(seeds, **changes):
     for seed in seeds:
         tracker = Tracker.from_yaml(ROOT / "config/paper.yaml", changes)
         for step in accuracy_scene(seed).steps:
-            distances.append(ospa(step.states[:, :2], tracker.step(step.time, step.detections).position))
+            distances.append(
+                ospa(step.states[:, :2], tracker.step(step.time, step.detections).position)
+            )
     return np.mean(distances)
 
 
@@ -123,8 +152,12 @@ def test_the_shipped_paper_configuration_is_the_scenes():
 def test_the_gibbs_sampler_follows_its_seed():
     def existence(seed):
         scene = accuracy_scene(0)
-        tracker = Tracker(flatten(scene.parameters) | {"filter.variant": "mgs", "filter.seed": seed})
-        return [tracker.step(step.time, step.detections).existence.tolist() for step in scene.steps[:10]]
+        tracker = Tracker(
+            flatten(scene.parameters) | {"filter.variant": "mgs", "filter.seed": seed}
+        )
+        return [
+            tracker.step(step.time, step.detections).existence.tolist() for step in scene.steps[:10]
+        ]
 
     assert existence(1) == existence(1) != existence(2)
 
@@ -132,7 +165,11 @@ def test_the_gibbs_sampler_follows_its_seed():
 @pytest.mark.parametrize("name", ["ga", "aa"])
 def test_weights_pull_an_average_toward_their_sensor(name):
     def settled_x(weight):
-        tracker = Tracker({"filter.variant": name, "sensors": {"a": {"weight": weight}, "b": {"weight": 1}}})
-        return [tracker.step(k / 10, {"a": [[0.2, 0]], "b": [[-0.2, 0]]}) for k in range(1, 30)][-1].mean[0, 0]
+        tracker = Tracker(
+            {"filter.variant": name, "sensors": {"a": {"weight": weight}, "b": {"weight": 1}}}
+        )
+        return [tracker.step(k / 10, {"a": [[0.2, 0]], "b": [[-0.2, 0]]}) for k in range(1, 30)][
+            -1
+        ].mean[0, 0]
 
     assert abs(settled_x(1)) < 0.01 and settled_x(9) > 0.12

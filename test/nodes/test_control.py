@@ -12,15 +12,30 @@ TWO = {"sensors": {"a": {"noise": 0.2}, "b": {"noise": 0.2}}}
 
 def test_reset_is_safe_during_updates_and_ids_are_not_reused(rig):
     rig.track(TWO)
-    publishers, points = [rig.publisher(name, POSES) for name in "ab"], 5.0 * np.mgrid[:8, :8].reshape(2, -1).T
-    driver = threading.Thread(target=rig.drive, args=(150, lambda: [one.publish(poses(rig.now, points)) for one in publishers]))
+    publishers, points = (
+        [rig.publisher(name, POSES) for name in "ab"],
+        5.0 * np.mgrid[:8, :8].reshape(2, -1).T,
+    )
+    driver = threading.Thread(
+        target=rig.drive,
+        args=(150, lambda: [one.publish(poses(rig.now, points)) for one in publishers]),
+    )
     driver.start()
     for resets in range(1, 5):
-        rig.wait_for(lambda resets=resets: rig.tracks and rig.tracks[-1].tracks and rig.tracks[-1].tracks[0].id > 64 * (resets - 1))
+        rig.wait_for(
+            lambda resets=resets: rig.tracks
+            and rig.tracks[-1].tracks
+            and rig.tracks[-1].tracks[0].id > 64 * (resets - 1)
+        )
         assert rig.call("reset", Trigger, Trigger.Request()).success
     driver.join()
     assert [one.id for one in rig.tracks[-1].tracks] == list(range(4 * 64 + 1, 5 * 64 + 1))
-    assert rig.wait_for(lambda: (found := rig.status("merger"))["resets on request"] == 4 and found).level == 0
+    assert (
+        rig.wait_for(
+            lambda: (found := rig.status("merger"))["resets on request"] == 4 and found
+        ).level
+        == 0
+    )
 
 
 def test_live_parameters_apply_and_the_rest_say_why_not(rig):
@@ -28,13 +43,19 @@ def test_live_parameters_apply_and_the_rest_say_why_not(rig):
     a, b = rig.publisher("a", POSES), rig.publisher("b", POSES)
 
     def settled_x():
-        rig.drive(25, lambda: (a.publish(poses(rig.now, [[0.1, 0]])), b.publish(poses(rig.now, [[-0.1, 0]]))))
+        rig.drive(
+            25,
+            lambda: (a.publish(poses(rig.now, [[0.1, 0]])), b.publish(poses(rig.now, [[-0.1, 0]]))),
+        )
         assert [one.id for one in rig.tracks[-1].tracks] == [1]
         return round(positions(rig.tracks[-1])[0][0], 2)
 
     assert settled_x() == 0
     assert rig.set_parameter("sensors.b.noise", 5).successful and settled_x() == 0.1
-    assert rig.set_parameter("sensors.a.enabled", False).successful and rig.set_parameter("sensors.b.noise", 0.2).successful
+    assert (
+        rig.set_parameter("sensors.a.enabled", False).successful
+        and rig.set_parameter("sensors.b.noise", 0.2).successful
+    )
     assert settled_x() == -0.1
     assert rig.set_parameter("sensors.a.enabled", True).successful
     for variant in ("pu", "mgs", "ga", "ic", "aa", "rpu"):
@@ -50,4 +71,7 @@ def test_live_parameters_apply_and_the_rest_say_why_not(rig):
         assert not answer.successful and reason in answer.reason
     assert settled_x() == 0
     time.sleep(1.1)
-    assert rig.wait_for(lambda: rig.status("sensor a").unaccounted() == 0) and rig.status("sensor a")["scans dropped: disabled"] > 20
+    assert (
+        rig.wait_for(lambda: rig.status("sensor a").unaccounted() == 0)
+        and rig.status("sensor a")["scans dropped: disabled"] > 20
+    )

@@ -24,18 +24,35 @@ def test_each_cause_of_silence_is_named_with_its_topic_and_parameter(rig):
         "mistyped": ["wrong type: /radar is radar_msgs/msg/RadarScan", "sensors.mistyped.type"],
         "strict": ["incompatible QoS on /lossy", "sensors.strict.reliability"],
         "idle": ["/front/poses has a publisher but is silent"],
-        "camera": ["no publisher on /cam/camera_info", "sensors.camera.camera_info", "/other/camera_info"],
+        "camera": [
+            "no publisher on /cam/camera_info",
+            "sensors.camera.camera_info",
+            "/other/camera_info",
+        ],
     }.items():
-        status = rig.wait_for_message(f"sensor {name}", words[0], meanwhile=lambda: rig.drive(1, lambda: boxes.publish(messages.boxes(rig.now, []))))
+        status = rig.wait_for_message(
+            f"sensor {name}",
+            words[0],
+            meanwhile=lambda: rig.drive(1, lambda: boxes.publish(messages.boxes(rig.now, []))),
+        )
         assert status.level == 2 and all(word in status.message for word in words)
 
 
 def test_a_latched_camera_info_is_found(rig):
-    rig.publisher("camera_info", messages.INFO, matched=False, latched=True).publish(messages.camera_info())
-    rig.publisher("/tf_static", messages.TF, matched=False, latched=True).publish(messages.tf(0, "map", "camera", (0, 0, 1.2), messages.OPTICAL))
+    rig.publisher("camera_info", messages.INFO, matched=False, latched=True).publish(
+        messages.camera_info()
+    )
+    rig.publisher("/tf_static", messages.TF, matched=False, latched=True).publish(
+        messages.tf(0, "map", "camera", (0, 0, 1.2), messages.OPTICAL)
+    )
     rig.track({"sensors.a": {"type": "Detection2DArray", "range_from": "ground"}})
     a = rig.publisher("a", messages.BOXES)
-    rig.wait_for(lambda: rig.tracks and rig.tracks[-1].tracks, lambda: rig.drive(1, lambda: a.publish(messages.boxes(rig.now, [messages.person_box(5, 0)]))))
+    rig.wait_for(
+        lambda: rig.tracks and rig.tracks[-1].tracks,
+        lambda: rig.drive(
+            1, lambda: a.publish(messages.boxes(rig.now, [messages.person_box(5, 0)]))
+        ),
+    )
     assert rig.tracks[-1].tracks[0].classes == ["person"]
 
 
@@ -51,16 +68,28 @@ def test_use_sim_time_forgotten_or_set_with_no_clock(tmp_path):
 
 def test_a_wrong_mounting_or_noise_is_named_and_a_right_one_is_not(rig):
     names, random = ("right", "other", "shifted", "noisy", "turned"), np.random.default_rng(0)
-    rig.track({"sensors": {name: {"noise": 0.1, "starts_tracks": name == "right"} for name in names}})
-    out, objects = {name: rig.publisher(name, POSES) for name in names}, np.array([[5.0, 0], [8, 3], [4, -4]])
+    rig.track(
+        {"sensors": {name: {"noise": 0.1, "starts_tracks": name == "right"} for name in names}}
+    )
+    out, objects = (
+        {name: rig.publisher(name, POSES) for name in names},
+        np.array([[5.0, 0], [8, 3], [4, -4]]),
+    )
 
     def publish():
         seen = {"shifted": objects + np.array([0.3, 0]), "turned": objects[:, ::-1] * [-1, 1]}
         for name in names:
-            out[name].publish(poses(rig.now, random.normal(seen.get(name, objects), 0.3 if name == "noisy" else 0.1)))
+            out[name].publish(
+                poses(
+                    rig.now, random.normal(seen.get(name, objects), 0.3 if name == "noisy" else 0.1)
+                )
+            )
 
     rig.drive(150, publish)
     assert "mounting" in rig.wait_for_message("sensor shifted", "to one side").message
-    assert "sensors.noisy.noise" in rig.wait_for_message("sensor noisy", "times those expected").message
+    assert (
+        "sensors.noisy.noise"
+        in rig.wait_for_message("sensor noisy", "times those expected").message
+    )
     rig.wait_for_message("sensor turned", "misses nearly every track")
     assert rig.status("sensor right").message == rig.status("sensor other").message == "OK"

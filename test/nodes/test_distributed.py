@@ -22,27 +22,50 @@ def start_sensor(rig, parameters, name, *arguments):
 
 
 def wait_for_sensors(rig, names):
-    rig.wait_for(lambda: all("rate (Hz)" in rig.status(f"merger: sensor {name}").figures for name in names))
+    rig.wait_for(
+        lambda: all("rate (Hz)" in rig.status(f"merger: sensor {name}").figures for name in names)
+    )
 
 
 @pytest.mark.parametrize("name", ["pu", "rpu", "ga", "aa", "ic"])
 def test_the_same_input_gives_the_same_tracks_as_one_process(rig, name):
-    sensors = {"a": {"type": "Detection3DArray", "clutter_memory": 5}, "b": {"type": "RadarScan", "correlation_time": 0.1}}
+    sensors = {
+        "a": {"type": "Detection3DArray", "clutter_memory": 5},
+        "b": {"type": "RadarScan", "correlation_time": 0.1},
+    }
     parameters = {"max_delay": 0.6, "filter": {"variant": name}}
     rig.track({"sensors": sensors, **parameters}, executable="merger")
     for sensor in sensors:
         start_sensor(rig, {"sensors": sensors, **parameters}, sensor)
     rig.start("tracker", {"sensors": sensors, **parameters}, "__node:=whole", "__ns:=/whole")
-    whole, offline = rig.collect("/whole/tracks", "lmb_tracker/msg/TrackArray"), Offline(sensors, **parameters)
+    whole, offline = (
+        rig.collect("/whole/tracks", "lmb_tracker/msg/TrackArray"),
+        Offline(sensors, **parameters),
+    )
     wait_for_sensors(rig, sensors)
     rig.wait_for(lambda: rig.status("whole: merger"))
-    out = {key: [rig.publisher(space + key, kind) for space in ("/", "/whole/")] for key, kind in (("a", BOXES_3D), ("b", RADAR))}
+    out = {
+        key: [rig.publisher(space + key, kind) for space in ("/", "/whole/")]
+        for key, kind in (("a", BOXES_3D), ("b", RADAR))
+    }
     random = np.random.default_rng(0)
     for step in range(1, 41):
         rig.tick(lag=0.75)
-        points = random.normal([[5 + step / 10, 1], [8 - step / 10, -1], random.uniform(3, 9, 2)], 0.1)
-        rows = np.column_stack([np.hypot(*points.T), np.arctan2(points[:, 1], points[:, 0]), [1, -1, 0]])
-        for key, scan in (("a", message(BOXES_3D, rig.now - 0.03, "map", detections=[box_3d(p) for p in points[:2]])), ("b", radar(rig.now - 0.01, rows, "map"))):
+        points = random.normal(
+            [[5 + step / 10, 1], [8 - step / 10, -1], random.uniform(3, 9, 2)], 0.1
+        )
+        rows = np.column_stack(
+            [np.hypot(*points.T), np.arctan2(points[:, 1], points[:, 0]), [1, -1, 0]]
+        )
+        for key, scan in (
+            (
+                "a",
+                message(
+                    BOXES_3D, rig.now - 0.03, "map", detections=[box_3d(p) for p in points[:2]]
+                ),
+            ),
+            ("b", radar(rig.now - 0.01, rows, "map")),
+        ):
             offline.send(key, scan)
             for publisher in out[key]:
                 publisher.publish(scan)
@@ -52,7 +75,11 @@ def test_the_same_input_gives_the_same_tracks_as_one_process(rig, name):
     offline.finish()
 
     def summary(outputs):
-        return [(positions(one), [(t.id, t.existence, t.classes) for t in one.tracks]) for stamp, one in zip(stamps(outputs), outputs, strict=False) if 1000.05 < stamp < 1004.05]
+        return [
+            (positions(one), [(t.id, t.existence, t.classes) for t in one.tracks])
+            for stamp, one in zip(stamps(outputs), outputs, strict=False)
+            if 1000.05 < stamp < 1004.05
+        ]
 
     assert summary(rig.tracks) == summary(whole) and len(summary(whole)) == 40
     np.testing.assert_allclose(summary(whole)[-1][0], offline.outputs[-1].position, atol=1e-6)
@@ -70,7 +97,10 @@ def test_sensors_and_the_merger_come_and_go(rig):
         def step():
             rig.drive(1, lambda: [one.publish(poses(rig.now, [[1, 2]])) for one in (a, b)])
 
-        rig.wait_for(lambda: rig.tracks and [one.sensors for one in rig.tracks[-1].tracks] == [list(names)], step)
+        rig.wait_for(
+            lambda: rig.tracks and [one.sensors for one in rig.tracks[-1].tracks] == [list(names)],
+            step,
+        )
 
     until_seen_by("a")
     rig.wait_for_message("merger: sensor b", "its node is not running")
@@ -95,7 +125,11 @@ def test_an_update_from_an_old_or_foreign_prior_is_never_merged(rig):
     rig.track(one, executable="merger")
     sensor = start_sensor(rig, one, "a")
     wait_for_sensors(rig, "a")
-    reports, priors, a = rig.collect(links.UPDATES, FLAT), rig.collect(links.PRIORS, FLAT, latched=True), rig.publisher("a", POSES)
+    reports, priors, a = (
+        rig.collect(links.UPDATES, FLAT),
+        rig.collect(links.PRIORS, FLAT, latched=True),
+        rig.publisher("a", POSES),
+    )
     rig.drive(20, lambda: a.publish(poses(rig.now, [[1, 2]])))
     rig.wait_until_output(rig.now)
     assert sensor.stop() == 0
@@ -108,7 +142,11 @@ def test_an_update_from_an_old_or_foreign_prior_is_never_merged(rig):
     def send(token):
         rig.tick()
         rig.wait_for(lambda: json.loads(priors[-1].description)["time"] > rig.now - 1e-3)
-        forged["report"] |= {"scan": scan | {"time": rig.now}, "serial": round(rig.now * 10), "token": token(json.loads(priors[-1].description)["token"])}
+        forged["report"] |= {
+            "scan": scan | {"time": rig.now},
+            "serial": round(rig.now * 10),
+            "token": token(json.loads(priors[-1].description)["token"]),
+        }
         links._publish(out, forged)
         rig.wait_until_output(rig.now)
         return len(rig.tracks[-1].tracks)
@@ -127,6 +165,8 @@ def test_nodes_whose_configurations_disagree_say_so_and_live_changes_reach_the_r
     rig.wait_for_message("merger: sensor b", "sensors.b.noise is 0.7 there and 0.2 here")
     rig.wait_for_message("sensor_b: sensor b", "differs from the merger's")
     assert rig.set_parameter("sensors.a.noise", 3.0, "merger").successful
-    rig.drive(30, lambda: (a.publish(poses(rig.now, [[1, 2]])), b.publish(poses(rig.now, [[9, 9]]))))
+    rig.drive(
+        30, lambda: (a.publish(poses(rig.now, [[1, 2]])), b.publish(poses(rig.now, [[9, 9]])))
+    )
     (track,) = rig.tracks[-1].tracks
     assert track.sensors == ["a"] and track.pose.covariance[0] > 0.5

@@ -23,7 +23,9 @@ def assert_tracks_at(rig, *points):
 
 def bodies(arrays):
     shown = {}
-    for marker in (marker for array in list(arrays) for marker in array.markers if marker.ns == "body"):
+    for marker in (
+        marker for array in list(arrays) for marker in array.markers if marker.ns == "body"
+    ):
         shown[marker.id] = marker.action == Marker.ADD
     return {number for number, on in shown.items() if on}
 
@@ -46,14 +48,23 @@ def test_a_scan_waits_for_its_transform_and_blocks_nothing(rig):
         rig.tick(0.05)
         tf.publish(messages.tf(stamp, "map", "base", (travelled, 0, 0)))
     assert_tracks_at(rig, (0, 5), (20, 0))
-    assert rig.wait_for(lambda: (found := rig.status("sensor a"))["scans used"] >= 17 and found).level == 0
+    assert (
+        rig.wait_for(lambda: (found := rig.status("sensor a"))["scans used"] >= 17 and found).level
+        == 0
+    )
 
 
 def test_a_frame_that_never_exists_is_named_once_and_others_go_on(rig):
     program = rig.track(TWO)
     a, b = rig.publisher("a", POSES), rig.publisher("b", POSES)
     for _ in range(3):
-        rig.drive(10, lambda: (a.publish(poses(rig.now, [[9, 9]], "nowhere")), b.publish(poses(rig.now, [[1, 2]]))))
+        rig.drive(
+            10,
+            lambda: (
+                a.publish(poses(rig.now, [[9, 9]], "nowhere")),
+                b.publish(poses(rig.now, [[1, 2]])),
+            ),
+        )
         time.sleep(1)
     rig.wait_for_message("sensor a", "no transform from frame 'nowhere' to 'map'")
     assert program.log.count("'nowhere' to 'map'") == 1
@@ -64,9 +75,17 @@ def test_when_the_clock_jumps_back_tracking_resumes_with_static_transforms_kept(
     rig.track(ONE)
     markers = rig.collect("track_markers", "visualization_msgs/msg/MarkerArray")
     a, tf = rig.publisher("a", POSES), rig.publisher("/tf", TF)
-    rig.publisher("/tf_static", TF, latched=True).publish(messages.tf(0, "base", "lidar", (1, 0, 0)))
+    rig.publisher("/tf_static", TF, latched=True).publish(
+        messages.tf(0, "base", "lidar", (1, 0, 0))
+    )
     for loop in (1, 2):
-        rig.drive(25, lambda x=10 * loop: (tf.publish(messages.tf(rig.now, "map", "base", (x, 0, 0))), a.publish(poses(rig.now, [[0, 2]], "lidar"))))
+        rig.drive(
+            25,
+            lambda x=10 * loop: (
+                tf.publish(messages.tf(rig.now, "map", "base", (x, 0, 0))),
+                a.publish(poses(rig.now, [[0, 2]], "lidar")),
+            ),
+        )
         assert_tracks_at(rig, (10 * loop + 1, 2))
         rig.wait_for(lambda loop=loop: bodies(markers) == {loop})
         rig.set_clock(1000.0)
@@ -76,8 +95,12 @@ def test_when_the_clock_jumps_back_tracking_resumes_with_static_transforms_kept(
 
 
 def test_a_camera_200_ms_late_gives_the_same_tracks(rig):
-    rig.track({"max_delay": 0.6, "sensors": {"a": {"noise": 0.3}, "camera": {"type": "Detection2DArray"}}})
-    rig.publisher("/tf_static", TF, latched=True).publish(messages.tf(0, "map", "camera", (0, 0, 1.2), messages.OPTICAL))
+    rig.track(
+        {"max_delay": 0.6, "sensors": {"a": {"noise": 0.3}, "camera": {"type": "Detection2DArray"}}}
+    )
+    rig.publisher("/tf_static", TF, latched=True).publish(
+        messages.tf(0, "map", "camera", (0, 0, 1.2), messages.OPTICAL)
+    )
     info = rig.publisher("camera_info", messages.INFO)
     info.publish(messages.camera_info())
     a, camera, runs = rig.publisher("a", POSES), rig.publisher("camera", messages.BOXES), []
@@ -88,8 +111,18 @@ def test_a_camera_200_ms_late_gives_the_same_tracks(rig):
             if step <= 30:
                 a.publish(poses(rig.now, [[6, step / 20 + 0.2 * np.sin(step)]]))
             if 0 < step - lateness <= 30:
-                camera.publish(messages.boxes(rig.now - lateness / 10, [messages.person_box(6, (step - lateness) / 20)]))
-        runs.append([positions(one) for stamp, one in zip(stamps(rig.tracks), rig.tracks, strict=False) if stamp < 1003.05][-25:])
+                camera.publish(
+                    messages.boxes(
+                        rig.now - lateness / 10, [messages.person_box(6, (step - lateness) / 20)]
+                    )
+                )
+        runs.append(
+            [
+                positions(one)
+                for stamp, one in zip(stamps(rig.tracks), rig.tracks, strict=False)
+                if stamp < 1003.05
+            ][-25:]
+        )
         rig.set_clock(1000.0)
         rig.wait_for(lambda: rig.status("merger")["resets, as the clock went back"] == len(runs))
         rig.tracks.clear()
@@ -97,17 +130,33 @@ def test_a_camera_200_ms_late_gives_the_same_tracks(rig):
 
 
 def test_stamps_of_zero_or_another_clock_are_named_and_drag_nobody(rig):
-    rig.track({"sensors": {name: {"noise": 0.2} for name in ("good", "zero", "ahead", "behind")} | {"mended": {"stamp": "arrival"}}})
-    out = {name: rig.publisher(name, POSES) for name in ("good", "zero", "ahead", "behind", "mended")}
+    rig.track(
+        {
+            "sensors": {name: {"noise": 0.2} for name in ("good", "zero", "ahead", "behind")}
+            | {"mended": {"stamp": "arrival"}}
+        }
+    )
+    out = {
+        name: rig.publisher(name, POSES) for name in ("good", "zero", "ahead", "behind", "mended")
+    }
 
     def publish():
-        for name, stamp, x in (("good", rig.now, 1), ("zero", 0, 9), ("ahead", 2e9, 9), ("behind", 5, 9), ("mended", 0, 5)):
+        for name, stamp, x in (
+            ("good", rig.now, 1),
+            ("zero", 0, 9),
+            ("ahead", 2e9, 9),
+            ("behind", 5, 9),
+            ("mended", 0, 5),
+        ):
             out[name].publish(poses(stamp, [[x, 0]]))
 
     rig.drive(40, publish)
     rig.wait_for_message("sensor zero", "set sensors.zero.stamp to arrival")
     assert "use_sim_time" in rig.wait_for_message("sensor ahead", "ahead of the clock").message
-    assert rig.wait_for_message("sensor behind", "behind the clock")["scans dropped: another clock"] > 0
+    assert (
+        rig.wait_for_message("sensor behind", "behind the clock")["scans dropped: another clock"]
+        > 0
+    )
     assert_every_window_came(rig)
     assert_tracks_at(rig, (1, 0), (5, 0))
 
@@ -131,14 +180,20 @@ def test_a_500_hz_topic_under_a_fast_clock_keeps_the_rate(rig):
     rig.wait_until_output(rig.now - 0.4)
     assert_every_window_came(rig)
     assert_tracks_at(rig, (1, 2))
-    status = rig.wait_for(lambda: (found := rig.status("sensor a"))["scans received"] + found["messages lost"] == 1500 and found)
+    status = rig.wait_for(
+        lambda: (found := rig.status("sensor a"))["scans received"] + found["messages lost"] == 1500
+        and found
+    )
     assert status["scans waiting for a window"] <= 500 and status["scans used"] > 1200
 
 
 def test_bad_messages_are_counted_and_never_stop_the_node(rig):
     rig.track({"sensors": {"a": {"type": "Detection3DArray"}, "b": {"type": "PointCloud2"}}})
     a, b = rig.publisher("a", messages.BOXES_3D), rig.publisher("b", messages.CLOUD)
-    detections = [messages.box_3d([np.nan, 0]), messages.box_3d([1, 2], covariance=np.full((6, 6), np.nan))]
+    detections = [
+        messages.box_3d([np.nan, 0]),
+        messages.box_3d([1, 2], covariance=np.full((6, 6), np.nan)),
+    ]
 
     def publish():
         a.publish(messages.message(messages.BOXES_3D, rig.now, "map", detections=detections))
@@ -153,7 +208,10 @@ def test_bad_messages_are_counted_and_never_stop_the_node(rig):
 
 def test_markers_go_when_an_object_leaves_and_when_input_stops(rig):
     rig.track(ONE)
-    markers, a = rig.collect("track_markers", "visualization_msgs/msg/MarkerArray"), rig.publisher("a", POSES)
+    markers, a = (
+        rig.collect("track_markers", "visualization_msgs/msg/MarkerArray"),
+        rig.publisher("a", POSES),
+    )
     for points, shown in (([[1, 2], [5, 5]], {1, 2}), ([[1, 2]], {1})):
         rig.drive(20, lambda points=points: a.publish(poses(rig.now, points)))
         rig.wait_for(lambda shown=shown: bodies(markers) == shown)
@@ -163,8 +221,19 @@ def test_markers_go_when_an_object_leaves_and_when_input_stops(rig):
 
 
 def test_a_cloud_of_100000_points_is_shed_and_the_node_recovers(rig):
-    program = rig.track({"sensors": {"a": {"noise": 0.2, "min_range": 0.0}, "b": {"type": "PointCloud2", "cluster_radius": 0.0}}})
-    a, b, random = rig.publisher("a", POSES), rig.publisher("b", messages.CLOUD), np.random.default_rng(0)
+    program = rig.track(
+        {
+            "sensors": {
+                "a": {"noise": 0.2, "min_range": 0.0},
+                "b": {"type": "PointCloud2", "cluster_radius": 0.0},
+            }
+        }
+    )
+    a, b, random = (
+        rig.publisher("a", POSES),
+        rig.publisher("b", messages.CLOUD),
+        np.random.default_rng(0),
+    )
     for step in range(60):
         rig.tick()
         a.publish(poses(rig.now, [[-30, -30]]))

@@ -9,7 +9,10 @@ PAPER = str(ROOT / "config/paper.yaml")
 
 
 def started(**arguments):
-    return {(one.executable, *(p.get("sensor") for p in one.parameters[2:])): one for one in launch_plan.plan(arguments, ROOT).processes}
+    return {
+        (one.executable, *(p.get("sensor") for p in one.parameters[2:])): one
+        for one in launch_plan.plan(arguments, ROOT).processes
+    }
 
 
 @pytest.fixture(autouse=True)
@@ -23,7 +26,10 @@ def display(monkeypatch):
         ({}, [("tracker",), ("simulator",), ("rviz2",)]),
         ({"config": PAPER}, [("tracker",), ("rviz2",)]),
         ({"config": PAPER, "sim": "True", "rviz": "false"}, [("tracker",), ("simulator",)]),
-        ({"sim": "false", "rviz": "false", "distributed": "true"}, [("merger",), ("sensor", "camera"), ("sensor", "radar")]),
+        (
+            {"sim": "false", "rviz": "false", "distributed": "true"},
+            [("merger",), ("sensor", "camera"), ("sensor", "radar")],
+        ),
     ],
 )
 def test_arguments_choose_the_processes(arguments, expected):
@@ -36,7 +42,10 @@ def test_the_variant_the_clock_and_the_frame_are_passed_on(tmp_path):
     assert processes["tracker",].parameters[1] == {"filter.variant": "ga", "use_sim_time": True}
     _, layout, _, frame = processes["rviz2",].arguments
     with open(layout) as file:
-        assert yaml.safe_load(file)["Visualization Manager"]["Displays"][-1]["Topic"]["Value"] == "track_markers"
+        assert (
+            yaml.safe_load(file)["Visualization Manager"]["Displays"][-1]["Topic"]["Value"]
+            == "track_markers"
+        )
     assert frame == "odom"
 
 
@@ -46,7 +55,10 @@ def test_without_rviz_the_rest_starts_and_says_so(monkeypatch):
     assert len(plan.processes) == 2 and "RViz is not started" in plan.notes[0]
 
 
-@pytest.mark.parametrize("arguments", [{"rviz": "maybe"}, {"variant": "best"}, {"config": "none.yaml"}, {"namespace": "a b"}])
+@pytest.mark.parametrize(
+    "arguments",
+    [{"rviz": "maybe"}, {"variant": "best"}, {"config": "none.yaml"}, {"namespace": "a b"}],
+)
 def test_a_wrong_argument_is_named(arguments):
     with pytest.raises(InputError, match=next(iter(arguments.values()))):
         started(**arguments)

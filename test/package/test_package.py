@@ -11,7 +11,19 @@ from lmb_tracker.parameters.reference import reference_page
 from lmb_tracker.parameters.validation import rules
 from support import ROOT
 
-LAYERS = ["common", "parameters", "kernels", "models", "filters", "fusion", "messages", "datasets", "evaluation", "cli", "ros"]
+LAYERS = [
+    "common",
+    "parameters",
+    "kernels",
+    "models",
+    "filters",
+    "fusion",
+    "messages",
+    "datasets",
+    "evaluation",
+    "cli",
+    "ros",
+]
 SOURCES = sorted((ROOT / "lmb_tracker").glob("*/*.py"))
 
 
@@ -30,7 +42,9 @@ def test_a_folder_imports_only_from_those_above_it():
         allowed = set(LAYERS[: LAYERS.index(layer) + 1]) - ({"cli"} if layer == "ros" else set())
         for package, *inner in (name.split(".") for name in imports(path)):
             assert package != "lmb_tracker" or inner[0] in allowed, path
-            assert layer == "ros" or not re.fullmatch(r"rclpy|.*_msgs|.*_srvs|launch.*", package), path
+            assert layer == "ros" or not re.fullmatch(r"rclpy|.*_msgs|.*_srvs|launch.*", package), (
+                path
+            )
 
 
 def test_the_command_line_loads_no_ros():
@@ -61,5 +75,9 @@ def test_the_definitions_for_bags_are_those_in_msg(name):
 
 def test_the_manuals_links_lead_somewhere():
     pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = [page.parent / link for page in pages for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
+    links = [
+        page.parent / link
+        for page in pages
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    ]
     assert links and [link for link in links if not link.exists()] == []

@@ -16,5 +16,13 @@ def command(*words, code=0):
 
 
 def replay_score(source, config, truth, out, changes=(), options=()):
-    command("replay", source, "--config", config, "--out", out, *(["--set", *changes] if changes else []))
+    command(
+        "replay",
+        source,
+        "--config",
+        config,
+        "--out",
+        out,
+        *(["--set", *changes] if changes else []),
+    )
     return json.loads(command("evaluate", out, "--truth", truth, "--json", *options)[0])

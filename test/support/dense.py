@@ -45,7 +45,9 @@ def predict(mean, covariance, interval, density):
 
 def update(tracks, points, noise, detection, clutter):
     """Each track (r, mean, covariance) becomes r and a mixture of (weight, mean, covariance)."""
-    updated = [[kalman(mean, spread, point, noise) for point in points] for _, mean, spread in tracks]
+    updated = [
+        [kalman(mean, spread, point, noise) for point in points] for _, mean, spread in tracks
+    ]
     weights = np.array(
         [
             [1 - r * detection, *(r * detection * one[2] / clutter for one in row)]
@@ -90,9 +92,13 @@ def fuse(variant, tracks, scans):
         matched = [(1 / count, r, *weak_marginal(mixture)) for r, mixture in posteriors]
         if variant == "aa":
             existence = np.mean([r for r, _ in posteriors])
-            fused.append((existence, *weak_marginal([(a * r / existence, m, c) for a, r, m, c in matched])))
+            fused.append(
+                (existence, *weak_marginal([(a * r / existence, m, c) for a, r, m, c in matched]))
+            )
         else:
-            fused.append(powered_product(matched if variant == "ga" else [(1 - count, *prior), *heaviest]))
+            fused.append(
+                powered_product(matched if variant == "ga" else [(1 - count, *prior), *heaviest])
+            )
     return fused
 
 

@@ -52,13 +52,22 @@ def cloud(time, frame="map", order="<", rows=1, padding=0, **columns):
         {"name": name, "offset": offset, "datatype": _DATATYPES[code], "count": 1}
         for name, offset, code in zip(columns, offsets, codes, strict=False)
     ]
-    shape = {"height": rows, "width": len(points) // rows, "point_step": offsets[-1], "row_step": len(lines[0])}
-    return message(CLOUD, time, frame, fields=fields, is_bigendian=order == ">", data=b"".join(lines), **shape)
+    shape = {
+        "height": rows,
+        "width": len(points) // rows,
+        "point_step": offsets[-1],
+        "row_step": len(lines[0]),
+    }
+    return message(
+        CLOUD, time, frame, fields=fields, is_bigendian=order == ">", data=b"".join(lines), **shape
+    )
 
 
 def results(classes, covariance=None):
     pose = {} if covariance is None else {"covariance": np.ravel(covariance).astype(float)}
-    return [{"hypothesis": {"class_id": name, "score": score}, "pose": pose} for name, score in classes]
+    return [
+        {"hypothesis": {"class_id": name, "score": score}, "pose": pose} for name, score in classes
+    ]
 
 
 def boxes(time, rows, frame="camera", classes=(("person", 0.9),)):
@@ -66,7 +75,11 @@ def boxes(time, rows, frame="camera", classes=(("person", 0.9),)):
     detections = [
         {
             "results": results(classes),
-            "bbox": {"center": {"position": xyz(row[:2])}, "size_x": float(row[2]), "size_y": float(row[3])},
+            "bbox": {
+                "center": {"position": xyz(row[:2])},
+                "size_x": float(row[2]),
+                "size_y": float(row[3]),
+            },
         }
         for row in rows
     ]
@@ -74,7 +87,10 @@ def boxes(time, rows, frame="camera", classes=(("person", 0.9),)):
 
 
 def box_3d(point, classes=(("car", 0.9),), size=(4, 2, 1.5), covariance=None):
-    return {"results": results(classes, covariance), "bbox": {"center": {"position": xyz(point)}, "size": xyz(size)}}
+    return {
+        "results": results(classes, covariance),
+        "bbox": {"center": {"position": xyz(point)}, "size": xyz(size)},
+    }
 
 
 def camera_info(model="plumb_bob", d=(), **fields):

@@ -25,7 +25,13 @@ class Offline(Replay):
     def send(self, sensor, message):
         self.set_clock(max(self.now, inputs.seconds(message.header.stamp)))
         data, intake = serialize_message(message), self.intakes[sensor]
-        inputs.offer(intake, self.converters[sensor], data, lambda raw: deserialize_message(raw, type(message)), self.now)
+        inputs.offer(
+            intake,
+            self.converters[sensor],
+            data,
+            lambda raw: deserialize_message(raw, type(message)),
+            self.now,
+        )
         self.settle()
 
     def scan_of(self, sensor, message):

@@ -28,7 +28,9 @@ class Program:
     def __init__(self, command, log, environment):
         self._log = log
         with log.open("w") as output:
-            self.process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, env=environment)
+            self.process = subprocess.Popen(
+                command, stdout=output, stderr=subprocess.STDOUT, env=environment
+            )
 
     @property
     def log(self):
@@ -52,12 +54,16 @@ class Rig:
         self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(folder)}
         self._context, self._programs, self._stopping = rclpy.Context(), [], False
         rclpy.init(args=[], context=self._context, domain_id=domain)
-        self.node = rclpy.create_node("probe", context=self._context, start_parameter_services=False)
+        self.node = rclpy.create_node(
+            "probe", context=self._context, start_parameter_services=False
+        )
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self._thread = threading.Thread(target=self._spin)
         self._diagnostics = self.collect("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
-        self._clock = topics.publisher(self.node, "rosgraph_msgs/msg/Clock", "/clock", topics.qos(10))
+        self._clock = topics.publisher(
+            self.node, "rosgraph_msgs/msg/Clock", "/clock", topics.qos(10)
+        )
         self._clock_lock = threading.Lock()
         self.tracks = []
 
@@ -94,18 +100,31 @@ class Rig:
                 self._clock.publish(message)
 
     def run(self, command):
-        self._programs.append(Program(command, self.folder / f"{len(self._programs)}.log", self.environment))
+        self._programs.append(
+            Program(command, self.folder / f"{len(self._programs)}.log", self.environment)
+        )
         return self._programs[-1]
 
     def start(self, executable, parameters=None, *arguments):
         """`parameters` is a dictionary or a file; `arguments` are more, as KEY:=VALUE."""
-        command = [str(PROGRAMS / executable), "--ros-args", "-p", f"use_sim_time:={self.simulated}"]
+        command = [
+            str(PROGRAMS / executable),
+            "--ros-args",
+            "-p",
+            f"use_sim_time:={self.simulated}",
+        ]
         if isinstance(parameters, dict):
-            tree, parameters = {"/**": {"ros__parameters": parameters}}, self.folder / f"{len(self._programs)}.yaml"
+            tree, parameters = (
+                {"/**": {"ros__parameters": parameters}},
+                self.folder / f"{len(self._programs)}.yaml",
+            )
             parameters.write_text(yaml.safe_dump(tree))
         if parameters:
             command += ["--params-file", str(parameters)]
-        return self.run(command + [word for one in arguments for word in ("-r" if one.startswith("__") else "-p", one)])
+        return self.run(
+            command
+            + [word for one in arguments for word in ("-r" if one.startswith("__") else "-p", one)]
+        )
 
     def track(self, parameters, *arguments, executable="tracker"):
         """Start it, gather its tracks, and wait until it has heard the clock."""
@@ -117,7 +136,13 @@ class Rig:
 
     def collect(self, topic, message_type, **qos):
         messages = []
-        topics.subscription(self.node, message_type, topic, lambda one: messages.append(one), topics.qos(1000, **qos))
+        topics.subscription(
+            self.node,
+            message_type,
+            topic,
+            lambda one: messages.append(one),
+            topics.qos(1000, **qos),
+        )
         return messages
 
     def publisher(self, topic, message_type, matched=True, **qos):
@@ -146,7 +171,9 @@ class Rig:
 
     def wait_until_output(self, moment):
         if moment > 1000.0:
-            self.wait_for(lambda: self.tracks and seconds(self.tracks[-1].header.stamp) > moment - 1e-4)
+            self.wait_for(
+                lambda: self.tracks and seconds(self.tracks[-1].header.stamp) > moment - 1e-4
+            )
 
     def drive(self, steps, publish=lambda: None, **timing):
         for _ in range(steps):
@@ -162,7 +189,9 @@ class Rig:
         return None
 
     def wait_for_message(self, name, words, **options):
-        return self.wait_for(lambda: (found := self.status(name)) and words in found.message and found, **options)
+        return self.wait_for(
+            lambda: (found := self.status(name)) and words in found.message and found, **options
+        )
 
     def call(self, service, kind, request):
         client = self.node.create_client(kind, service)
@@ -187,7 +216,9 @@ class Status:
     def unaccounted(self):
         """Scans that are neither used, nor dropped with a cause, nor waiting."""
         fates = ("scans used", "scans dropped", "scans waiting")
-        return self["scans received"] - sum(n for key, n in self.figures.items() if key.startswith(fates))
+        return self["scans received"] - sum(
+            n for key, n in self.figures.items() if key.startswith(fates)
+        )
 
 
 def positions(message):
