@@ -2,7 +2,7 @@
 IN_WORKSPACE = ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_DOMAIN_ID=$(DOMAIN) tools/with-ros
 DOMAIN ?= $(shell echo $$(( 30 + $$$$ % 60 )))
 
-.PHONY: demo test bench bench-live figures soak docs
+.PHONY: demo test bench bench-autoferry bench-live figures soak docs
 
 demo:
 	$(IN_WORKSPACE) python tools/demo.py
@@ -17,6 +17,9 @@ bench:
 	tools/with-peers python benchmarks/speed.py
 	tools/with-peers python benchmarks/scaling.py
 	tools/with-peers python benchmarks/accuracy.py
+
+bench-autoferry:
+	$(IN_WORKSPACE) python benchmarks/autoferry.py
 
 bench-live:
 	$(IN_WORKSPACE) python benchmarks/live.py

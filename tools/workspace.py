@@ -75,7 +75,7 @@ def install_packages() -> None:
 
 def mend_wheel_paths() -> None:
     """The wheels' CMake files name the include folders of the machine that built them."""
-    query = "import numpy, sysconfig; print(numpy.get_include(), sysconfig.get_path('include'), sep='\\n')"
+    query = "import numpy, sysconfig as s; print(numpy.get_include()); print(s.get_path('include'))"
     numpy, python = subprocess.check_output([PYTHON, "-c", query], text=True).splitlines()
     for path in VENV.glob("share/*/cmake/*.cmake"):
         text = path.read_text()

@@ -46,15 +46,15 @@ def run(options: Namespace) -> None:
 
 
 def _score(options: Namespace, truth: scoring.Truth) -> None:
-    tracks, times = (
-        read_trajectories(options.tracks),
-        scoring.times_to_score(truth.rows, options.every),
-    )
+    tracks = read_trajectories(options.tracks)
+    times = scoring.times_to_score(truth.rows, options.every)
     if not len(times):
         raise InputError(f"{options.truth}: spans no multiple of --every {options.every}")
     if len(tracks) and (tracks.time[-1] < times[0] or tracks.time[0] > times[-1]):
-        spans = f"{tracks.time[0]:.2f} to {tracks.time[-1]:.2f} s, truth {times[0]:.2f} to {times[-1]:.2f} s"
-        raise InputError(f"{options.tracks}: shares no time with the truth: tracks span {spans}")
+        raise InputError(
+            f"{options.tracks}: shares no time with the truth: tracks span {tracks.time[0]:.2f} "
+            f"to {tracks.time[-1]:.2f} s, truth {times[0]:.2f} to {times[-1]:.2f} s"
+        )
     max_age = scoring.usual_max_age(tracks) if options.max_age is None else options.max_age
     score = scoring.score(tracks, truth, times, max_age, options.cutoff, options.order)
     figures = {name: None if math.isnan(value) else value for name, value in asdict(score).items()}

@@ -48,14 +48,14 @@ def _configured(path: str | Path, scans: list[CsvScan], settings: Settings) -> l
     for name in sorted(settings.sensors.keys() - found.keys()):
         warnings.warn(f"{path}: has no scans of {name}; it has {listed}", InputWarning, 3)
 
-    sensors, kept = (
-        Models(settings).sensors,
-        [scan for scan in scans if scan.sensor in settings.sensors],
-    )
+    sensors = Models(settings).sensors
+    kept = [scan for scan in scans if scan.sensor in settings.sensors]
     for scan in kept:
         if not scan.has_range and sensors[scan.sensor].model.gives_position:
-            cause = f"{scan.sensor} has an azimuth but no range; set sensors.{scan.sensor}.model to bearing"
-            raise InputError(f"{path}:{scan.line}: {cause}")
+            raise InputError(
+                f"{path}:{scan.line}: {scan.sensor} has an azimuth but no range; set "
+                f"sensors.{scan.sensor}.model to bearing"
+            )
     return kept
 
 

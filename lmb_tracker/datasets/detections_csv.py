@@ -63,10 +63,8 @@ def read_detections(path: str | Path) -> list[CsvScan]:
             cause = f"the sensor's pose differs from line {table.lines[rows[0]]} of the same scan"
             raise table.error(rows[moved.argmax()], cause)
         rate = None if np.isnan(rates[found]).all() else rates[found]
-        detections, pose = (
-            Detections(points[found], range_rate=rate),
-            Pose(*poses[rows[0]].tolist()),
-        )
+        detections = Detections(points[found], range_rate=rate)
+        pose = Pose(*poses[rows[0]].tolist())
         ranged = bool(has_range[found].all())
         scans.append(
             CsvScan(table.lines[rows[0]], sensor, time, detections, ranged, pose, np.zeros(3))

@@ -144,10 +144,8 @@ class RobotScene:
         )
         extent = [0.5, -_RADAR_HALF_VIEW, -3.0], [_RADAR_RANGE, _RADAR_HALF_VIEW, 3.0]
         clutter = random.uniform(*extent, (random.poisson(3.0), 3))
-        names, rows = (
-            ("range", "azimuth", "doppler_velocity"),
-            [*returns.tolist(), *clutter.tolist()],
-        )
+        names = ("range", "azimuth", "doppler_velocity")
+        rows = [*returns.tolist(), *clutter.tolist()]
         return {
             "header": header(time, "radar"),
             "returns": [dict(zip(names, row, strict=True)) for row in rows],
@@ -160,7 +158,7 @@ class RobotScene:
         seen = in_view & ~behind.any(axis=0) & (random.random(_LANES) < 0.85)
         false_feet = random.uniform([20, 275], [620, 470], (random.poisson(0.3), 2))
         found = np.concatenate(
-            [random.normal(boxes[seen], 2.5), np.tile(false_feet, 2) + [-12, -80, 12, 0]]
+            [random.normal(boxes[seen], 2.5), np.tile(false_feet, 2) + np.array([-12, -80, 12, 0])]
         )
         detections = []
         for left, top, right, bottom in np.clip(found, 0, np.tile(_IMAGE, 2)).tolist():

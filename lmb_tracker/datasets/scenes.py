@@ -74,9 +74,8 @@ def _observed(
     for name, sensor in parameters["sensors"].items():
         seen = random.random(len(ids)) < sensor["detection_probability"]
         points = random.normal(states[seen, :2], sensor["noise"])
-        clutter = random.uniform(
-            *sensor["region"][:2], (random.poisson(sensor["clutter_per_scan"]), 2)
-        )
+        low, high = sensor["region"][:2]
+        clutter = random.uniform(low, high, (random.poisson(sensor["clutter_per_scan"]), 2))
         order = random.permutation(len(points) + len(clutter))
         step.detections[name] = np.concatenate([points, clutter])[order]
         step.origins[name] = np.concatenate([ids[seen], np.zeros(len(clutter), int)])[order]

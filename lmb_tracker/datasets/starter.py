@@ -50,7 +50,7 @@ def starting_configuration(survey: Survey) -> str:
     offset *= abs(offset) > _PLAUSIBLE_LATENCY
     has_range = any(found.kind != "Detection2DArray" for found in usable)
 
-    blocks, names, slowest = [], set(), 0.0
+    blocks, names, slowest = [], set[str](), 0.0
     for found in survey.sensors:
         words = re.findall(r"[A-Za-z0-9]+", found.topic) or ["sensor"]
         name = next(
@@ -88,8 +88,8 @@ def starting_configuration(survey: Survey) -> str:
     ]
     return "\n".join(
         [
-            "# Topics, rates and latencies are measured. Noise, detection probability and clutter are",
-            "# guesses: `lmb-tracker evaluate --detections` measures them, given truth.",
+            "# Topics, rates and latencies are measured. Noise, detection probability and clutter",
+            "# are guesses: `lmb-tracker evaluate --detections` measures them, given truth.",
             "/**:",
             "  ros__parameters:",
             *(f"    {line}" for line in body),

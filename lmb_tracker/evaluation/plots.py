@@ -55,7 +55,8 @@ class Picture:
             }
             if seen.origins is None:
                 size, alpha = (14, 0.9) if is_frame else (3, 0.35)
-                axes.scatter(*seen.points[rows].T, s=size, alpha=alpha, linewidths=0, **look)
+                x, y = seen.points[rows].T
+                axes.scatter(x, y, s=size, alpha=alpha, linewidths=0, **look)
             elif is_frame:
                 rays = np.stack([seen.origins[rows], seen.points[rows]], axis=1)
                 axes.add_collection(

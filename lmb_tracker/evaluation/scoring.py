@@ -101,7 +101,9 @@ def score(
     order: float = 2.0,
 ) -> Score:
     """At each time, take the newest output at most `max_age` old."""
-    by_time, errors, consistency, holder, switches = [], [], [], {}, 0
+    by_time, errors, switches = [], [], 0
+    consistency: list[float] = []
+    holder: dict[Any, Any] = {}  # the track that last followed each object
     for time in times.tolist():
         rows = newest_rows(tracks, time, max_age)
         (ids, wanted), found = truth.at(time), tracks.position[rows]

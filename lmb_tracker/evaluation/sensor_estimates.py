@@ -77,8 +77,9 @@ def estimate(sensor: Sensor, scans: list[Scan], truth: Truth) -> list[str]:
     values["correlation_time"] = _correlation_time(paired, (errors - bias) / spread)
     names = {"position": "x, y", "range_bearing": "range, azimuth", "bearing": "azimuth"}
     quantities = names.get(sensor.settings.model, "its quantities")
+    biases = ", ".join(f"{one:+.3g}" for one in bias)
     return [
-        f"# From {len(errors)} pairs. Bias in {quantities}: {', '.join(f'{one:+.3g}' for one in bias)}. "
+        f"# From {len(errors)} pairs. Bias in {quantities}: {biases}. "
         "Mend a bias in the sensor's mounting.",
         *(f"{key}: {float(f'{value:.3g}')}" for key, value in values.items()),
     ]

@@ -17,11 +17,9 @@ class Association:
     def __init__(self, prior: Prior, scan: Scan, clutter: Array | None = None) -> None:
         density, experience = prior.density, prior.experience[scan.sensor]
         sensor, offset = prior.models.sensors[scan.sensor], prior.offset(scan)
-        self._covariance, self._values, self._angles = (
-            density.covariance,
-            scan.values,
-            sensor.angles,
-        )
+        self._covariance = density.covariance
+        self._values = scan.values
+        self._angles = sensor.angles
         points, self._predicted, self._jacobian = sensor.linearise(density.mean, scan, offset)
         self._drift = sensor.motion.noise(-offset) if offset else None
         self._noise = sensor.noise(scan)

@@ -81,11 +81,9 @@ def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Arr
 
 def _placed(prior: Prior, scan: Scan, points: Array, existence: Array) -> Density:
     """A vague state at each detection, updated by that detection."""
-    sensor, motion, offset = (
-        prior.models.sensors[scan.sensor],
-        prior.models.motion,
-        prior.offset(scan),
-    )
+    sensor = prior.models.sensors[scan.sensor]
+    motion = prior.models.motion
+    offset = prior.offset(scan)
     count, axis = len(points), np.arange(motion.axes)
     mean = np.zeros((count, motion.size))
     mean[:, : motion.axes] = scan.pose.to_world(points)

@@ -13,10 +13,10 @@ from lmb_tracker.kernels.cardinality import most_probable_count
 def survivors(density: Density, prune_below: float, most: int) -> tuple[Array, int]:
     """Which tracks to keep, and how many more were shed to stay within `most`."""
     kept = density.log_odds >= math.log(prune_below / (1 - prune_below))
-    shed = max(np.count_nonzero(kept) - most, 0)
+    shed = max(int(np.count_nonzero(kept)) - most, 0)
     if shed:
         kept[np.argsort(-density.log_odds, kind="stable")[most:]] = False
-    return kept, int(shed)
+    return kept, shed
 
 
 def likeliest(density: Density) -> tuple[Array, Array]:

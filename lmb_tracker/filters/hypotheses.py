@@ -32,8 +32,8 @@ def update(prior: Prior, scan: Scan) -> Update:
 class Hypotheses:
     """Pairs and detections are numbered through all scans; row s n + i is track i in scan s.
 
-    Track i owns hypotheses start[i] to start[i + 1]. Hypothesis h takes pair choice[h, s] of scan s, or -1 for none.
-    Its weight includes the message of each pair that it takes.
+    Track i owns hypotheses start[i] to start[i + 1]. Hypothesis h takes pair choice[h, s] of scan
+    s, or -1 for none. Its weight includes the message of each pair that it takes.
     """
 
     def __init__(self, prior: Prior, updates: list[Update], beam: int, depth: float) -> None:

@@ -18,6 +18,7 @@ MOST_FRAMES = 2000
 MOST_TRANSFORMS_A_FRAME = 10_000
 # Localisers date their transforms ahead, but not by this much.
 _FURTHEST_AHEAD = 30.0
+_STRAY_BEYOND = 0.5
 _VELOCITY_SPAN = 0.02
 _IDENTITY = np.eye(4)
 
@@ -87,6 +88,7 @@ class FrameHistory:
                 return None
             if link is None or link.parent != parent or link.fixed is not None:
                 link = self._links[child] = _Link(parent)
+            self._forget_strays(link, max(time, now) + _STRAY_BEYOND)
             place = bisect_left(link.times, time)
             if link.times[place : place + 1] != [time]:
                 link.times.insert(place, time)
@@ -98,6 +100,13 @@ class FrameHistory:
 
     def _refuse(self, cause: str, advice: str) -> None:
         self.tally.count(f"transforms dropped: {cause}", advice=advice)
+
+    def _forget_strays(self, link: _Link, beyond: float) -> None:
+        """Those that were on their way when the clock went back would bend the interpolation."""
+        if link.times and link.times[-1] > beyond:
+            first = bisect_left(link.times, beyond)
+            self.tally.count("transforms dropped: stray", len(link.times) - first)
+            del link.times[first:], link.poses[first:]
 
     def _forget_stalest(self) -> None:
         links = self._links

@@ -118,7 +118,8 @@ class Intake:
             raise
         if gap > SAME_TIME and patient:
             return None
-        lag = f"tf from frame '{reading.frame}' to '{settings.frame}' is {abs(gap):.3g} s from the scan"
+        path = f"from frame '{reading.frame}' to '{settings.frame}'"
+        lag = f"tf {path} is {abs(gap):.3g} s from the scan"
         if abs(gap) > settings.max_age:
             raise NoPathError(lag)
         if gap > SAME_TIME:

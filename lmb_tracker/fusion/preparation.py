@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -69,32 +70,30 @@ class Preparation:
     def _where(self, found: Detections, kept: Array, cause: str, advice: str = "") -> Detections:
         if kept.all():
             return found
-        self._tally.drop_detections(cause, len(kept) - np.count_nonzero(kept), advice)
+        self._tally.drop_detections(cause, int((~kept).sum()), advice)
         return take(found, kept)
 
     def _sound(self, found: Detections, sensor: Sensor) -> Detections:
         """Drop what cannot be used, and floor what can."""
         advice = "some detections have coordinates that are NaN, infinite or absurd"
-        usable = (np.abs(found.points) < FURTHEST).all(axis=1)
+        usable = np.abs(found.points).max(axis=1) < FURTHEST
         found = self._where(found, usable, "not finite", advice)
         if sensor.angles:
             away = np.linalg.norm(found.points, axis=1) > _ZERO_RANGE
             found = self._where(found, away, "zero range")
         if found.covariance is not None:
             variances = np.einsum("mii->mi", found.covariance)
-            valid = (np.abs(found.covariance) < FURTHEST).all(axis=(1, 2)) & (variances >= 0).all(
-                axis=1
-            )
-            self._tally.count("covariances floored", len(found) - np.count_nonzero(valid))
+            valid = np.abs(found.covariance).max(axis=(1, 2)) < FURTHEST
+            valid &= variances.min(axis=1) >= 0
+            self._tally.count("covariances floored", int((~valid).sum()))
             covariance = np.where(valid[:, None, None], found.covariance, 0.0)
             found = replace(found, covariance=covariance if covariance.any() else None)
         for name in ("score", "class_scores", "size", "range_rate_std"):
             if (values := getattr(found, name)) is not None:
                 valid = (values >= 0) & (values < FURTHEST)
-                self._tally.count(
-                    f"invalid {name} taken as 0", valid.size - np.count_nonzero(valid)
-                )
-                found = replace(found, **{name: np.where(valid, values, 0.0)})
+                self._tally.count(f"invalid {name} taken as 0", int((~valid).sum()))
+                mended: dict[str, Any] = {name: np.where(valid, values, 0.0)}
+                found = replace(found, **mended)
         return found
 
     def _in_view(self, found: Detections, sensor: Sensor) -> Detections:

@@ -42,7 +42,7 @@ class Tracker:
 
         Each sensor's detections are (m, k) in its model's quantities, with the range rate over the
         ground as an optional last column. A sensor left out, or None, did not scan, which is not
-        the same as seeing nothing. `poses` are x, y, yaw or x, y, z, yaw; the default is the origin.
+        the same as seeing nothing. `poses` are x, y, yaw or x, y, z, yaw; by default the origin.
         """
         recursion, poses = self._recursion, poses or {}
         if not math.isfinite(time):

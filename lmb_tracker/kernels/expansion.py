@@ -49,11 +49,9 @@ def expand(
     # The two beams, old and new, work just past the end of the finished hypotheses.
     room: Py_ssize_t = (n + 1) * beam
     starts, weights = np.empty(n + 1, np.intp), np.empty(room)
-    choices, states, scratch = (
-        np.empty((room, scans), np.intp),
-        np.empty((room, size)),
-        np.empty(size),
-    )
+    choices = np.empty((room, scans), np.intp)
+    states = np.empty((room, size))
+    scratch = np.empty(size)
     first: p_Py_ssize_t = integers(starts, n + 1)
     weight: p_double = doubles(weights, room)
     choice: p_Py_ssize_t = integers(choices, room * scans)

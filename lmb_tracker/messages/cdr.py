@@ -1,4 +1,4 @@
-"""Write CDR, the wire form of ROS messages. Building rclpy's objects would cost more than the filter."""
+"""Write CDR, the wire form of ROS messages. rclpy's objects would cost more than the filter."""
 
 import struct
 from collections.abc import Sequence

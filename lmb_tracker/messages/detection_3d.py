@@ -14,10 +14,8 @@ class Detection3DArray(Converter):
     def convert(self, message: Any) -> Detections:
         boxes = [detection.bbox for detection in message.detections]
         ranked = ranked_results(message.detections)
-        points, covariance = (
-            vectors(box.center.position for box in boxes),
-            np.zeros((len(boxes), 6, 6)),
-        )
+        points = vectors(box.center.position for box in boxes)
+        covariance = np.zeros((len(boxes), 6, 6))
         for row, results in enumerate(ranked):
             if results:
                 covariance[row].flat = results[0].pose.covariance

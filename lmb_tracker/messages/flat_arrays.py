@@ -26,7 +26,7 @@ class Flat(NamedTuple):
 
 
 def flattened(tree: dict[str, Any]) -> Flat:
-    """Each array in the tree becomes {"array": kind, "shape": shape}, and its numbers go in turn."""
+    """Each array becomes {"array": kind, "shape": shape}, and its numbers go in turn."""
     reals: list[Array] = [np.empty(0)]
     integers: list[Array] = [np.empty(0, np.int32)]
 

@@ -35,10 +35,8 @@ def _fixed_parts(tracks: Tracks) -> Array:
     pose, twist = rows["pose"], rows["twist"]
     pose["position"][:, :axes], twist["linear"][:, :axes] = tracks.position, tracks.velocity
     half_heading = np.arctan2(tracks.velocity[:, 1], tracks.velocity[:, 0]) / 2
-    pose["orientation"][:, 2], pose["orientation"][:, 3] = (
-        np.sin(half_heading),
-        np.cos(half_heading),
-    )
+    pose["orientation"][:, 2] = np.sin(half_heading)
+    pose["orientation"][:, 3] = np.cos(half_heading)
     pose["covariance"] = twist["covariance"] = _UNKNOWN_VARIANCE * np.eye(6)
     pose["covariance"][:, :axes, :axes] = tracks.covariance[:, :axes, :axes]
     twist["covariance"][:, :axes, :axes] = tracks.covariance[:, axes : 2 * axes, axes : 2 * axes]

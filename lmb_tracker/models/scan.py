@@ -61,7 +61,7 @@ class Scan:
         return replace(self, **take_rows(self, rows))
 
 
-def take_rows(detections: Any, rows: Array) -> dict[str, Array]:
+def take_rows(detections: Any, rows: Array) -> dict[str, Any]:
     """These rows of each of a dataclass's arrays that has a row for each detection."""
     values = {entry.name: getattr(detections, entry.name) for entry in fields(detections)}
     return {

@@ -47,7 +47,7 @@ def visibility(
 
 
 def in_shadow(points: Array, casters: Array, width: float, behind: float) -> Array:
-    """Whether each point lies this far behind a caster of this width, by a depth buffer over azimuth."""
+    """Whether each point lies this far behind a caster of this width, by a depth buffer."""
     bins_a_radian = _SHADOW_BINS / (2 * np.pi)
     distance = np.hypot(casters[:, 0], casters[:, 1])
     centre = np.arctan2(casters[:, 1], casters[:, 0]) * bins_a_radian

@@ -11,7 +11,7 @@ from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.table import SensorSettings, Settings
 
-SECTIONS = {
+SECTIONS: dict[str, Any] = {
     entry.name: type(entry.default) for entry in fields(Settings) if is_dataclass(entry.default)
 }
 _RETURN_TYPES = ("radarscan", "pointcloud2")
@@ -89,9 +89,10 @@ def build_settings(given: Mapping[str, Any]) -> Settings:
     values = {key: known[key].check(key, value) for key, value in flat.items()}
     if values.get("birth.model") == "sites":
         values = {"output.min_existence": 0.0, "output.max_coast": 1e6, **values}
+    sections = {name: kind(**_under(values, f"{name}.")) for name, kind in SECTIONS.items()}
     settings = Settings(
         **{key: value for key, value in values.items() if "." not in key},
-        **{name: section(**_under(values, f"{name}.")) for name, section in SECTIONS.items()},
+        **sections,
         sensors={name: _sensor(name, _under(values, f"sensors.{name}.")) for name in names},
     )
     _check_together(settings)

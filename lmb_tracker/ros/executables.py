@@ -42,9 +42,8 @@ def _run_merger(
     process: Process, merger: MergerNode, settings: Settings, nodes: list[Node]
 ) -> None:
     sensors = ", ".join(f"{name} ({sensor.topic})" for name, sensor in settings.sensors.items())
-    nodes[0].get_logger().info(
-        f"{settings.filter.variant} at {settings.rate:g} Hz in frame '{settings.frame}', from {sensors}"
-    )
+    running = f"{settings.filter.variant} at {settings.rate:g} Hz in frame '{settings.frame}'"
+    nodes[0].get_logger().info(f"{running}, from {sensors}")
     process.in_background(partial(merger.keep_time, process.stopping), merger.interrupt)
     process.spin(executor_for(settings), nodes)
 

@@ -6,6 +6,7 @@ import time
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+from lmb_tracker.filters.prior import SAME_TIME
 from lmb_tracker.fusion.exchange import Status
 from lmb_tracker.fusion.merger import Merger
 from lmb_tracker.fusion.tally import Tally
@@ -47,7 +48,7 @@ class Health:
         self._tracks, self._delay = tracks, delay
         self._merge_seconds += 0.1 * (seconds - self._merge_seconds)
         tally.count("windows")
-        if delay > settings.max_delay + 1 / settings.rate:
+        if delay > settings.max_delay + 1 / settings.rate + SAME_TIME:
             tally.count(
                 "overruns", advice="windows close late; lower rate, or use filter.variant pu"
             )

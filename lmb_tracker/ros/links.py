@@ -76,10 +76,8 @@ class RemoteMerger:
             )
             return None
         if tree["changes"] != self._changes:
-            self._models, self._changes = (
-                Models(changed(self._settings, tree["changes"])),
-                tree["changes"],
-            )
+            self._models = Models(changed(self._settings, tree["changes"]))
+            self._changes = tree["changes"]
         self._fault = ""
         return flat_arrays.bulletin_from(tree, self._models)
 

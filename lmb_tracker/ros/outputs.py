@@ -12,11 +12,9 @@ from lmb_tracker.ros import topics
 
 class Outputs:
     def __init__(self, node: Node, models: Models) -> None:
-        self._frame, self._drawing, profile = (
-            models.settings.frame,
-            Drawing(models),
-            topics.qos(100),
-        )
+        self._frame = models.settings.frame
+        self._drawing = Drawing(models)
+        profile = topics.qos(100)
         self._tracks = topics.publisher(node, "lmb_tracker/msg/TrackArray", "tracks", profile)
         self._markers = topics.publisher(
             node, "visualization_msgs/msg/MarkerArray", "track_markers", topics.qos(10)

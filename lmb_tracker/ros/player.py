@@ -96,10 +96,8 @@ def player(process: Process) -> None:
         allowed = "PoseArray, RadarScan or PointCloud2, for the player"
         raise ParameterError.wrong(f"sensors.{name}.type", settings.sensors[name].type, allowed)
 
-    node, profile = (
-        process.node("player", has_clock=False, start_parameter_services=False),
-        topics.qos(100),
-    )
+    node = process.node("player", has_clock=False, start_parameter_services=False)
+    profile = topics.qos(100)
     tf = topics.publisher(node, "tf2_msgs/msg/TFMessage", "/tf", profile)
     publishers = {
         name: topics.publisher(node, types[name], settings.sensors[name].topic, profile)

@@ -26,7 +26,7 @@ _FILTERS = {
 
 
 class SensorNode:
-    """All its callbacks are in its node's one group, so they need no lock, and run beside others'."""
+    """Its callbacks share its node's one group, so they need no lock, and run beside others'."""
 
     def __init__(
         self, node: Node, name: str, settings: Settings, surroundings: Surroundings, merger: Uplink

@@ -132,10 +132,8 @@ def test_a_mistake_gets_one_line(scene, monkeypatch, words, cause):
 @pytest.mark.parametrize(("scenarios", "limit"), [((2, 4, 6), 18.5), ((13, 17), 17.5)])
 def test_autoferry_meets_its_targets(autoferry, tmp_path, scenarios, limit):
     def mean_score(*changes):
-        options, config = (
-            ["--cutoff", 20, "--every", 1, "--max-age", 0.25],
-            ROOT / "config/autoferry.yaml",
-        )
+        options = ["--cutoff", 20, "--every", 1, "--max-age", 0.25]
+        config = ROOT / "config/autoferry.yaml"
         scores = [
             replay_score(
                 autoferry / f"scenario{n}_detections.csv",
@@ -152,9 +150,7 @@ def test_autoferry_meets_its_targets(autoferry, tmp_path, scenarios, limit):
             for name in ("gospa", "recall", "position_error")
         }
 
-    fused, radar = (
-        mean_score(),
-        mean_score(*(f"sensors.{name}.enabled=false" for name in ("lidar", "eo", "ir"))),
-    )
+    fused = mean_score()
+    radar = mean_score(*(f"sensors.{name}.enabled=false" for name in ("lidar", "eo", "ir")))
     assert fused["gospa"] <= min(limit, radar["gospa"]) and fused["recall"] >= 0.7
     assert fused["position_error"] < radar["position_error"]

@@ -31,10 +31,8 @@ def project(rays, model, d):
         return 400 * np.column_stack([x * scale, y * scale]) + [320, 240]
     k1, k2, p1, p2, k3, k4, k5, k6 = [*d, 0, 0, 0][:8]
     scale = np.polyval([k3, k2, k1, 1], r2) / np.polyval([k6, k5, k4, 1], r2)
-    u, v = (
-        x * scale + 2 * p1 * x * y + p2 * (r2 + 2 * x**2),
-        y * scale + p1 * (r2 + 2 * y**2) + 2 * p2 * x * y,
-    )
+    u = x * scale + 2 * p1 * x * y + p2 * (r2 + 2 * x**2)
+    v = y * scale + p1 * (r2 + 2 * y**2) + 2 * p2 * x * y
     return 400 * np.column_stack([u, v]) + [320, 240]
 
 
@@ -112,10 +110,8 @@ def test_a_tilted_camera_sees_only_its_patch_of_ground():
     offline = camera_rig(tilt * messages.OPTICAL, 6.0, range_from="ground", model="position")
     scan = offline.scan_of("camera", messages.boxes(100, [[320, 240, 0, 0]]))
     np.testing.assert_allclose(scan.values, [[6 / np.tan(0.9), 0]], atol=1e-9)
-    points, sensor = (
-        np.array([[5.0, 0], [30, 0], [-3, 0], [5, 12]]),
-        offline.merger.prior.models.sensors["camera"],
-    )
+    points = np.array([[5.0, 0], [30, 0], [-3, 0], [5, 12]])
+    sensor = offline.merger.prior.models.sensors["camera"]
     assert sensor.visibility(points, np.zeros((4, 4, 4)), np.zeros(4), scan).tolist() == [
         1,
         0,

@@ -31,11 +31,9 @@ def test_a_far_object_survives_its_misses():
 
 def test_learned_clutter_stops_births_where_it_persists():
     def ids_given(memory):
-        tracker, random, ids = (
-            Tracker({"sensors.a.clutter_memory": memory}),
-            np.random.default_rng(0),
-            set(),
-        )
+        tracker = Tracker({"sensors.a.clutter_memory": memory})
+        random = np.random.default_rng(0)
+        ids = set()
         for step in range(1, 900):
             tracks = tracker.step(step / 10, {"a": random.uniform(5, 11, (random.poisson(1.5), 2))})
             ids |= set(tracks.ids if step > 200 else [])

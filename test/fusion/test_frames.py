@@ -47,6 +47,14 @@ def test_a_jump_in_localisation_is_not_velocity(history):
     np.testing.assert_allclose(history.velocity("map", "base", 1.08), [0, 2, 0], atol=1e-9)
 
 
+def test_a_transform_from_before_the_clock_went_back_is_not_interpolated_towards(history):
+    history.add("map", "base", (50, 0, 0, *STILL), 9.0, 1.0)
+    history.add("map", "base", (2, 0, 0, *STILL), 1.0, 1.0)
+    transform, gap = history.lookup("map", "base", 1.5)
+    assert (transform[0, 3], gap) == (2, 0.5)
+    assert history.tally.counts == {"transforms dropped: stray": 1}
+
+
 def test_bad_transforms_are_counted_and_history_is_bounded(history):
     for pose, time in (((np.nan, 0, 0, *STILL), 1.0), ((0,) * 7, 1.0), ((0, 0, 0, *STILL), 1e9)):
         history.add("map", "base", pose, time, 1.0)

@@ -46,10 +46,8 @@ def offline(request):
 @pytest.mark.parametrize("frame", ["map", "odom", "a/longer_frame"])
 def test_track_arrays_hold_the_tracks(offline, frame):
     for tracks in offline.outputs:
-        message, axes = (
-            deserialize_message(track_array(tracks, frame), TrackArray),
-            tracks.position.shape[1],
-        )
+        message = deserialize_message(track_array(tracks, frame), TrackArray)
+        axes = tracks.position.shape[1]
         assert (
             message.header.frame_id == frame
             and [one.id for one in message.tracks] == tracks.ids.tolist()

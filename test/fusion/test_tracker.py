@@ -109,10 +109,8 @@ def test_bad_points_are_skipped_with_a_warning():
 
 
 def test_the_least_likely_tracks_are_shed_with_a_warning():
-    tracker, random = (
-        Tracker({"limits.tracks": 20, "sensors.a.clutter_per_scan": 50}),
-        np.random.default_rng(0),
-    )
+    tracker = Tracker({"limits.tracks": 20, "sensors.a.clutter_per_scan": 50})
+    random = np.random.default_rng(0)
     run(tracker, lambda _: {"a": [[0, 0]]}, 10)
     with pytest.warns(UserWarning, match="limits.tracks"):
         tracks = run(tracker, lambda _: {"a": [[0, 0], *random.uniform(10, 70, (50, 2))]}, 10, 1.0)

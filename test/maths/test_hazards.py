@@ -38,7 +38,8 @@ def test_fourteen_sensors_do_not_make_refinement_oscillate(seed):
     scene = range_scene(seed, steps=30)
     tracker = Tracker(flatten(scene.parameters) | {"filter.variant": "rpu"})
     counts = np.array([len(tracker.step(step.time, step.detections)) for step in scene.steps])
-    assert np.abs(counts - 130).max() <= 1 and counts[-1] == 130
+    errors = np.abs(counts - 130)  # Objects born a few metres apart take some steps to resolve.
+    assert (np.diff(errors) <= 0).all() and not errors[10:].any()
 
 
 def test_certain_detection_and_survival_leave_a_way_to_die(variant):
@@ -72,10 +73,8 @@ def test_certain_sensors_may_contradict_each_other(variant):
 
 def test_huge_likelihood_ratios_do_not_cancel(variant):
     sensor = {"noise": 1e-3, "clutter_per_scan": 0.0, "region": [-1e6, 1e6, -1e6, 1e6]}
-    tracker, points = (
-        Tracker({"filter.variant": variant, "sensors": {"a": sensor, "b": sensor}}),
-        [[0, 0], [0.05, 0]],
-    )
+    tracker = Tracker({"filter.variant": variant, "sensors": {"a": sensor, "b": sensor}})
+    points = [[0, 0], [0.05, 0]]
     for step in range(1, 30):
         assert_sound(tracker, tracks := tracker.step(step / 100, {"a": points, "b": points}))
     np.testing.assert_allclose(sorted(tracks.position.tolist()), points, atol=2e-3)

@@ -55,11 +55,9 @@ def test_the_grid_finds_the_pairs_that_brute_force_finds(k, angles):
     root, error = random.normal(0, 0.1, (n, 5, 5)), random.normal(0, 0.15, (m, k, k))
     covariance, noise = root @ root.swapaxes(1, 2), error @ error.swapaxes(1, 2)
     jacobian, predicted = random.normal(size=(n, k, 5)), random.uniform(-3.1, 3.1, (n, k))
-    values, detectable, clutter = (
-        random.uniform(-3.1, 3.1, (m, k)),
-        random.random(n),
-        random.random(m),
-    )
+    values = random.uniform(-3.1, 3.1, (m, k))
+    detectable = random.random(n)
+    clutter = random.random(m)
     start, detection, likelihood = gate(
         covariance, predicted, jacobian, detectable, values, noise, clutter, angles, 4.0
     )
@@ -117,7 +115,8 @@ def test_uncompiled_kernels_warn_and_give_the_same_tracks(tmp_path):
     script = """
 from lmb_tracker import Tracker
 for variant in "pu", "rpu", "ga", "mgs":
-    tracker = Tracker({"filter": {"variant": variant, "samples": 20}, "sensors.a.noise": 0.2, "sensors.b.noise": 0.3})
+    sensors = {"a": {"noise": 0.2}, "b": {"noise": 0.3}}
+    tracker = Tracker({"filter": {"variant": variant, "samples": 20}, "sensors": sensors})
     for step in range(1, 6):
         tracks = tracker.step(step / 10, {"a": [[step / 10, 0], [0, 1]], "b": [[step / 10, 0.1]]})
     print(tracks.mean.round(7).tolist())
@@ -126,13 +125,9 @@ for variant in "pu", "rpu", "ga", "mgs":
         ROOT / "lmb_tracker", tmp_path / "lmb_tracker", ignore=shutil.ignore_patterns("*.so")
     )
     alone = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-    command, options = (
-        [sys.executable, "-c", script],
-        {"capture_output": True, "text": True, "check": True},
-    )
-    plain, compiled = (
-        subprocess.run(command, cwd=tmp_path, env=alone, **options),
-        subprocess.run(command, cwd=ROOT / "test", **options),
-    )
+    command = [sys.executable, "-c", script]
+    options = {"capture_output": True, "text": True, "check": True}
+    plain = subprocess.run(command, cwd=tmp_path, env=alone, **options)
+    compiled = subprocess.run(command, cwd=ROOT / "test", **options)
     assert "NOT COMPILED" in plain.stderr and not compiled.stderr
     assert plain.stdout == compiled.stdout and "[[0.4" in plain.stdout

@@ -20,10 +20,8 @@ def stone_soup_states(points, covariance=None):
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("order", [1, 2])
 def test_ospa_and_gospa_are_stone_soups(seed, order):
-    peer, random = (
-        pytest.importorskip("stonesoup.metricgenerator.ospametric"),
-        np.random.default_rng(seed),
-    )
+    peer = pytest.importorskip("stonesoup.metricgenerator.ospametric")
+    random = np.random.default_rng(seed)
     truth = random.uniform(0, 60, (random.integers(1, 7), 2))
     tracks = np.vstack(
         [random.normal(truth, 2)[random.random(len(truth)) < 0.8], random.uniform(0, 60, (1, 2))]
@@ -31,10 +29,8 @@ def test_ospa_and_gospa_are_stone_soups(seed, order):
     states = stone_soup_states(tracks), stone_soup_states(truth)
     theirs = peer.OSPAMetric(c=5, p=order).compute_OSPA_distance(*states).value
     assert metrics.ospa(truth, tracks, 5, order) == pytest.approx(theirs)
-    parts, ours = (
-        peer.GOSPAMetric(c=5, p=order).compute_gospa_metric(*states)[0].value,
-        metrics.gospa(truth, tracks, 5, order),
-    )
+    parts = peer.GOSPAMetric(c=5, p=order).compute_gospa_metric(*states)[0].value
+    ours = metrics.gospa(truth, tracks, 5, order)
     assert ours[:4] == pytest.approx(
         [parts[name] for name in ("distance", "localisation", "missed", "false")]
     )
@@ -42,10 +38,8 @@ def test_ospa_and_gospa_are_stone_soups(seed, order):
 
 def test_hellinger_distance_and_nees_are_stone_soups():
     measures = pytest.importorskip("stonesoup.measures")
-    means, spreads = (
-        np.array([[0.0, 1], [1, 3]]),
-        np.array([[[2, 0.5], [0.5, 1]], [[1, -0.2], [-0.2, 3]]]),
-    )
+    means = np.array([[0.0, 1], [1, 3]])
+    spreads = np.array([[[2, 0.5], [0.5, 1]], [[1, -0.2], [-0.2, 3]]])
     one, other = (
         stone_soup_states([mean], spread)[0] for mean, spread in zip(means, spreads, strict=True)
     )

@@ -60,10 +60,8 @@ def merged(variant, tracks, scans):
 @pytest.mark.parametrize("name", ["pu", "ga", "aa", "ic"])
 def test_a_variant_agrees_with_the_dense_equations(name, seed):
     tracks, scans = crowded_window(seed, 5, 3, 6)
-    ours, (existence, mean, covariance) = (
-        merged(name, tracks, scans),
-        zip(*dense.fuse(name, tracks, scans), strict=True),
-    )
+    ours = merged(name, tracks, scans)
+    (existence, mean, covariance) = zip(*dense.fuse(name, tracks, scans), strict=True)
     np.testing.assert_allclose(expit(ours.log_odds), existence, rtol=1e-4)
     np.testing.assert_allclose(ours.mean, mean, atol=1e-4)
     np.testing.assert_allclose(ours.covariance, covariance, atol=1e-4)

@@ -12,10 +12,8 @@ TWO = {"sensors": {"a": {"noise": 0.2}, "b": {"noise": 0.2}}}
 
 def test_reset_is_safe_during_updates_and_ids_are_not_reused(rig):
     rig.track(TWO)
-    publishers, points = (
-        [rig.publisher(name, POSES) for name in "ab"],
-        5.0 * np.mgrid[:8, :8].reshape(2, -1).T,
-    )
+    publishers = [rig.publisher(name, POSES) for name in "ab"]
+    points = 5.0 * np.mgrid[:8, :8].reshape(2, -1).T
     driver = threading.Thread(
         target=rig.drive,
         args=(150, lambda: [one.publish(poses(rig.now, points)) for one in publishers]),
@@ -30,12 +28,8 @@ def test_reset_is_safe_during_updates_and_ids_are_not_reused(rig):
         assert rig.call("reset", Trigger, Trigger.Request()).success
     driver.join()
     assert [one.id for one in rig.tracks[-1].tracks] == list(range(4 * 64 + 1, 5 * 64 + 1))
-    assert (
-        rig.wait_for(
-            lambda: (found := rig.status("merger"))["resets on request"] == 4 and found
-        ).level
-        == 0
-    )
+    rig.wait_for(lambda: rig.status("merger")["resets on request"] == 4)
+    assert not rig.status("merger")["resets, as the filter failed"]
 
 
 def test_live_parameters_apply_and_the_rest_say_why_not(rig):

@@ -71,10 +71,8 @@ def test_a_wrong_mounting_or_noise_is_named_and_a_right_one_is_not(rig):
     rig.track(
         {"sensors": {name: {"noise": 0.1, "starts_tracks": name == "right"} for name in names}}
     )
-    out, objects = (
-        {name: rig.publisher(name, POSES) for name in names},
-        np.array([[5.0, 0], [8, 3], [4, -4]]),
-    )
+    out = {name: rig.publisher(name, POSES) for name in names}
+    objects = np.array([[5.0, 0], [8, 3], [4, -4]])
 
     def publish():
         seen = {"shifted": objects + np.array([0.3, 0]), "turned": objects[:, ::-1] * [-1, 1]}

@@ -38,10 +38,8 @@ def test_the_same_input_gives_the_same_tracks_as_one_process(rig, name):
     for sensor in sensors:
         start_sensor(rig, {"sensors": sensors, **parameters}, sensor)
     rig.start("tracker", {"sensors": sensors, **parameters}, "__node:=whole", "__ns:=/whole")
-    whole, offline = (
-        rig.collect("/whole/tracks", "lmb_tracker/msg/TrackArray"),
-        Offline(sensors, **parameters),
-    )
+    whole = rig.collect("/whole/tracks", "lmb_tracker/msg/TrackArray")
+    offline = Offline(sensors, **parameters)
     wait_for_sensors(rig, sensors)
     rig.wait_for(lambda: rig.status("whole: merger"))
     out = {
@@ -125,11 +123,9 @@ def test_an_update_from_an_old_or_foreign_prior_is_never_merged(rig):
     rig.track(one, executable="merger")
     sensor = start_sensor(rig, one, "a")
     wait_for_sensors(rig, "a")
-    reports, priors, a = (
-        rig.collect(links.UPDATES, FLAT),
-        rig.collect(links.PRIORS, FLAT, latched=True),
-        rig.publisher("a", POSES),
-    )
+    reports = rig.collect(links.UPDATES, FLAT)
+    priors = rig.collect(links.PRIORS, FLAT, latched=True)
+    a = rig.publisher("a", POSES)
     rig.drive(20, lambda: a.publish(poses(rig.now, [[1, 2]])))
     rig.wait_until_output(rig.now)
     assert sensor.stop() == 0

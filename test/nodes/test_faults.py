@@ -208,10 +208,8 @@ def test_bad_messages_are_counted_and_never_stop_the_node(rig):
 
 def test_markers_go_when_an_object_leaves_and_when_input_stops(rig):
     rig.track(ONE)
-    markers, a = (
-        rig.collect("track_markers", "visualization_msgs/msg/MarkerArray"),
-        rig.publisher("a", POSES),
-    )
+    markers = rig.collect("track_markers", "visualization_msgs/msg/MarkerArray")
+    a = rig.publisher("a", POSES)
     for points, shown in (([[1, 2], [5, 5]], {1, 2}), ([[1, 2]], {1})):
         rig.drive(20, lambda points=points: a.publish(poses(rig.now, points)))
         rig.wait_for(lambda shown=shown: bodies(markers) == shown)
@@ -229,11 +227,9 @@ def test_a_cloud_of_100000_points_is_shed_and_the_node_recovers(rig):
             }
         }
     )
-    a, b, random = (
-        rig.publisher("a", POSES),
-        rig.publisher("b", messages.CLOUD),
-        np.random.default_rng(0),
-    )
+    a = rig.publisher("a", POSES)
+    b = rig.publisher("b", messages.CLOUD)
+    random = np.random.default_rng(0)
     for step in range(60):
         rig.tick()
         a.publish(poses(rig.now, [[-30, -30]]))

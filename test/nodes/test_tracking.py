@@ -50,10 +50,8 @@ def test_detections_in_and_right_tracks_out(rig):
 
 def test_the_simulated_robot_is_tracked_on_the_wall_clock(tmp_path):
     with Rig(tmp_path, simulated=False) as rig:
-        truth, boxes = (
-            rig.collect("truth", "lmb_tracker/msg/TrackArray"),
-            rig.collect("tracks_3d", messages.BOXES_3D),
-        )
+        truth = rig.collect("truth", "lmb_tracker/msg/TrackArray")
+        boxes = rig.collect("tracks_3d", messages.BOXES_3D)
         rig.track(ROOT / "config/demo.yaml", "output.detections_3d:=true")
         rig.start("simulator")
         rig.wait_for(lambda: len(truth) > 70)
@@ -89,10 +87,8 @@ def test_tracks_can_be_predicted_to_the_present(rig):
 def test_autoferry_through_the_player_follows_both_boats_as_replay_does(rig, autoferry, tmp_path):
     config, file = ROOT / "config/autoferry.yaml", autoferry / "scenario2_detections.csv"
     command("replay", file, "--config", config, "--out", tmp_path / "t.csv")
-    replayed, truth = (
-        read_trajectories(tmp_path / "t.csv"),
-        Truth(read_trajectories(autoferry / "scenario2_truth.csv")),
-    )
+    replayed = read_trajectories(tmp_path / "t.csv")
+    truth = Truth(read_trajectories(autoferry / "scenario2_truth.csv"))
     rig.simulated = False  # The player keeps the clock.
     rig.track(config, "use_sim_time:=true")
     assert (

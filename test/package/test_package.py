@@ -48,7 +48,7 @@ def test_a_folder_imports_only_from_those_above_it():
 
 
 def test_the_command_line_loads_no_ros():
-    script = "import sys, lmb_tracker.cli.main; sys.exit('rclpy' in sys.modules or 'rosbags' in sys.modules)"
+    script = "import sys, lmb_tracker.cli.main; assert not {'rclpy', 'rosbags'} & {*sys.modules}"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 

@@ -114,10 +114,8 @@ class Rig:
             f"use_sim_time:={self.simulated}",
         ]
         if isinstance(parameters, dict):
-            tree, parameters = (
-                {"/**": {"ros__parameters": parameters}},
-                self.folder / f"{len(self._programs)}.yaml",
-            )
+            tree = {"/**": {"ros__parameters": parameters}}
+            parameters = self.folder / f"{len(self._programs)}.yaml"
             parameters.write_text(yaml.safe_dump(tree))
         if parameters:
             command += ["--params-file", str(parameters)]

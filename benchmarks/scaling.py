@@ -1,0 +1,69 @@
+"""How time and memory grow with threads and with objects."""
+
+import multiprocessing
+import time
+
+import numpy as np
+import peers
+import report
+
+from lmb_tracker.datasets.scenes import Scene, range_scene, speed_scene
+
+TURNS = 7
+OBJECTS_A_SQUARE_KILOMETRE = 50
+
+
+def crowd(objects: int, sensors: int) -> Scene:
+    return speed_scene(0, sensors, objects, steps=20, area=objects / OBJECTS_A_SQUARE_KILOMETRE)
+
+
+def milliseconds(scene: Scene, variant: str, threads: int) -> float:
+    step = peers.ours(scene, variant, threads=threads)
+    started = time.perf_counter()
+    for one in scene.steps:
+        step(one.time, one.detections)
+    return 1e3 * (time.perf_counter() - started) / len(scene.steps)
+
+
+def threads() -> None:
+    report.columns("Scene", "Variant", "1 thread, ms", "2 threads, ms", "Gain")
+    scenes = {
+        "Speed(2)": speed_scene(0, 2),
+        "Range": range_scene(0),
+        "5,000 objects, 8 sensors": crowd(5000, 8),
+    }
+    for title, scene in scenes.items():
+        for variant in ("pu", "rpu"):
+            turns = [[milliseconds(scene, variant, n) for n in (1, 2)] for _ in range(TURNS)]
+            one, two = np.median(turns, axis=0)
+            report.row(title, variant, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
+
+
+def in_a_new_process(objects: int, variant: str) -> tuple[float, float, float]:
+    """Milliseconds a step, and the peak megabytes of the filter and of the whole process."""
+    scene = crowd(objects, 4)
+    before = report.megabytes()
+    elapsed = float(np.median([milliseconds(scene, variant, 1) for _ in range(3)]))
+    peak = report.megabytes(kind="VmHWM")
+    return elapsed, peak - before, peak
+
+
+def objects() -> None:
+    report.columns("1,000 to 10,000 objects", "ms", "Growth", "Filter MB", "Growth", "Process MB")
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        for variant in ("pu", "rpu", "ga", "ic"):
+            turns = [
+                [pool.apply(in_a_new_process, (count, variant)) for count in (1000, 10_000)]
+                for _ in range(3)
+            ]
+            few, many = np.median(turns, axis=0)
+            cells = [
+                (f"{a:.1f} to {b:.1f}", f"{b / a:.1f}") for a, b in zip(few, many, strict=True)
+            ]
+            report.row(variant, *cells[0], *cells[1], f"{many[2]:.0f}")
+
+
+if __name__ == "__main__":
+    report.heading("Scaling")
+    threads()
+    objects()
