@@ -30,6 +30,7 @@ def floor(running: process.Process) -> None:
 
     for name in settings.sensors:
         topics.subscription(node, TYPES["PoseArray"], name, on_scan, topics.qos(100), raw=True)
+    node.create_timer(1.0, lambda: None)  # An executor with no work would never see Ctrl-C.
     running.spin(executors.SingleThreadedExecutor(), [node])
 
 

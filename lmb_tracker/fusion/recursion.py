@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.filters import birth, extraction
 from lmb_tracker.filters.density import Density
@@ -51,7 +52,9 @@ class Recursion:
         """The last posterior predicted to this time, plus births at sites."""
         survival = self.models.settings.motion.survival_per_second
         interval = 0.0 if self.time is None else float(time - self.time)
-        density = self.density.predicted(self.models.motion, interval, survival)
+        density = self.density
+        if len(density):
+            density = density.predicted(self.models.motion, interval, survival)
         if self._sites is not None:
             density = density.joined(self._sites)
         return Prior(time, density, self.models, self._experience)
@@ -59,6 +62,9 @@ class Recursion:
     def close(self, prior: Prior, scans: list[Scan], updates: list[Update]) -> Tracks:
         """Finish the window of the latest prior. Each scan comes with its update."""
         density, settings = prior.density, prior.models.settings
+        if not (scans or len(self.density)):  # Idle, which should cost next to nothing.
+            self.time, self.verdicts = prior.time, []
+            return self._tracks(prior, np.empty(0), np.empty(0, np.intp))
         if self._sites is not None:
             if scans:
                 self.ledger.add(len(self._sites), prior.time)
@@ -117,13 +123,15 @@ class Recursion:
         if output.min_speed:
             mean, covariance = density.mean[chosen], density.covariance[chosen]
             fit &= extraction.moving(mean, covariance, axes, output.min_speed, rows[:, ID] > 0)
-        chosen = self.ledger.published(chosen[fit])
+        return self._tracks(prior, existence, self.ledger.published(chosen[fit]))
+
+    def _tracks(self, prior: Prior, existence: Array, chosen: Array) -> Tracks:
         return Tracks(
             prior.time,
             existence[chosen],
-            density.mean.take(chosen, axis=0),
-            density.covariance.take(chosen, axis=0),
-            axes,
+            self.density.mean.take(chosen, axis=0),
+            self.density.covariance.take(chosen, axis=0),
+            prior.models.motion.axes,
             self.ledger.rows.take(chosen, axis=0),
             self.ledger,
         )

@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.fusion.boxes import Boxes
 from lmb_tracker.fusion.detections import Detections
-from lmb_tracker.messages.converter import Converter, ranked_results, scores_and_classes
+from lmb_tracker.messages import hypotheses
 from lmb_tracker.messages.lens import Lens
+from lmb_tracker.messages.serialised import Cursor, SerialisedConverter
 from lmb_tracker.parameters.table import SensorSettings
 
 _EDGE_PIXELS = 2.0
@@ -20,7 +22,7 @@ class NoCameraInfoError(InputError):
     pass
 
 
-class Detection2DArray(Converter):
+class Detection2DArray(SerialisedConverter):
     message_type = "vision_msgs/msg/Detection2DArray"
 
     def __init__(self, sensor: SensorSettings) -> None:
@@ -45,15 +47,22 @@ class Detection2DArray(Converter):
         return self._lens
 
     def convert(self, message: Any) -> Boxes:
-        lens = self._current_lens()
         boxes = [detection.bbox for detection in message.detections]
         table = [(b.center.position.x, b.center.position.y, b.size_x, b.size_y) for b in boxes]
         middle, size = np.hsplit(np.array(table, float).reshape(-1, 4), 2)
+        return self._boxes(hypotheses.from_objects(message.detections), middle, size)
+
+    def read(self, cursor: Cursor) -> Boxes:
+        guesses, boxes = hypotheses.with_boxes(cursor, 5)
+        return self._boxes(guesses, boxes[:, :2], boxes[:, 3:])
+
+    def _boxes(self, guesses: hypotheses.Hypotheses, middle: Array, size: Array) -> Boxes:
+        lens = self._current_lens()
         pixels = middle + _MARKS * np.abs(size) / 2
-        centre, head, foot, left, right = lens.rays(pixels.reshape(-1, 2)).reshape(5, len(boxes), 3)
+        centre, head, foot, left, right = lens.rays(pixels.reshape(-1, 2)).reshape(5, len(size), 3)
         cut = ((pixels < _EDGE_PIXELS) | (pixels > lens.size - _EDGE_PIXELS)).any(axis=2)
         return Boxes(
-            Detections(centre, **scores_and_classes(ranked_results(message.detections))),
+            Detections(centre, **guesses.scores_and_classes()),
             head,
             foot,
             np.linalg.norm(left - right, axis=1),

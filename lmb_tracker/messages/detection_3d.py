@@ -4,26 +4,28 @@ from typing import Any
 
 import numpy as np
 
+from lmb_tracker.common.arrays import Array
 from lmb_tracker.fusion.detections import Detections
-from lmb_tracker.messages.converter import Converter, ranked_results, scores_and_classes, vectors
+from lmb_tracker.messages import hypotheses
+from lmb_tracker.messages.converter import vectors
+from lmb_tracker.messages.serialised import Cursor, SerialisedConverter
 
 
-class Detection3DArray(Converter):
+class Detection3DArray(SerialisedConverter):
     message_type = "vision_msgs/msg/Detection3DArray"
 
     def convert(self, message: Any) -> Detections:
         boxes = [detection.bbox for detection in message.detections]
-        ranked = ranked_results(message.detections)
-        points = vectors(box.center.position for box in boxes)
-        covariance = np.zeros((len(boxes), 6, 6))
-        for row, results in enumerate(ranked):
-            if results:
-                covariance[row].flat = results[0].pose.covariance
-                if not points[row].any():  # Some detectors fill only the hypothesis's pose.
-                    points[row] = vectors([results[0].pose.pose.position])[0]
-        return Detections(
-            points,
-            covariance=covariance[:, :3, :3],
-            size=vectors(box.size for box in boxes),
-            **scores_and_classes(ranked),
-        )
+        centres, sizes = vectors(b.center.position for b in boxes), vectors(b.size for b in boxes)
+        return _detections(hypotheses.from_objects(message.detections), centres, sizes)
+
+    def read(self, cursor: Cursor) -> Detections:
+        guesses, boxes = hypotheses.with_boxes(cursor, 10)
+        return _detections(guesses, boxes[:, :3], boxes[:, 7:])
+
+
+def _detections(guesses: hypotheses.Hypotheses, centres: Array, sizes: Array) -> Detections:
+    position, covariance = guesses.likeliest_poses()
+    # Some detectors fill only the hypothesis's pose.
+    points = np.where(centres.any(axis=1, keepdims=True), centres, position)
+    return Detections(points, covariance=covariance, size=sizes, **guesses.scores_and_classes())

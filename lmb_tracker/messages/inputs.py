@@ -12,11 +12,11 @@ from lmb_tracker.fusion.intake import Intake, Reading
 from lmb_tracker.messages.converter import Converter
 from lmb_tracker.messages.detection_2d import Detection2DArray, NoCameraInfoError
 from lmb_tracker.messages.detection_3d import Detection3DArray
-from lmb_tracker.messages.fixed_rows import FixedRows
 from lmb_tracker.messages.point_cloud import PointCloud2
 from lmb_tracker.messages.pose_array import PoseArray
 from lmb_tracker.messages.radar_scan import RadarScan
 from lmb_tracker.messages.radar_tracks import RadarTracks
+from lmb_tracker.messages.serialised import SerialisedConverter
 from lmb_tracker.parameters.table import SensorSettings
 
 CONVERTERS: dict[str, Any] = {
@@ -39,7 +39,9 @@ def seconds(stamp: Any) -> float:
 
 def read(converter: Converter, data: bytes, deserialise: Callable[[bytes], Any]) -> Reading:
     with np.errstate(all="ignore"):  # NaN and infinity are dealt with, and counted, later.
-        if isinstance(converter, FixedRows) and (reading := converter.read_serialised(data)):
+        if isinstance(converter, SerialisedConverter) and (
+            reading := converter.read_serialised(data)
+        ):
             return reading
         message = deserialise(data)
         header = message.header

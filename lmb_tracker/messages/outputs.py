@@ -54,10 +54,12 @@ def _texts(values: tuple[str, ...]) -> bytes:
 
 
 def track_array(tracks: Tracks, frame: str) -> bytes:
-    writer, fixed = cdr.Writer(), memoryview(_fixed_parts(tracks).tobytes())
+    writer = cdr.Writer()
     writer.put(cdr.header(tracks.time, frame), 4)
     writer.pack("I", len(tracks))
-    size, no_classes = _TRACK.itemsize, bytes(8)
+    if not len(tracks):
+        return writer.message()
+    fixed, size, no_classes = memoryview(_fixed_parts(tracks).tobytes()), _TRACK.itemsize, bytes(8)
     for row, (classes, sensors) in enumerate(zip(tracks.classes, tracks.sensors, strict=True)):
         writer.put(fixed[row * size : (row + 1) * size], 8)
         if classes:

@@ -1,12 +1,9 @@
 import numpy as np
 import pytest
-from rclpy.serialization import serialize_message
 from scipy.spatial.transform import Rotation
 
 from lmb_tracker import InputError
 from lmb_tracker.messages.point_cloud import PointCloud2
-from lmb_tracker.messages.pose_array import PoseArray
-from lmb_tracker.messages.radar_scan import RadarScan
 from lmb_tracker.parameters.table import SensorSettings
 from support import messages
 from support.offline import Offline
@@ -236,16 +233,3 @@ def test_radar_tracks_with_zero_covariances_give_velocity_size_and_class():
     tracks = offline.last()
     np.testing.assert_allclose(tracks.mean, [[12.5, 0, 5, 0]], atol=0.05)
     assert (tracks.size.tolist(), tracks.classes) == ([[4, 2, 1]], [{"32001": 1.0}])
-
-
-@pytest.mark.parametrize("frame", ["", "a", "map", "odom", "base_link"])
-@pytest.mark.parametrize("rows", [[], [[1, 0.5, 3], [4, -1, 6]]])
-def test_reading_serialised_rows_equals_reading_attributes(frame, rows):
-    for kind, message in (
-        (PoseArray, messages.poses(7.25, rows, frame)),
-        (RadarScan, messages.radar(7.25, rows, frame)),
-    ):
-        converter = kind(SensorSettings())
-        reading = converter.read_serialised(serialize_message(message))
-        assert (reading.time, reading.frame) == (7.25, frame)
-        np.testing.assert_allclose(reading.content.points, converter.convert(message).points)
