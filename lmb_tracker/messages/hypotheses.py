@@ -1,5 +1,6 @@
 """The hypotheses of vision_msgs detections: each one's class, score and pose."""
 
+import struct
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -62,17 +63,25 @@ def from_objects(detections: Sequence[Any]) -> Hypotheses:
 
 def with_boxes(cursor: Cursor, box_numbers: int) -> tuple[Hypotheses, Array]:
     """Read an array of Detection2D or Detection3D, which differ only in their boxes."""
-    skip, count = cursor.skip, cursor.count
-    owner, names, results, boxes = [], [], [], []
-    for detection in range(count()):
-        skip(8, 4)  # Its own stamp and frame.
-        skip(count(), 1)
-        for _ in range(count()):
-            owner.append(detection)
-            names.append(cursor.text())
-            results.append(skip(8 * _NUMBERS, 8))
-        boxes.append(skip(8 * box_numbers, 8))
-        skip(count(), 1)  # Its id.
+    detections, body, count_at = cursor.count(), cursor.body, cursor.count_at
+    place, owner, names, results, boxes = cursor.place, [], [], [], []
+    # The cursor's own steps would treble the time. `n + 3 & -4` rounds up to a multiple of 4.
+    try:
+        for detection in range(detections):
+            place = (place + 3 & -4) + 12  # Past its stamp, to the text of its frame.
+            place = (place + count_at(body, place - 4)[0] + 3 & -4) + 4
+            for _ in range(count_at(body, place - 4)[0]):
+                end = place + 4 + count_at(body, place)[0]
+                owner.append(detection)
+                names.append(body[place + 4 : end - 1].decode(errors="replace"))
+                results.append(end + 7 & -8)
+                place = results[-1] + 8 * _NUMBERS
+            boxes.append(place + 7 & -8)
+            place = boxes[-1] + 8 * box_numbers
+            place += 4 + count_at(body, place)[0]  # Past its id.
+    except struct.error:
+        place = len(body) + 1
+    cursor.skip(place - cursor.place, 1)
     numbers = cursor.gather("f8", np.array(results, int), _NUMBERS)
     hypotheses = Hypotheses(len(boxes), np.array(owner, int), names, numbers)
     return hypotheses, cursor.gather("f8", np.array(boxes, int), box_numbers)

@@ -19,7 +19,7 @@ class Cursor:
 
     def __init__(self, body: bytes, order: str) -> None:
         self.body, self.order, self.place = body, order, 0
-        self._unpack_count = struct.Struct(order + "I").unpack_from
+        self.count_at = struct.Struct(order + "I").unpack_from
 
     def skip(self, size: int, alignment: int) -> int:
         """Returns where the skipped bytes start."""
@@ -30,7 +30,7 @@ class Cursor:
         return start
 
     def count(self) -> int:
-        return self._unpack_count(self.body, self.skip(4, 4))[0]
+        return self.count_at(self.body, self.skip(4, 4))[0]
 
     def text(self) -> str:
         start = self.skip(self.count(), 1)
