@@ -16,14 +16,16 @@ from lmb_tracker.evaluation import scoring
 from lmb_tracker.evaluation.metrics import ospa
 from lmb_tracker.filters import gibbs_sampler, refined_parallel_update
 from lmb_tracker.filters.variants import VARIANTS
+from lmb_tracker.kernels import gating
 from lmb_tracker.parameters.validation import flatten
 
 SEEDS = range(200)
 CAP_SEEDS = range(50)
-CAPPED = {"rpu": refined_parallel_update, "mgs": gibbs_sampler}
+CAPPED = {"pu": gating, "rpu": refined_parallel_update, "mgs": gibbs_sampler}
 # A variant, and the parameters or constants that are relaxed.
 RELAXED: list[tuple[str, dict[str, Any]]] = [
     ("pu", {"filter.gate": 1000}),
+    ("pu", {"MOST_PAIRS_A_TRACK": 1000}),
     ("rpu", {"filter.gate": 10}),
     ("rpu", {"BEAM": 128, "DEPTH": 20.0}),
     ("rpu", {"MOST_ROUNDS": 100}),
