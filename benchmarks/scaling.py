@@ -31,6 +31,7 @@ def threads() -> None:
         "Speed(2)": speed_scene(0, 2),
         "Range": range_scene(0),
         "5,000 objects, 8 sensors": crowd(5000, 8),
+        "500 objects, 8 sensors, 5,000 clutter": speed_scene(0, 8, 500, steps=20, clutter=5000),
     }
     for title, scene in scenes.items():
         for variant in ("pu", "rpu"):

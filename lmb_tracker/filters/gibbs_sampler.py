@@ -5,12 +5,10 @@ independent, so each cluster is sampled apart.
 """
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters import hypotheses
-from lmb_tracker.filters.association import owners, starts
+from lmb_tracker.filters.association import owners
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Prior, Update
 from lmb_tracker.kernels.gibbs import sample
@@ -34,12 +32,10 @@ def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, li
     claims = np.append(table.detection, -1)[table.choice]
 
     start = table.start + np.arange(n + 1)
-    cluster = _clusters(track, claims, n, detections)
     settings = prior.models.settings.filter
     random = np.random.default_rng([settings.seed, round(abs(prior.time) * 1e3)])
     marginal = sample(
-        starts(np.bincount(cluster)),
-        np.argsort(cluster, kind="stable"),
+        *table.clusters(np.arange(n)),
         start,
         np.insert(np.maximum(weight, _TINY), table.start[1:], absence),
         np.insert(claims, table.start[1:], -1, axis=0),
@@ -55,13 +51,6 @@ def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, li
         np.log(existence / absent), present / existence[track], MOST_GAUSSIANS
     )
     return posterior, _verdicts(table, present, n)
-
-
-def _clusters(track: Array, claims: Array, n: int, detections: int) -> Array:
-    hypothesis, scan = np.nonzero(claims >= 0)
-    links = (track[hypothesis], n + claims[hypothesis, scan])
-    graph = coo_matrix((np.ones(len(scan), bool), links), shape=2 * (n + detections,))
-    return np.unique(connected_components(graph, directed=False)[1][:n], return_inverse=True)[1]
 
 
 def _verdicts(table: hypotheses.Hypotheses, probability: Array, n: int) -> list[Update]:

@@ -6,6 +6,7 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.association import Association, starts
 from lmb_tracker.filters.density import Density, Mixture
 from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.kernels.clusters import clusters
 from lmb_tracker.kernels.expansion import expand
 from lmb_tracker.kernels.reduction import condense
 from lmb_tracker.models.scan import Scan
@@ -68,6 +69,9 @@ class Hypotheses:
             self._beam,
             self._depth,
         )
+
+    def clusters(self, order: Array) -> tuple[Array, Array]:
+        return clusters(self.start, self.choice, self.detection, self.first_detection[-1], order)
 
     def posterior(self, log_odds: Array, share: Array, most_gaussians: int) -> Density:
         """`share` is each hypothesis's probability, given that its track exists."""

@@ -35,7 +35,7 @@ def merge(prior: Prior, scans: list[Scan], updates: list[Update]) -> tuple[Densi
             table.detection,
             table.messages,
             table.first_detection[-1],
-            strength.argsort(kind="stable"),
+            *table.clusters(strength.argsort(kind="stable")),
             MOST_ROUNDS,
         )
         # A strong track that lost all it had listed may have other detections to take.

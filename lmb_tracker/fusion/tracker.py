@@ -70,7 +70,7 @@ class Tracker:
     def _scan(self, name: str, time: float, given: ArrayLike, pose: Sequence[float] | None) -> Scan:
         sensor = self._recursion.models.sensors[name]
         values = _table(name, given, sensor.quantities)
-        if not np.vdot(values, values) < FURTHEST**2:
+        if values.size and not np.abs(values).max() < FURTHEST:
             usable = (np.abs(values) < FURTHEST).all(axis=1)
             if not usable.all():
                 warnings.warn(f"{name}: skipped detections that are not finite", InputWarning, 4)

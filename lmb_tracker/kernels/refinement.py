@@ -22,6 +22,7 @@ def refine(
     detection: Array,
     messages: Array,
     m: Py_ssize_t,
+    cluster_start: Array,
     order: Array,
     rounds: Py_ssize_t,
 ) -> tuple[Array, Array, Array, Array, Array]:
@@ -31,10 +32,10 @@ def refine(
         to_detection[pair] = B[pair] / to_track[pair] / (absence + weight of the track's others)
         to_track[pair]     = 1 / (1 + sum of to_detection over the detection's other pairs)
 
-    Tracks take turns in `order`: if two that want the same detections moved together, both would
-    yield, then both claim. Returns each hypothesis's share of its track (h), the new log-odds (n),
-    the detection that each track probably took in each scan or -1 (scans, n), the probability
-    that each detection is unexplained (m), and to_track (p).
+    A cluster's tracks take turns in `order`: if two that want the same detections moved together,
+    both would yield, then both claim. Returns each hypothesis's share of its track (h), the new
+    log-odds (n), the detection that each track probably took in each scan or -1 (scans, n), the
+    probability that each detection is unexplained (m), and to_track (p).
     """
     n: Py_ssize_t = len(log_odds)
     h: Py_ssize_t = len(log_weight)
@@ -44,6 +45,8 @@ def refine(
     taken: p_Py_ssize_t = indices(choice, h * scans, -1, p - 1)
     first_pair: p_Py_ssize_t = indices(pair_start, scans * n + 1, 0, p)
     paired: p_Py_ssize_t = indices(detection, p, 0, m - 1)
+    clusters: Py_ssize_t = len(cluster_start) - 1
+    first_turn: p_Py_ssize_t = indices(cluster_start, clusters + 1, 0, n)
     turns: p_Py_ssize_t = indices(order, n, 0, n - 1)
     listed: p_double = doubles(log_weight, h)
     odds: p_double = doubles(log_odds, n)
@@ -63,6 +66,8 @@ def refine(
     belief: p_double = at(to_track, 2 * p)
     to_detection: p_double = at(to_track, 3 * p)
     tolerance: double = TOLERANCE
+    cluster: Py_ssize_t = 0
+    sweep: Py_ssize_t = 0
     pair: Py_ssize_t
     row: Py_ssize_t
     total: double
@@ -70,9 +75,9 @@ def refine(
 
     with cython.nogil:
         copy(to_track, included, p)
-        for sweep in range(rounds + 1):
+        while cluster < clusters:
             settled: cython.bint = sweep > 0
-            for turn in range(n):
+            for turn in range(first_turn[cluster], first_turn[cluster + 1]):
                 track: Py_ssize_t = turns[turn]
                 stale: cython.bint = sweep == 0
                 for scan in range(scans if sweep else 0):
@@ -136,8 +141,9 @@ def refine(
                         rest: double = others if pair == best else total - belief[pair]
                         to_detection[pair] = min(belief[pair] / (to_track[pair] * rest), 1e100)
                     match[row] = paired[best] if total > 2.0 * missed else -1
-            if settled:
-                break
+            sweep += 1
+            if settled or sweep > rounds:
+                cluster, sweep = cluster + 1, 0
         for pair in range(p):
             claimed[paired[pair]] += to_detection[pair]
         for pair in range(p):

@@ -1,5 +1,7 @@
 """The parameter page of the manual. `make docs` writes it."""
 
+import json
+
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.table import SensorSettings, Settings
 from lmb_tracker.parameters.validation import SECTIONS, rules_of
@@ -16,7 +18,7 @@ key or a wrong value stops start-up. A **live** parameter can change while runni
 
 
 def _row(key: str, rule: Rule) -> str:
-    default = str(list(rule.default) if rule.default == () else rule.default).lower()
+    default = rule.default if isinstance(rule.default, str) else json.dumps(rule.default)
     cells = [
         f"`{key}`",
         f"`{default}`" if default else "",

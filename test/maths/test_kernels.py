@@ -5,11 +5,13 @@ import sys
 
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import connected_components
 
 from lmb_tracker import kernels
 from lmb_tracker.common.arrays import wrap_angle
 from lmb_tracker.filters.association import owners, starts
 from lmb_tracker.kernels.cardinality import most_probable_count
+from lmb_tracker.kernels.clusters import clusters
 from lmb_tracker.kernels.gating import MOST_PAIRS_A_TRACK, gate
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import condense
@@ -131,3 +133,17 @@ for variant in "pu", "rpu", "ga", "mgs":
     compiled = subprocess.run(command, cwd=ROOT / "test", **options)
     assert "NOT COMPILED" in plain.stderr and not compiled.stderr
     assert plain.stdout == compiled.stdout and "[[0.4" in plain.stdout
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_clusters_are_the_connected_components_in_the_given_order(seed):
+    random, n, m = np.random.default_rng(seed), 40, 90
+    start = starts(random.integers(1, 3, n))
+    choice, detection = random.integers(-1, 200, (start[-1], 2)), random.integers(m, size=200)
+    claims = np.zeros((n, m + 1))
+    claims[owners(start)[:, None], np.append(detection, m)[choice]] = 1
+    label = connected_components(claims[:, :m] @ claims[:, :m].T)[1]
+    order = random.permutation(n)
+    first, grouped = clusters(start, choice, detection, m, order)
+    assert first.tolist() == starts(np.bincount(label)).tolist()
+    assert grouped.tolist() == sorted(order, key=lambda track: label[track])
