@@ -15,7 +15,7 @@ _SAME_CLOCK = 3600.0
 
 def read_recording(path: str | Path, settings: Settings, sort: bool) -> list[tuple[float, CsvScan]]:
     """Rows are taken to be in order of arrival, unless `sort` puts them in order of time."""
-    scans = _configured(path, read_detections(path), settings)
+    scans = _configured(path, read_detections(path, settings.sensors), settings)
     if sort:
         return [(scan.time, scan) for scan in sorted(scans, key=lambda scan: scan.time)]
     recording = list(zip(_arrivals(scans, settings.max_age), scans, strict=True))
@@ -33,11 +33,6 @@ def read_recording(path: str | Path, settings: Settings, sort: bool) -> list[tup
 
 
 def _configured(path: str | Path, scans: list[CsvScan], settings: Settings) -> list[CsvScan]:
-    names = {name.lower(): name for name in settings.sensors} | {
-        name: name for name in settings.sensors
-    }
-    for scan in scans:
-        scan.sensor = names.get(scan.sensor) or names.get(scan.sensor.lower(), scan.sensor)
     found = Counter(scan.sensor for scan in scans)
     listed = ", ".join(map(repr, list(found)[:20]))
     if not found.keys() & settings.sensors.keys():

@@ -2,7 +2,7 @@
 
 import csv
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,8 +37,8 @@ class CsvScan:
         return Reading(self.time, "", self.detections, transform, self.velocity)
 
 
-def read_detections(path: str | Path) -> list[CsvScan]:
-    """Scans in the order of their first rows."""
+def read_detections(path: str | Path, known: Collection[str] = ()) -> list[CsvScan]:
+    """Scans in the order of their first rows. A `known` sensor may be named in any letter case."""
     table = Table(path, ("time", "sensor"))
     if not {"x", "azimuth"} & set(table.columns):
         raise InputError(
@@ -51,10 +51,14 @@ def read_detections(path: str | Path) -> list[CsvScan]:
         raise InputError(f"{path}:{table.header_line}: there are no rows under the header")
     with np.errstate(all="ignore"):
         points, measured, has_range = _points(table)
-    rates, poses = table.numbers("range_rate"), _poses(table)
+    spellings = {name.lower(): name for name in known} | {name: name for name in known}
+    sensors = [
+        spellings.get(name) or spellings.get(name.lower(), name) for name in table.text("sensor")
+    ]
+    rates, poses = table.numbers("range_rate"), _poses(table, np.array(sensors))
 
     rows_of: dict[tuple[float, str], list[int]] = {}
-    for row, key in enumerate(zip(table.times().tolist(), table.text("sensor"), strict=True)):
+    for row, key in enumerate(zip(table.times().tolist(), sensors, strict=True)):
         rows_of.setdefault(key, []).append(row)
     scans = []
     for (time, sensor), rows in rows_of.items():
@@ -94,7 +98,7 @@ def _points(table: Table) -> tuple[Array, Array, Array]:
     return points, cartesian | polar, cartesian | ranged
 
 
-def _poses(table: Table) -> Array:
+def _poses(table: Table, sensors: Array) -> Array:
     poses = np.column_stack([table.numbers(name) for name in _POSE])
     given = ~np.isnan(poses)
     partial = given.any(axis=1) & ~given[:, [0, 1, 3]].all(axis=1)
@@ -102,7 +106,6 @@ def _poses(table: Table) -> Array:
         raise table.error(
             int(wrong.argmax()), "a pose needs finite sensor_x, sensor_y and sensor_yaw"
         )
-    sensors = np.array(table.text("sensor"))
     if (lacking := ~given[:, 0] & np.isin(sensors, sensors[given[:, 0]])).any():
         raise table.error(
             int(lacking.argmax()), "the sensor has no pose here, but has one elsewhere"

@@ -149,9 +149,9 @@ def test_rows_grouped_by_sensor_need_sort(tmp_path):
 
 
 def test_sensor_names_match_in_any_case_and_others_are_listed(tmp_path):
-    said = replay(tmp_path, [(k / 10, name) for k in range(9) for name in ("A", "c")])
+    said = replay(tmp_path, [(k / 10, name) for k in range(9) for name in ("A", "a", "c")])
     assert (
-        "a: 9 scans used" in said
+        "a: 9 scans used, 9 scans received, 18 detections" in said
         and "skipped 9 scans of 'c'" in said
         and "has no scans of b" in said
     )
