@@ -80,7 +80,7 @@ def live(minutes: float) -> None:
         counts["not finite"] += not np.isfinite(sum(numbers))
 
     with live_rig() as rig:
-        pid = rig.start("tracker", PARAMETERS).process.pid
+        process = rig.start("tracker", PARAMETERS).process
         topics.subscription(
             rig.node, "lmb_tracker/msg/TrackArray", "tracks", on_tracks, topics.qos(100)
         )
@@ -101,7 +101,8 @@ def live(minutes: float) -> None:
                 out[sent.sensor].publish(filled(out[sent.sensor].msg_type(), fields))
                 counts["sent"] += 1
             if window % 100 == 0:
-                memory.append(report.megabytes(pid))
+                assert process.poll() is None, "the tracker stopped"
+                memory.append(report.megabytes(process.pid))
             if window % 1000 == 999:  # A deadlock would leave these unanswered.
                 assert rig.call("reset", Trigger, Trigger.Request()).success
                 assert rig.set_parameter(

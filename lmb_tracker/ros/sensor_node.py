@@ -18,7 +18,7 @@ from lmb_tracker.ros.sensor_input import SensorInput
 from lmb_tracker.ros.surroundings import Surroundings
 
 _SILENT_AFTER = 3.0
-_RETRY_PERIOD = 0.02
+_RETRY_NS, _REST_NS = 20_000_000, 3600 * 10**9
 _FILTERS = {
     "outside the view": "field_of_view, min_range and max_range",
     "below min_score": "min_score",
@@ -46,7 +46,7 @@ class SensorNode:
 
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._wake = node.create_guard_condition(self._serve)
-        self._retry = node.create_timer(_RETRY_PERIOD, self._serve, clock=steady)
+        self._retry = node.create_timer(_REST_NS / 1e9, self._serve, clock=steady)
         node.create_timer(1.0, self._send_status, clock=steady)
         surroundings.listen_to_frames(self._on_frames)
         merger.listen(self._on_bulletin)
@@ -79,9 +79,10 @@ class SensorNode:
 
     def _serve(self) -> None:
         self._side.serve(self._intake.ready(self._now()))
-        if not self._intake.waiting:
-            self._retry.cancel()
-        elif self._retry.is_canceled():
+        # Slowed, never cancelled: rclpy raises if a timer that it has dispatched is cancelled.
+        period = _RETRY_NS if self._intake.waiting else _REST_NS
+        if self._retry.timer_period_ns != period:
+            self._retry.timer_period_ns = period
             self._retry.reset()
 
     def _send_status(self) -> None:
