@@ -16,7 +16,7 @@ from tqdm import trange
 from lmb_tracker import Detections, Tracks
 from lmb_tracker.datasets.robot_scene import header
 from lmb_tracker.filters.variants import VARIANTS
-from lmb_tracker.fusion.intake import Reading
+from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.replay import Replay
 from lmb_tracker.fusion.tally import USED
 from lmb_tracker.parameters.validation import build_settings

@@ -5,11 +5,19 @@ from pkgutil import extend_path
 # From the source folder, this package would otherwise hide the generated `lmb_tracker.msg`.
 __path__ = extend_path(__path__, __name__)
 
-from lmb_tracker.common.errors import InputError
+from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.fusion.detections import Detections
 from lmb_tracker.fusion.tracker import Tracker
 from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.messages.converter import Converter
 from lmb_tracker.models.measurement import MeasurementModel
 
-__all__ = ["Converter", "Detections", "InputError", "MeasurementModel", "Tracker", "Tracks"]
+__all__ = [
+    "Converter",
+    "Detections",
+    "InputError",
+    "InputWarning",
+    "MeasurementModel",
+    "Tracker",
+    "Tracks",
+]

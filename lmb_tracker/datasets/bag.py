@@ -41,6 +41,9 @@ class Bag:
     def _open_files_singly(self, cause: str) -> None:
         files = list(self.path.iterdir()) if self.path.is_dir() else [self.path]
         files = [file for file in files if file.suffix in _SUFFIXES]
+        if not files:
+            inner = ", ".join(str(one.parent) for one in self.path.glob("*/metadata.yaml"))
+            cause = "it has no .mcap or .db3 file" + (inner and f"; try {inner}")
         for file in sorted(
             files, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(9), file.name)
         ):

@@ -4,6 +4,8 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.datasets.detections_csv import CsvScan, read_detections
 from lmb_tracker.filters.prior import Models
@@ -16,6 +18,9 @@ _SAME_CLOCK = 3600.0
 def read_recording(path: str | Path, settings: Settings, sort: bool) -> list[tuple[float, CsvScan]]:
     """Rows are taken to be in order of arrival, unless `sort` puts them in order of time."""
     scans = _configured(path, read_detections(path, settings.sensors), settings)
+    gaps = np.diff(np.unique([scan.time for scan in scans]))
+    if len(gaps) and (usual := np.median(gaps)) > max(10, 10 / settings.rate):
+        warnings.warn(f"{path}: scans are {usual:g} s apart; is time in seconds?", InputWarning, 2)
     if sort:
         return [(scan.time, scan) for scan in sorted(scans, key=lambda scan: scan.time)]
     recording = list(zip(_arrivals(scans, settings.max_age), scans, strict=True))

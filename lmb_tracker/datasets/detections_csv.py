@@ -13,7 +13,7 @@ from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.common.files import whole_or_nothing
 from lmb_tracker.datasets.table import Table, as_text
 from lmb_tracker.fusion.detections import Detections
-from lmb_tracker.fusion.intake import Reading
+from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.models.measurement import polar_to_points
 from lmb_tracker.models.scan import Pose
 
@@ -106,6 +106,9 @@ def _poses(table: Table, sensors: Array) -> Array:
         raise table.error(
             int(wrong.argmax()), "a pose needs finite sensor_x, sensor_y and sensor_yaw"
         )
+    if (turned := np.abs(poses[:, 3]) > 6.3).any():  # Not an error: odometry may not wrap it.
+        cause = "sensor_yaw is beyond 2 pi; it is taken as radians, not degrees"
+        warnings.warn(str(table.error(int(turned.argmax()), cause)), InputWarning, 3)
     if (lacking := ~given[:, 0] & np.isin(sensors, sensors[given[:, 0]])).any():
         raise table.error(
             int(lacking.argmax()), "the sensor has no pose here, but has one elsewhere"

@@ -55,6 +55,11 @@ def rotated(detections: Detections, rotation: Array) -> Detections:
     )
 
 
+def moved(detections: Detections, transform: Array) -> Detections:
+    turned = rotated(detections, transform[:3, :3])
+    return replace(turned, points=turned.points + transform[:3, 3])
+
+
 def polar_covariance(
     points: Array, range_std: Array, azimuth_std: Array, elevation_std: Array
 ) -> Array:

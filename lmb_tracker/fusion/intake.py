@@ -1,33 +1,21 @@
 """One sensor's input: check each stamp, wait for the transform, and prepare the scan."""
 
 from collections import deque
-from dataclasses import dataclass
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.filters.prior import SAME_TIME, Models
-from lmb_tracker.fusion.boxes import Boxes
-from lmb_tracker.fusion.detections import Detections
+from lmb_tracker.fusion.detections import Detections, moved
 from lmb_tracker.fusion.frames import FrameHistory, NoPathError
 from lmb_tracker.fusion.preparation import Preparation
+from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.tally import RECEIVED, Tally
 from lmb_tracker.models.scan import Scan
 
 _STAMPS_REMEMBERED = 2000
 _ANOTHER_CLOCK = 60.0
-
-
-@dataclass
-class Reading:
-    """One message's content. A reading that brings its own pose needs no transform."""
-
-    time: float
-    frame: str
-    content: Detections | Boxes
-    transform: Array | None = None
-    velocity: Array | None = None
 
 
 class Intake:
@@ -74,7 +62,10 @@ class Intake:
             if now == 0:
                 return "no clock", ""  # Usual at start-up; the merger says so if it lasts.
             if 0 < age < _ANOTHER_CLOCK:
-                return "too old", f"{apart}; raise max_age, or {use_arrival}"
+                return "too old", (
+                    f"{apart}; raise max_age and max_delay if it is that slow, or, only if its "
+                    f"stamps are wrong, {use_arrival}"
+                )
             return "another clock", (
                 f"{apart}; for a bag or a simulator set use_sim_time, else synchronise the "
                 f"clocks or {use_arrival}"
@@ -93,7 +84,7 @@ class Intake:
             reading, arrival = self._waiting.popleft()
             patient = now - arrival < self.models.settings.max_delay
             try:
-                if (transform := self._transform(reading, patient)) is None:
+                if (transform := self._sensor_transform(reading, patient)) is None:
                     self._waiting.append((reading, arrival))
                 else:
                     scans.append(self._prepared(reading, transform))
@@ -106,19 +97,31 @@ class Intake:
                 self.tally.drop_scans("unusable", f"a scan could not be prepared: {error!r}")
         return scans
 
-    def _transform(self, reading: Reading, patient: bool) -> Array | None:
-        settings = self.models.settings
+    def _sensor_transform(self, reading: Reading, patient: bool) -> Array | None:
+        """From the sensor's own frame, into which the reading is moved if it came in another."""
         if reading.transform is not None:
             return reading.transform
+        own_frame = self.models.settings.sensors[self.name].view_frame.lstrip("/")
+        given = self._transform(reading.frame, reading.time, patient)
+        if given is None or not (own_frame and isinstance(reading.content, Detections)):
+            return given
+        if (own := self._transform(own_frame, reading.time, patient)) is not None:
+            with np.errstate(all="ignore"):
+                reading.content = moved(reading.content, np.linalg.solve(own, given))
+            reading.frame = own_frame
+        return own
+
+    def _transform(self, frame: str, time: float, patient: bool) -> Array | None:
+        settings = self.models.settings
         try:
-            transform, gap = self._frames.lookup(settings.frame, reading.frame, reading.time)
+            transform, gap = self._frames.lookup(settings.frame, frame, time)
         except NoPathError:
             if patient:
                 return None
             raise
         if gap > SAME_TIME and patient:
             return None
-        path = f"from frame '{reading.frame}' to '{settings.frame}'"
+        path = f"from frame '{frame}' to '{settings.frame}'"
         lag = f"tf {path} is {abs(gap):.3g} s from the scan"
         if abs(gap) > settings.max_age:
             raise NoPathError(lag)
@@ -134,11 +137,8 @@ class Intake:
                 return np.zeros(3) if reading.velocity is None else reading.velocity
             return self._frames.velocity(settings.frame, reading.frame, reading.time)
 
-        sensor, most = self.models.sensors[self.name], settings.limits.detections
         with np.errstate(all="ignore"):
-            return self._preparation.scan(
-                reading.time, reading.content, transform, velocity, sensor, most
-            )
+            return self._preparation.scan(reading, transform, velocity, self.models)
 
     def reset(self) -> None:
         self.tally.drop_scans("reset", number=len(self._waiting))

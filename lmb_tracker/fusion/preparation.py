@@ -9,13 +9,16 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
+from lmb_tracker.filters.prior import Models
 from lmb_tracker.fusion import boxes
 from lmb_tracker.fusion.clustering import clustered
 from lmb_tracker.fusion.detections import FURTHEST, Detections, rotated, take
+from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.tally import Tally
 from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.models.view import depth_in_view, has_edges
+from lmb_tracker.parameters.table import SensorSettings
 
 _RETURNS_A_DETECTION = 4
 _ZERO_RANGE = 1e-3
@@ -27,35 +30,24 @@ class Preparation:
         self._has_shown_doppler = False
 
     def scan(
-        self,
-        time: float,
-        content: Detections | boxes.Boxes,
-        transform: Array,
-        velocity: Callable[[], Array],
-        sensor: Sensor,
-        most: int,
+        self, reading: Reading, transform: Array, velocity: Callable[[], Array], models: Models
     ) -> Scan:
         """`transform` takes the sensor's frame to the fixed one, in which it has `velocity`."""
-        own, axes, frustum = sensor.settings, sensor.motion.axes, None
-        forward = transform[:3, 2 if isinstance(content, boxes.Boxes) else 0]
+        sensor, most = models.sensors[self._name], models.settings.limits.detections
+        own, axes, content, frustum = sensor.settings, sensor.motion.axes, reading.content, None
+        forward = transform[:3, 2 if _is_optical(reading, transform, own) else 0]
         x, y, z = transform[:3, 3].tolist()
         pose = Pose(x, y, z, math.atan2(forward[1], forward[0]))
         rotation = pose.rotation(3).T @ transform[:3, :3]
         self._tally.count("detections received", len(content))
         if isinstance(content, boxes.Boxes):
-            if forward[2] > 0.9:
-                raise InputError(
-                    "its frame's z axis points up, so it is not an optical frame; set "
-                    f"sensors.{self._name}.frame to the camera's optical frame"
-                )
+            self._check_camera(forward, z, own)
             found = self._sound(boxes.located(content, rotation, z, own), sensor)
             frustum = boxes.frustum(content, rotation, z, own, axes)
         else:
-            found = self._sound(content, sensor)
+            found = rotated(self._sound(content, sensor), rotation)
             if has_edges(own) and sensor.model.gives_position:
-                found = self._in_view(rotated(found, rotation), sensor)
-            else:
-                found = rotated(found, rotation)
+                found = self._in_view(found, sensor, reading.frame == models.settings.frame)
         if own.min_score and found.score is not None:
             found = self._where(found, found.score >= own.min_score, "below min_score")
         found = self._with_doppler(found, lambda: velocity() @ pose.rotation(3), sensor)
@@ -65,7 +57,20 @@ class Preparation:
             )
         found = self._strongest(found, most)
         self._tally.count("detections kept", len(found))
-        return _as_scan(self._name, time, found, pose, frustum, sensor)
+        return _as_scan(self._name, reading.time, found, pose, frustum, sensor)
+
+    def _check_camera(self, forward: Array, height: float, own: SensorSettings) -> None:
+        if forward[2] > 0.9:
+            raise InputError(
+                "its frame's z axis points up, so it is not an optical frame; set "
+                f"sensors.{self._name}.frame to the camera's optical frame"
+            )
+        if own.range_from == "ground" and height <= own.ground_z:
+            advice = (
+                f"the camera is at z = {height:.3g}, not above the ground, so boxes give no range; "
+                f"mend tf or sensors.{self._name}.ground_z"
+            )
+            self._tally.count("scans from below the ground", advice=advice)
 
     def _where(self, found: Detections, kept: Array, cause: str, advice: str = "") -> Detections:
         if kept.all():
@@ -96,10 +101,16 @@ class Preparation:
                 found = replace(found, **mended)
         return found
 
-    def _in_view(self, found: Detections, sensor: Sensor) -> Detections:
+    def _in_view(self, found: Detections, sensor: Sensor, in_fixed_frame: bool) -> Detections:
         """A track born outside the view could never be updated."""
-        depth = depth_in_view(sensor.settings, found.points, None)
-        return self._where(found, depth > -2 * sensor.settings.noise, "outside the view")
+        own, advice = sensor.settings, ""
+        if in_fixed_frame and own.reports_places and not own.view_frame:
+            advice = (
+                "some detections are outside its view, which starts at the fixed frame's origin, "
+                f"as they come in that frame; name its own frame in sensors.{self._name}.view_frame"
+            )
+        inside = depth_in_view(own, found.points, None) > -2 * own.noise
+        return self._where(found, inside, "outside the view", advice)
 
     def _with_doppler(
         self, found: Detections, velocity: Callable[[], Array], sensor: Sensor
@@ -107,6 +118,9 @@ class Preparation:
         """Range rate over the ground, with the fixed world dropped if that is asked for."""
         own = sensor.settings
         if found.range_rate is None or own.doppler == "none":
+            if own.static_speed and len(found):
+                advice = f"sensors.{self._name}.static_speed has no effect, as there is no Doppler"
+                self._tally.count("scans with no Doppler", advice=advice)
             return replace(found, range_rate=None)
         # Drivers with no Doppler fill the field with 0 or NaN.
         known = np.abs(found.range_rate) < FURTHEST
@@ -141,6 +155,13 @@ class Preparation:
         kept[np.argpartition(-rank, most)[:most]] = True
         advice = "a scan has more detections than limits.detections; raise it, or thin the input"
         return self._where(found, kept, "over the limit", advice)
+
+
+def _is_optical(reading: Reading, transform: Array, own: SensorSettings) -> bool:
+    """Whether z faces forward. A depth camera's frame says so by its name, or by y being down."""
+    if isinstance(reading.content, boxes.Boxes) or "optical" in reading.frame:
+        return True
+    return own.reports_places and transform[2, 1] < -0.7
 
 
 def _as_scan(

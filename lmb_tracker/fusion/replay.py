@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from lmb_tracker.fusion.frames import FrameHistory
-from lmb_tracker.fusion.intake import Intake, Reading
+from lmb_tracker.fusion.intake import Intake
 from lmb_tracker.fusion.merger import Merger
+from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.tally import Tally
 from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.fusion.windows import Entry

@@ -58,6 +58,8 @@ class Detection2DArray(SerialisedConverter):
 
     def _boxes(self, guesses: hypotheses.Hypotheses, middle: Array, size: Array) -> Boxes:
         lens = self._current_lens()
+        if size.any() and max(middle.max(), size.max()) <= 1:
+            raise InputError("its boxes lie within 0 to 1, so seem normalised; they must be pixels")
         pixels = middle + _MARKS * np.abs(size) / 2
         centre, head, foot, left, right = lens.rays(pixels.reshape(-1, 2)).reshape(5, len(size), 3)
         cut = ((pixels < _EDGE_PIXELS) | (pixels > lens.size - _EDGE_PIXELS)).any(axis=2)

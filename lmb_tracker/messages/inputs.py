@@ -8,7 +8,8 @@ import numpy as np
 from lmb_tracker.common.errors import InputError, ParameterError
 from lmb_tracker.common.plugins import choose
 from lmb_tracker.fusion.frames import FrameHistory
-from lmb_tracker.fusion.intake import Intake, Reading
+from lmb_tracker.fusion.intake import Intake
+from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.messages.converter import Converter
 from lmb_tracker.messages.detection_2d import Detection2DArray, NoCameraInfoError
 from lmb_tracker.messages.detection_3d import Detection3DArray

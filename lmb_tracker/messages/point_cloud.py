@@ -1,11 +1,12 @@
 """sensor_msgs/PointCloud2, as radar drivers fill it."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.common.errors import InputError
+from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.fusion.detections import Detections, polar_covariance
 from lmb_tracker.messages.converter import Converter
 from lmb_tracker.models.measurement import polar_to_points
@@ -62,6 +63,7 @@ class _Cloud:
 
 class PointCloud2(Converter):
     message_type = "sensor_msgs/msg/PointCloud2"
+    _has_warned = False
 
     def convert(self, message: Any) -> Detections:
         cloud = _Cloud(message)
@@ -89,4 +91,12 @@ class PointCloud2(Converter):
         if name in ("vx", "vx_comp"):
             along = points[:, 0] * cloud[name] + points[:, 1] * cloud[name.replace("x", "y")]
             return along / np.maximum(np.linalg.norm(points, axis=1), 1e-9), name == "vx_comp"
+        if not (name or self._has_warned):
+            self._has_warned = True
+            warnings.warn(
+                f"{self.sensor.topic}: none of the fields {', '.join(cloud.fields)} is known as "
+                "Doppler; set doppler_field to one, or doppler to none",
+                InputWarning,
+                2,
+            )
         return (cloud[name] if name else None), False

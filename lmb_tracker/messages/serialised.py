@@ -8,7 +8,7 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.fusion.boxes import Boxes
 from lmb_tracker.fusion.detections import Detections
-from lmb_tracker.fusion.intake import Reading
+from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.messages.converter import Converter
 
 _BYTE_ORDERS = {b"\0\0": ">", b"\0\1": "<"}

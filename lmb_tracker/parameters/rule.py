@@ -45,6 +45,8 @@ class Rule:
         if isinstance(self.default, bool):
             return _TRUTH[str(value).strip().lower()]
         if isinstance(self.default, tuple):
+            if isinstance(value, str) and value in ("", "null"):  # As `ros2 param dump` writes it.
+                return ()
             if isinstance(value, str | dict):
                 raise TypeError
             return tuple(_number(item) for item in value)

@@ -137,6 +137,11 @@ class SensorSettings:
     )
     enabled: bool = parameter(True, "Whether its scans are used.", live=True)
     frame: str = parameter("", "Frame to assume in place of the header's.")
+    view_frame: str = parameter(
+        "",
+        "The sensor's own frame, if its PoseArray or Detection3DArray comes in another. The view "
+        "and ranges start there.",
+    )
     stamp: str = parameter(
         "header", "Where a scan's time comes from.", choices=("header", "arrival")
     )
@@ -196,7 +201,8 @@ class SensorSettings:
     )
     field_of_view: float = parameter(
         round(2 * math.pi, 4),
-        "Whole horizontal angle, centred on the sensor's x axis. CameraInfo gives a camera's.",
+        "Whole horizontal angle, centred on the sensor's x axis, or z in an optical frame. "
+        "CameraInfo gives a camera's.",
         "rad",
         0.01,
         6.3,
@@ -248,13 +254,22 @@ class SensorSettings:
     ground_z: float = parameter(0.0, "Height of the ground in `frame`.", "m", -1e5, 1e5)
     object_height: float = parameter(1.7, "Height of the objects.", "m", 1e-3, 1e3)
 
+    @property
+    def reports_places(self) -> bool:
+        """Its messages hold plain positions, which mean the same in any frame."""
+        return self.type.lower() in ("posearray", "detection3darray")
+
 
 @dataclass(frozen=True)
 class Settings:
     frame: str = parameter("map", "The fixed frame of the tracks.")
     rate: float = parameter(10.0, "Windows, and so outputs, a second.", "Hz", 0.01, 1000)
     max_delay: float = parameter(
-        0.3, "Longest that a window waits for a scan, or a scan for its transform.", "s", 0, 60
+        0.3,
+        "Longest that a window waits for a scan, or a scan for tf; at most `max_age`.",
+        "s",
+        0,
+        60,
     )
     max_age: float = parameter(
         1.0, "A scan further than this from the clock is dropped.", "s", 0.001, 600

@@ -40,7 +40,9 @@ def flatten(values: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
     for name, value in values.items():
         key = f"{prefix}{name}"
         if isinstance(value, Mapping):
-            entries = flatten(value, f"{key}.")
+            # A sensor with nothing but defaults still needs a key, or it would vanish.
+            is_bare = not value and re.fullmatch(r"sensors\.[^.]+", _canonical(key))
+            entries = flatten({"enabled": True} if is_bare else value, f"{key}.")
         else:
             entries = {_canonical(key): value}
         for repeated in entries.keys() & flat.keys():
@@ -150,7 +152,11 @@ def _check_together(settings: Settings) -> None:
             "sensors: {front: {topic: /front/poses, type: PoseArray, noise: 0.2}}"
         )
     require(bool(settings.frame), "frame", "the name of a frame")
-    require(settings.max_age >= settings.max_delay, "max_delay", "at most max_age")
+    require(
+        settings.max_age >= settings.max_delay,
+        "max_delay",
+        f"at most max_age, {settings.max_age:g}",
+    )
     if settings.birth.model == "sites":
         axes = 3 if settings.motion.model.endswith("3d") else 2
         count = len(settings.birth.sites)
@@ -165,6 +171,11 @@ def _check_together(settings: Settings) -> None:
             "x0, x1, y0, y1 with x0 < x1 and y0 < y1",
         )
         require(not 0 < sensor.max_range <= sensor.min_range, at + "max_range", "above min_range")
+        require(
+            not sensor.view_frame or sensor.reports_places,
+            at + "view_frame",
+            "nothing, unless type is PoseArray or Detection3DArray",
+        )
         require(
             sensor.angle_noise > 0 or sensor.model not in ("bearing", "range_bearing"),
             at + "angle_noise",

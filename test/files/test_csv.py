@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 
-from lmb_tracker import InputError
+from lmb_tracker import InputError, InputWarning
 from lmb_tracker.datasets.detections_csv import read_detections
 from lmb_tracker.datasets.table import as_text
 from lmb_tracker.datasets.tracks_csv import read_trajectories, tracks_writer
@@ -184,3 +184,9 @@ def test_output_is_written_whole_or_not_at_all(tmp_path):
     with pytest.raises(KeyboardInterrupt), tracks_writer(tmp_path / "t.csv"):
         raise KeyboardInterrupt
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("t.csv", "before")]
+
+
+def test_a_yaw_in_degrees_and_times_in_milliseconds_are_doubted(read, tmp_path):
+    with pytest.warns(InputWarning, match=r"d\.csv:2: sensor_yaw is beyond 2 pi"):
+        read(CLEAN.replace(",0.5\n", ",90\n"))
+    assert "is time in seconds?" in replay(tmp_path, [(100 * k, "a") for k in range(1, 4)])

@@ -100,3 +100,11 @@ def test_a_command_line_picks_its_nodes_block_and_later_values_win(tmp_path):
         "ga",
         rest,
     )
+
+
+def test_a_sensor_may_have_nothing_but_defaults(load):
+    assert load(CLEAN + "      rear: {}\n").sensors["rear"].topic == "rear"
+
+
+def test_an_empty_list_may_be_null_as_in_a_dump_of_the_node(load):
+    assert load(CLEAN.replace("0.2}", "0.2, region: null}")) == load(CLEAN)
