@@ -1,6 +1,7 @@
 """Parse the command line, and turn errors and warnings into single lines."""
 
 import argparse
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -31,6 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         try:
             options.run(options)
+        except BrokenPipeError:  # The reader, such as `head`, has had enough.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
         except (InputError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             return 2

@@ -36,6 +36,8 @@ def read_text(path: str | Path) -> str:
         data = Path(path).expanduser().read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
+    if data.startswith((b"\x89MCAP", b"SQLite format")):
+        raise InputError(f"{path}: is a bag, where a CSV or YAML file is needed")
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:

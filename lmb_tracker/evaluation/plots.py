@@ -80,7 +80,7 @@ class Picture:
         axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
         axes.set_title(self.title, parse_math=False)
         if axes.get_legend_handles_labels()[0]:
-            for text in axes.legend(loc="upper right").get_texts():
+            for text in axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0)).get_texts():
                 text.set_parse_math(False)
 
     def save(self, path: str | Path) -> None:
@@ -92,6 +92,7 @@ class Picture:
             )
         axes = figure.add_subplot()
         self.draw(axes)
+        axes.set_adjustable("box" if suffix == ".gif" else "datalim")
         with whole_or_nothing(path) as scratch:
             if suffix == ".gif":
                 self._animate(figure, axes, scratch)

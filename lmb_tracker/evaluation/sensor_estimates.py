@@ -16,6 +16,7 @@ _GATE = 4.0
 _ROUNDS = 6
 _LEAST_PAIRS = 10
 _MAD_TO_SIGMA = 1.4826
+_DOPPLER_DOUBT = "# Doppler fits badly. First try the other `doppler` sign, or `ego_compensated`."
 
 
 @dataclass
@@ -78,9 +79,11 @@ def estimate(sensor: Sensor, scans: list[Scan], truth: Truth) -> list[str]:
     names = {"position": "x, y", "range_bearing": "range, azimuth", "bearing": "azimuth"}
     quantities = names.get(sensor.settings.model, "its quantities")
     biases = ", ".join(f"{one:+.3g}" for one in bias)
+    is_doppler_off = values.get("doppler_noise", 0.0) > 3 * sensor.settings.doppler_noise
     return [
         f"# From {len(errors)} pairs. Bias in {quantities}: {biases}. "
         "Mend a bias in the sensor's mounting.",
+        *([_DOPPLER_DOUBT] if is_doppler_off else []),
         *(f"{key}: {float(f'{value:.3g}')}" for key, value in values.items()),
     ]
 

@@ -22,7 +22,7 @@ class Agreement:
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._sampled = -math.inf
+        self._sampled, self._has_doppler = -math.inf, False
         self._detections = self._matched = self._expected = self._excess = 0.0
         self._sum: Array | float = 0.0
         self._squares: Array | float = 0.0
@@ -34,6 +34,7 @@ class Agreement:
         sensor, confirmed = prior.models.sensors[scan.sensor], prior.density.log_odds > _CONFIRMED
         density, match = prior.density.where(confirmed), match[confirmed]
         points, predicted, jacobian = sensor.linearise(density.mean, scan, prior.offset(scan))
+        self._has_doppler |= scan.has_doppler
         seen, k = match >= 0, sensor.quantities
 
         innovation = (scan.values[match[seen]] - predicted[seen])[:, :k]
@@ -62,7 +63,10 @@ class Agreement:
 
     def advice(self) -> str:
         at = f"sensors.{self._name}"
-        mounting = f"check its mounting in tf and its stamps, or raise {at}.noise or angle_noise"
+        doppler = f", {at}.doppler (the sign), ego_compensated" if self._has_doppler else ""
+        mounting = (
+            f"check its mounting in tf{doppler} and its stamps, or raise {at}.noise or angle_noise"
+        )
         if self._matched > _ENOUGH:
             bias = float(np.abs(self._sum).max()) / self._matched
             spread = math.sqrt(float(np.max(self._squares)) / self._matched)

@@ -13,9 +13,11 @@ from lmb_tracker.fusion.tally import Tally
 from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.models.experience import Experience
 from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.parameters.table import Settings
 
 TRACKS_SHED = "tracks shed"
+_CANNOT_START = "no track can start, as no sensor that measures range is enabled"
 
 
 class Recursion:
@@ -25,10 +27,7 @@ class Recursion:
         self.verdicts: list[Update] = []
         self.configure(settings)
         self.reset()
-        if settings.birth.model == "detections" and not any(
-            sensor.model.gives_position and sensor.settings.starts_tracks
-            for sensor in self.models.sensors.values()
-        ):
+        if settings.birth.model == "detections" and not self._starters():
             raise ParameterError.wrong(
                 "birth.model",
                 "detections",
@@ -40,6 +39,11 @@ class Recursion:
         """Use these settings from the next prior on."""
         self.models = Models(settings)
         self._sites = birth.at_sites(self.models) if settings.birth.model == "sites" else None
+        self._can_start = any(sensor.settings.enabled for sensor in self._starters())
+
+    def _starters(self) -> list[Sensor]:
+        sensors = self.models.sensors.values()
+        return [one for one in sensors if one.model.gives_position and one.settings.starts_tracks]
 
     def reset(self) -> None:
         """Forget every track. Ids go on from where they were."""
@@ -80,6 +84,7 @@ class Recursion:
         for scan, verdict in zip(scans, self.verdicts, strict=True):
             self.ledger.record(self.ledger.rows, scan, verdict["match"])
         if self._sites is None and scans:
+            self.tally.count("windows with no births", not self._can_start, _CANNOT_START)
             density = self._with_newborn(prior, density, scans)
         self._learn(prior, scans)
 

@@ -34,6 +34,7 @@ class Diagnostics:
         )
         self._last_rise: dict[tuple[str, str], tuple[int, float]] = {}
         self._logged: dict[tuple[str, str], float] = {}
+        self._warned_of: set[str] = set()
 
     def publish(self, findings: list[Finding]) -> None:
         message = DiagnosticArray(status=[self._status(finding) for finding in findings])
@@ -50,10 +51,7 @@ class Diagnostics:
             if now - self._last_rise.get(key, (0, -_FAULT_LASTS))[1] < _FAULT_LASTS:
                 faults[what] = advice
         faults |= {what: advice for what, advice in finding.warnings.items() if advice}
-        for what, advice in faults.items():
-            if now >= self._logged.get((finding.name, what), 0.0):
-                self._logged[finding.name, what] = now + _LOG_INTERVAL
-                self._node.get_logger().warning(f"{finding.name} ({finding.source}): {advice}")
+        self._log(finding, faults, now)
 
         level = DiagnosticStatus.WARN if faults else DiagnosticStatus.OK
         values = {what: f"{figure:.4g}" for what, figure in finding.figures.items()}
@@ -65,3 +63,14 @@ class Diagnostics:
             hardware_id=finding.source,
             values=[KeyValue(key=key, value=value) for key, value in values.items()],
         )
+
+    def _log(self, finding: Finding, faults: dict[str, str], now: float) -> None:
+        logger, subject = self._node.get_logger(), f"{finding.name} ({finding.source})"
+        for what, advice in faults.items():
+            if now >= self._logged.get((finding.name, what), 0.0):
+                self._logged[finding.name, what] = now + _LOG_INTERVAL
+                self._warned_of.add(finding.name)
+                logger.warning(f"{subject}: {advice}")
+        if not faults and finding.name in self._warned_of:
+            self._warned_of.remove(finding.name)
+            logger.info(f"{subject}: OK again")

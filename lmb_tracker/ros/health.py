@@ -35,12 +35,19 @@ class Health:
         self._statuses = {
             name: (Status(name, {}, {}, {}, ""), self._started) for name in merger.windows.waiting
         }
+        self._fates: dict[str, tuple[Tally, int]] = {}
         self._windows = self._tracks = 0
         self._delay = self._merge_seconds = 0.0
         node.create_timer(1.0, self._publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def on_status(self, status: Status) -> None:
-        self._statuses[status.sensor] = (status, time.monotonic())
+        with self._lock:  # Both sides' counts are of one moment, so that they add up.
+            self._statuses[status.sensor] = (status, time.monotonic())
+            self._fates[status.sensor] = self._fate_of_scans(status.sensor)
+
+    def _fate_of_scans(self, name: str) -> tuple[Tally, int]:
+        windows = self._merger.windows
+        return Tally() + windows.tallies[name], len(windows.waiting[name])
 
     def note_window(self, tracks: int, delay: float, seconds: float) -> None:
         settings, tally = self._merger.windows.settings, self._merger.recursion.tally
@@ -84,15 +91,17 @@ class Health:
         (status, heard), windows = self._statuses[name], self._merger.windows
         sensor, agreement = windows.settings.sensors[name], self._merger.agreement[name]
         finding = sensor_finding(self._node, status, sensor.topic)
-        finding.tally += windows.tallies[name]
+        is_lost = now - heard > _LOST_AFTER
+        fates, waiting = (not is_lost and self._fates.get(name)) or self._fate_of_scans(name)
+        finding.tally += fates
         finding.figures = {
             **status.figures,
             "share associated": agreement.share_associated,
-            "scans waiting for a window": len(windows.waiting[name]),
+            "scans waiting for a window": waiting,
         }
         if not sensor.enabled:
             finding.problem = ""
-        elif now - heard > _LOST_AFTER:
+        elif is_lost:
             finding.problem = f"its node is not running; start `sensor` with -p sensor:={name}"
         elif not finding.problem:
             finding.warnings["agreement"] = agreement.advice()

@@ -77,6 +77,8 @@ def plan(given: Mapping[str, str], share: Path) -> Plan:
     }
 
     ours, notes = [config, overrides | clock], []
+    if not arguments["config"]:
+        notes.append("No config:= is given, so this is the demo. Name a file to use your sensors.")
     if flag("distributed"):
         processes = [Launched("merger", ours, is_vital=True)]
         processes += [Launched("sensor", [*ours, {"sensor": name}]) for name in settings.sensors]

@@ -10,12 +10,13 @@ from rclpy.serialization import deserialize_message
 from rclpy.validate_topic_name import validate_topic_name
 
 from lmb_tracker.common.errors import ParameterError
-from lmb_tracker.fusion.tally import Tally
+from lmb_tracker.fusion.tally import RECEIVED, Tally
 from lmb_tracker.messages.converter import Converter
 from lmb_tracker.messages.detection_2d import Detection2DArray
 from lmb_tracker.ros import topics
 
 _CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+_CHECKS_OF_PATIENCE = 3
 
 
 class SensorInput:
@@ -33,6 +34,7 @@ class SensorInput:
         self._class = topics.message_class(converter.message_type)
         self._sequence: int | None = None
         self._has_one_publisher = self._hears_latched_info = False
+        self._checks_without_info = 0
         self.topic = self._resolved("topic")
         self._subscribe(converter.sensor.reliability != "best_effort")
         if isinstance(converter, Detection2DArray):
@@ -87,11 +89,17 @@ class SensorInput:
             self._node, _CAMERA_INFO, self._converter.sensor.camera_info, on_info, profile
         )
 
+    @property
+    def has_long_lacked_info(self) -> bool:
+        return self._checks_without_info > _CHECKS_OF_PATIENCE
+
     def check(self, is_silent: bool) -> str:
         """Look at the graph. Returns what stops the input, if anything."""
         node, converter = self._node, self._converter
         self._has_one_publisher = node.count_publishers(self.topic) == 1
         lacks_info = isinstance(converter, Detection2DArray) and converter.camera_info is None
+        was_missed = lacks_info and self._tally.counts[RECEIVED]
+        self._checks_without_info = self._checks_without_info + 1 if was_missed else 0
         if lacks_info and not self._hears_latched_info:
             offers = [
                 one.qos_profile for one in node.get_publishers_info_by_topic(self._info_topic)

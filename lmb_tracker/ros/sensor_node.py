@@ -106,6 +106,8 @@ class SensorNode:
             "scans waiting for tf": self._intake.waiting,
         }
         whole = tally + self._surroundings.frames.tally
+        if not self._input.has_long_lacked_info:  # A first scan often comes before CameraInfo.
+            whole.advice.pop(SCANS_DROPPED + "no CameraInfo", None)
         self.on_status(
             Status(
                 self._name,

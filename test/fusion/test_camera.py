@@ -168,3 +168,21 @@ def test_a_frame_that_is_not_optical_is_named():
     offline = camera_rig(turn=0.0)
     offline.send("camera", messages.boxes(100, []))
     assert "not an optical frame" in offline.tally("camera").advice["scans dropped: unusable"]
+
+
+def test_a_camera_below_ground_z_is_named():
+    offline = camera_rig(range_from="ground", ground_z=1.5)
+    offline.scan_of("camera", messages.boxes(100, [person_box(5, 0)]))
+    assert "sensors.camera.ground_z" in str(offline.tally("camera").advice)
+
+
+def test_normalised_boxes_are_refused():
+    offline = camera_rig()
+    offline.send("camera", messages.boxes(100, [[0.5, 0.6, 0.1, 0.3]]))
+    assert "must be pixels" in offline.tally("camera").advice["scans dropped: unreadable"]
+
+
+def test_a_camera_left_alone_without_range_says_that_no_track_can_start():
+    offline = camera_rig(parameters={"sensors.other.enabled": False})
+    offline.scan_of("camera", messages.boxes(100, [person_box(5, 0)]))
+    assert "no track can start" in str(offline.merger.recursion.tally.advice)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from lmb_tracker import InputError
+from lmb_tracker import InputError, InputWarning
 from lmb_tracker.messages.point_cloud import PointCloud2
 from lmb_tracker.parameters.table import SensorSettings
 from support import messages
@@ -233,3 +233,11 @@ def test_radar_tracks_with_zero_covariances_give_velocity_size_and_class():
     tracks = offline.last()
     np.testing.assert_allclose(tracks.mean, [[12.5, 0, 5, 0]], atol=0.05)
     assert (tracks.size.tolist(), tracks.classes) == ([[4, 2, 1]], [{"32001": 1.0}])
+
+
+def test_a_cloud_with_no_known_doppler_field_says_so_once():
+    offline = radar_rig(type="PointCloud2", static_speed=1.0)
+    with pytest.warns(InputWarning, match="x, y, z, v_r .* doppler_field") as said:
+        for time in (100.0, 100.1):
+            offline.send("radar", messages.cloud(time, "radar", **XY, v_r=F4([1, 2])))
+    assert len(said) == 1 and "static_speed has no effect" in str(offline.tally("radar").advice)

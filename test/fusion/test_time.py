@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lmb_tracker import Detections
-from lmb_tracker.fusion.intake import Reading
+from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.replay import Replay
 from lmb_tracker.parameters.validation import build_settings
 

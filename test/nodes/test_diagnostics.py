@@ -91,3 +91,16 @@ def test_a_wrong_mounting_or_noise_is_named_and_a_right_one_is_not(rig):
     )
     rig.wait_for_message("sensor turned", "misses nearly every track")
     assert rig.status("sensor right").message == rig.status("sensor other").message == "OK"
+
+
+def test_counts_add_up_while_scans_flow_and_recovery_is_logged(rig):
+    tracker = rig.track({"sensors.a.noise": 0.2})
+    rig.wait_for_message("sensor a", "no publisher")
+    a, unaccounted = rig.publisher("a", POSES), set()
+
+    def flow():
+        rig.drive(1, lambda: a.publish(poses(rig.now, [[1, 2]])))
+        unaccounted.add(rig.status("sensor a").unaccounted())
+
+    rig.wait_for(lambda: "OK again" in tracker.log and rig.status("sensor a")["scans used"], flow)
+    assert unaccounted == {0}

@@ -52,7 +52,8 @@ def test_the_variant_the_clock_and_the_frame_are_passed_on(tmp_path):
 def test_without_rviz_the_rest_starts_and_says_so(monkeypatch):
     monkeypatch.setattr(launch_plan, "can_show_rviz", lambda: False)
     plan = launch_plan.plan({}, ROOT)
-    assert len(plan.processes) == 2 and "RViz is not started" in plan.notes[0]
+    assert len(plan.processes) == 2 and "RViz is not started" in plan.notes[1]
+    assert "this is the demo" in plan.notes[0]
 
 
 @pytest.mark.parametrize(
