@@ -50,6 +50,8 @@ def step(title: str, inputs: Iterable[Path], action: Callable[[], None]) -> None
 def write_entry_script() -> None:
     venv, here = shlex.quote(str(VENV)), shlex.quote(str(WORKSPACE))
     lines = [f"export VIRTUAL_ENV={venv} PATH={venv}/bin:$PATH"]
+    # pip compiles nothing, so with no cache every node would start by compiling SciPy.
+    lines.append("unset PYTHONDONTWRITEBYTECODE")
     if not HAS_ROS:
         lines.append(f"export AMENT_PREFIX_PATH={venv} CMAKE_PREFIX_PATH={venv}")
     for layer in ("interfaces/install", "install"):
