@@ -1,5 +1,8 @@
 """The filter from window to window: predict, merge, give birth, prune and report."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
@@ -17,6 +20,7 @@ from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.parameters.table import Settings
 
 TRACKS_SHED = "tracks shed"
+_HIDDEN_LOG_ODDS = math.log(0.01)
 _CANNOT_START = "no track can start, as no sensor that measures range is enabled"
 
 
@@ -87,6 +91,8 @@ class Recursion:
             self.tally.count("windows with no births", not self._can_start, _CANNOT_START)
             density = self._with_newborn(prior, density, scans)
         self._learn(prior, scans)
+        if self._sites is None and settings.filter.occlusion_time:
+            density = self._sparing_the_hidden(prior, density)
 
         kept, shed = extraction.survivors(
             density, settings.filter.prune_below, settings.limits.tracks
@@ -106,6 +112,21 @@ class Recursion:
         for scan, match in sightings:
             self.ledger.record(rows[: len(match)], scan, match)
         return density.joined(newborn)
+
+    def _sparing_the_hidden(self, prior: Prior, density: Density) -> Density:
+        """An occlusion makes many misses at once, so they cannot prove that an object has gone.
+
+        A published track that they would end coasts instead, with slight odds of being hidden.
+        """
+        rows, since = self.ledger.rows, prior.time - prior.models.settings.filter.occlusion_time
+        hidden = (density.log_odds < _HIDDEN_LOG_ODDS) & (rows[:, ID] > 0)
+        hidden &= rows[:, LAST_SEEN].max(axis=1) >= since - SAME_TIME
+        if not hidden.any():
+            return density
+        coasting = prior.density.where(hidden[: len(prior.density)])
+        coasting = replace(coasting, log_odds=np.full(len(coasting), _HIDDEN_LOG_ODDS))
+        self.ledger.rows = np.concatenate([rows[~hidden], rows[hidden]])
+        return density.where(~hidden).joined(coasting)
 
     def _learn(self, prior: Prior, scans: list[Scan]) -> None:
         self._experience = experience = dict(self._experience)

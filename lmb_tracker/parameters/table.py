@@ -14,6 +14,15 @@ class FilterSettings:
     prune_below: float = parameter(
         1e-4, "Tracks less likely than this are forgotten.", "", 1e-12, 0.5, live=True
     )
+    occlusion_time: float = parameter(
+        1.0,
+        "How long a published track may go unseen and still return with its id. Not used with "
+        "birth sites.",
+        "s",
+        0,
+        1e3,
+        live=True,
+    )
     gate: float = parameter(
         5.0, "A detection further than this from a track is not its.", "sigma", 1, 1000, live=True
     )

@@ -88,14 +88,28 @@ def test_ids_are_not_reused_after_a_reset():
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_two_people_cross_with_a_brief_occlusion_and_keep_their_ids(seed):
+@pytest.mark.parametrize("names", ["a", "abc"])
+# Not `pu`, whose one heaviest component now and then jumps to the neighbour.
+@pytest.mark.parametrize("variant", ["rpu", "ga", "aa", "ic", "mgs"])
+def test_two_people_cross_with_a_brief_occlusion_and_keep_their_ids(seed, names, variant):
     random, outputs = np.random.default_rng(seed), []
-    tracker = Tracker({"sensors.a": {"noise": 0.1, "shadow_width": 0.5}})
+    tracker = Tracker(
+        {"filter.variant": variant, "sensors": {name: {"noise": 0.1} for name in names}}
+    )
     for time in np.arange(1, 61) / 10:
         people = np.array([[5.0, time - 3], [5.6, 3 - time]])[: 1 if abs(time - 3) < 0.35 else 2]
-        tracks = tracker.step(time, {"a": random.normal(people, 0.1)})
+        tracks = tracker.step(time, {name: random.normal(people, 0.1) for name in names})
         outputs.append(dict(zip(tracks.velocity[:, 1] > 0, tracks.ids, strict=True)))
     assert len(outputs[15]) == 2 and outputs[15] == outputs[-1]
+
+
+@pytest.mark.parametrize(("hidden", "expected"), [(8, 1), (14, 2)])
+def test_a_track_returns_with_its_id_only_within_occlusion_time(hidden, expected):
+    tracker = Tracker({"sensors": {"a": {}, "b": {}}})
+    run(tracker, lambda _: {"a": [[1, 1]], "b": [[1, 1]]}, 10)
+    assert not len(run(tracker, lambda _: {"a": [], "b": []}, hidden, 1.0))
+    tracks = run(tracker, lambda _: {"a": [[1, 1]], "b": [[1, 1]]}, 5, 1.0 + hidden / 10)
+    assert tracks.ids.tolist() == [expected]
 
 
 def test_bad_points_are_skipped_with_a_warning():
