@@ -7,10 +7,13 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.fusion.detections import Detections, polar_covariance
 from lmb_tracker.models.measurement import reach
+from lmb_tracker.models.view import depth_in_view
 from lmb_tracker.parameters.table import SensorSettings
 
 # How much objects differ from `object_height`, as a share of it.
 _HEIGHT_SPREAD = 0.1
+# A camera that looks nearly straight down has no top but its image's.
+_CLEARLY_UP = 0.1
 
 
 @dataclass
@@ -18,27 +21,36 @@ class Boxes:
     """Unit rays in the optical frame. The points of `detections` are the rays to the centres."""
 
     detections: Detections
-    head: Array  # (m, 3), to the middle of the top edge
-    foot: Array  # (m, 3), to the middle of the bottom edge
-    width: Array  # (m), the angle between the sides
-    cut_side: Array  # (m) of bool: the box touches that edge of the image
-    cut_head: Array
-    cut_foot: Array
+    edges: Array  # (4, m, 3), to the middle of each box's top, right, bottom and left
+    cut: Array  # (4, m) of bool: whether that edge touches the image's
     corners: Array  # (4, 3): the image's top left, top right, bottom right and bottom left
 
     def __len__(self) -> int:
-        return len(self.head)
+        return len(self.detections)
+
+
+def upright(boxes: Boxes, rotation: Array) -> Boxes:
+    """Edges and corners renamed so that the top is up, for a camera on its side or upside down."""
+    x_up, y_up = rotation[2, :2].tolist()
+    upness = [max(-y_up, _CLEARLY_UP), x_up, y_up, -x_up]
+    if not (turns := upness.index(max(upness))):
+        return boxes
+    order = (np.arange(4) + turns) % 4
+    return Boxes(boxes.detections, boxes.edges[order], boxes.cut[order], boxes.corners[order])
 
 
 def _elevation(rays: Array) -> Array:
     return np.arctan2(rays[:, 2], np.hypot(rays[:, 0], rays[:, 1]))
 
 
-def located(boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettings) -> Detections:
+def located(
+    boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettings, view: Array
+) -> Detections:
     """Detections in the levelled frame, into which `rotation` turns the optical one."""
     centre = boxes.detections.points @ rotation.T
-    head, foot = _elevation(boxes.head @ rotation.T), _elevation(boxes.foot @ rotation.T)
-    tall = np.abs(head - foot)
+    top, right, bottom, left = boxes.edges @ rotation.T
+    head, foot = _elevation(top), _elevation(bottom)
+    tall, wide = np.abs(head - foot), np.linalg.norm(left - right, axis=1)
     distance, distance_std, has_range = _range(boxes, head, foot, camera_z, sensor)
     # With no range, a detection stands for its whole line of sight.
     distance = np.where(has_range, distance, reach(sensor) / 2)
@@ -46,22 +58,24 @@ def located(boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettin
     points = centre * (distance / np.maximum(np.hypot(centre[:, 0], centre[:, 1]), 1e-3))[:, None]
 
     # The centre of a cut box is off by an unknown part of the object.
-    cut_short = boxes.cut_head | boxes.cut_foot
-    azimuth_std = np.where(boxes.cut_side, np.maximum(boxes.width, tall / 3) / 2, 0.0)
+    cut_short, cut_side = boxes.cut[0] | boxes.cut[2], boxes.cut[1] | boxes.cut[3]
+    azimuth_std = np.where(cut_side, np.maximum(wide, tall / 3) / 2, 0.0)
     covariance = polar_covariance(
         points,
         distance_std * np.linalg.norm(points, axis=1) / distance,
         np.maximum(azimuth_std, sensor.angle_noise),
         np.where(cut_short, tall / 2, 0.0),
     )
-    width = np.where(has_range & ~boxes.cut_side, boxes.width * np.linalg.norm(points, axis=1), 0.0)
+    width = np.where(has_range & ~cut_side, wide * np.linalg.norm(points, axis=1), 0.0)
     height = np.where(has_range & ~cut_short, distance * np.abs(np.tan(head) - np.tan(foot)), 0.0)
+    # A track born outside the view could never be updated.
+    inside = depth_in_view(sensor, points[:, : view.shape[1] - 1], view) > -2 * sensor.noise
     return replace(
         boxes.detections,
         points=points,
         covariance=covariance,
         size=np.column_stack([width, width, height]),
-        may_start=has_range & ~boxes.cut_side,
+        may_start=has_range & ~cut_side & inside,
     )
 
 
@@ -69,14 +83,15 @@ def _range(
     boxes: Boxes, head: Array, foot: Array, camera_z: float, sensor: SensorSettings
 ) -> tuple[Array, Array, Array]:
     """Level range, its standard deviation, and where the two can be trusted."""
+    cut_head, _, cut_foot, _ = boxes.cut
     with np.errstate(all="ignore"):
         if sensor.range_from == "ground":
             above = camera_z - sensor.ground_z
-            distance, whole = above / np.tan(-foot), ~boxes.cut_foot & (above > 0)
+            distance, whole = above / np.tan(-foot), ~cut_foot & (above > 0)
             spread = sensor.angle_noise * (distance**2 + above**2) / above
         else:
             distance = sensor.object_height / np.abs(np.tan(head) - np.tan(foot))
-            whole = ~(boxes.cut_head | boxes.cut_foot) & (sensor.range_from == "height")
+            whole = ~(cut_head | cut_foot) & (sensor.range_from == "height")
             spread = distance * np.hypot(_HEIGHT_SPREAD, sensor.angle_noise / (head - foot))
         return distance, spread, whole & (distance > 0) & (spread < np.maximum(distance / 2, 1.0))
 
@@ -84,7 +99,7 @@ def _range(
 def frustum(
     boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettings, axes: int
 ) -> Array:
-    """The planes that bound the view: its left, right, top and bottom (4, axes + 1)."""
+    """The planes that bound the view: its left, right, top and bottom (2 to 4, axes + 1)."""
     corners = boxes.corners @ rotation.T
     normals = np.cross(corners[[3, 1, 0, 2]], corners[[0, 2, 1, 3]])
     if axes == 3:
@@ -92,8 +107,11 @@ def frustum(
     elif sensor.range_from == "ground":  # In view if any part, from foot to head, is.
         heights = sensor.ground_z - camera_z + np.array([[0.0], [sensor.object_height]])
         planes = np.column_stack([normals[:, :2], (normals[:, 2] * heights).max(axis=0)])
-    else:  # With heights unknown, only azimuth tells.
+    else:  # With heights unknown, the bottom of the image hides nothing for certain.
         azimuth = np.arctan2(corners[:, 1], corners[:, 0])
         left, right = min(azimuth.max(), np.pi / 2), max(azimuth.min(), -np.pi / 2)
         planes = np.array([[np.sin(left), -np.cos(left), 0], [-np.sin(right), np.cos(right), 0]])
+        if camera_z > sensor.ground_z and normals[2, 2] < 0:  # Feet above the image are unseen.
+            top = [*normals[2, :2], normals[2, 2] * (sensor.ground_z - camera_z)]
+            planes = np.vstack([planes, top])
     return planes / np.maximum(np.linalg.norm(planes[:, :-1], axis=1, keepdims=True), 1e-9)

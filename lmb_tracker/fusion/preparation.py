@@ -12,7 +12,7 @@ from lmb_tracker.common.errors import InputError
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.fusion import boxes
 from lmb_tracker.fusion.clustering import clustered
-from lmb_tracker.fusion.detections import FURTHEST, Detections, rotated, take
+from lmb_tracker.fusion.detections import FURTHEST, Detections, polar_covariance, rotated, take
 from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.tally import Tally
 from lmb_tracker.models.scan import Pose, Scan
@@ -22,6 +22,7 @@ from lmb_tracker.parameters.table import SensorSettings
 
 _RETURNS_A_DETECTION = 4
 _ZERO_RANGE = 1e-3
+_LEVEL = math.cos(math.radians(4))
 
 
 class Preparation:
@@ -35,17 +36,22 @@ class Preparation:
         """`transform` takes the sensor's frame to the fixed one, in which it has `velocity`."""
         sensor, most = models.sensors[self._name], models.settings.limits.detections
         own, axes, content, frustum = sensor.settings, sensor.motion.axes, reading.content, None
-        forward = transform[:3, 2 if _is_optical(reading, transform, own) else 0]
+        is_optical = _is_optical(reading, transform, own)
+        forward = transform[:3, 2 if is_optical else 0]
         x, y, z = transform[:3, 3].tolist()
         pose = Pose(x, y, z, math.atan2(forward[1], forward[0]))
         rotation = pose.rotation(3).T @ transform[:3, :3]
         self._tally.count("detections received", len(content))
         if isinstance(content, boxes.Boxes):
             self._check_camera(forward, z, own)
-            found = self._sound(boxes.located(content, rotation, z, own), sensor)
+            content = boxes.upright(content, rotation)
             frustum = boxes.frustum(content, rotation, z, own, axes)
+            found = self._sound(boxes.located(content, rotation, z, own, frustum), sensor)
         else:
-            found = rotated(self._sound(content, sensor), rotation)
+            found = self._sound(content, sensor)
+            if own.model == "range_bearing" and abs(rotation[2, 2]) < _LEVEL and not is_optical:
+                found = _with_own_noise(found, own)
+            found = rotated(found, rotation)
             if has_edges(own) and sensor.model.gives_position:
                 found = self._in_view(found, sensor, reading.frame == models.settings.frame)
         if own.min_score and found.score is not None:
@@ -102,7 +108,6 @@ class Preparation:
         return found
 
     def _in_view(self, found: Detections, sensor: Sensor, in_fixed_frame: bool) -> Detections:
-        """A track born outside the view could never be updated."""
         own, advice = sensor.settings, ""
         if in_fixed_frame and own.reports_places and not own.view_frame:
             advice = (
@@ -162,6 +167,14 @@ def _is_optical(reading: Reading, transform: Array, own: SensorSettings) -> bool
     if isinstance(reading.content, boxes.Boxes) or "optical" in reading.frame:
         return True
     return own.reports_places and transform[2, 1] < -0.7
+
+
+def _with_own_noise(found: Detections, own: SensorSettings) -> Detections:
+    """The noise in a tilted sensor's own axes, since the model's is in level ones."""
+    if found.covariance is not None:
+        return found
+    spreads = np.outer([own.noise, own.angle_noise, own.elevation_noise], np.ones(len(found)))
+    return replace(found, covariance=polar_covariance(found.points, *spreads))
 
 
 def _as_scan(

@@ -14,8 +14,8 @@ from lmb_tracker.messages.serialised import Cursor, SerialisedConverter
 from lmb_tracker.parameters.table import SensorSettings
 
 _EDGE_PIXELS = 2.0
-# A box's centre, head, foot, left and right, in halves of its size.
-_MARKS = np.array([[0, 0], [0, -1], [0, 1], [-1, 0], [1, 0]])[:, None]
+# A box's centre, top, right, bottom and left, in halves of its size.
+_MARKS = np.array([[0, 0], [0, -1], [1, 0], [0, 1], [-1, 0]])[:, None]
 
 
 class NoCameraInfoError(InputError):
@@ -61,15 +61,7 @@ class Detection2DArray(SerialisedConverter):
         if size.any() and max(middle.max(), size.max()) <= 1:
             raise InputError("its boxes lie within 0 to 1, so seem normalised; they must be pixels")
         pixels = middle + _MARKS * np.abs(size) / 2
-        centre, head, foot, left, right = lens.rays(pixels.reshape(-1, 2)).reshape(5, len(size), 3)
+        rays = lens.rays(pixels.reshape(-1, 2)).reshape(5, len(size), 3)
         cut = ((pixels < _EDGE_PIXELS) | (pixels > lens.size - _EDGE_PIXELS)).any(axis=2)
-        return Boxes(
-            Detections(centre, **guesses.scores_and_classes()),
-            head,
-            foot,
-            np.linalg.norm(left - right, axis=1),
-            cut_side=cut[3] | cut[4],
-            cut_head=cut[1],
-            cut_foot=cut[2],
-            corners=lens.corners,
-        )
+        centres = Detections(rays[0], **guesses.scores_and_classes())
+        return Boxes(centres, rays[1:], cut[1:], lens.corners)

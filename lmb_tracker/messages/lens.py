@@ -1,5 +1,6 @@
 """Pixels to rays, by a sensor_msgs/CameraInfo. Image points are complex numbers, x + iy."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from lmb_tracker.common.errors import InputError
 _FISHEYE = ("equidistant", "fisheye")
 _MODELS = ("plumb_bob", "rational_polynomial", *_FISHEYE)
 _STEP = 1e-6
+_WIDEST_CORNER, _WIDEST_EDGE = math.radians(75), math.radians(89)
 
 
 class Lens:
@@ -32,10 +34,24 @@ class Lens:
         self._binning = np.array([max(info.binning_x, 1), max(info.binning_y, 1)])
         self._centre = self._centre - (info.roi.x_offset, info.roi.y_offset)
         self.size = (info.roi.width or info.width, info.roi.height or info.height) / self._binning
-        corners = self.size * [[0, 0], [1, 0], [1, 1], [0, 1]]
-        # A polynomial can fold over before the corners; the undistorted ones then stand in.
-        rays, plain = self.rays(corners), _pinhole_rays(self._on_image_plane(corners))
-        self.corners = np.where(np.isfinite(rays), rays, plain)
+        self.corners = self._corners()
+
+    def _corners(self) -> Array:
+        """Rays that span the view. A very wide one is spanned by the middles of its edges."""
+        corners = self._rays_to_border([[0, 0], [1, 0], [1, 1], [0, 1]])
+        if corners[:, 2].min() > math.cos(_WIDEST_CORNER):
+            return corners
+        x, y, z = self._rays_to_border([[0, 0.5], [0.5, 0], [1, 0.5], [0.5, 1]]).T
+        angles = np.arctan2([x[0], y[1], x[2], y[3]], z)
+        left, top, right, bottom = np.tan(np.clip(angles, -_WIDEST_EDGE, _WIDEST_EDGE))
+        across, down = np.array([[left, right, right, left], [top, top, bottom, bottom]])
+        return _pinhole_rays(across + 1j * down)
+
+    def _rays_to_border(self, shares: list[list[float]]) -> Array:
+        # A polynomial can fold over before the border; undistorted rays then stand in.
+        pixels = self.size * shares
+        rays, plain = self.rays(pixels), _pinhole_rays(self._on_image_plane(pixels))
+        return np.where(np.isfinite(rays), rays, plain)
 
     def rays(self, pixels: Array) -> Array:
         """Unit rays (m, 3) in the optical frame; NaN where the distortion has no inverse."""

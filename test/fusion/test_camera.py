@@ -186,3 +186,42 @@ def test_a_camera_left_alone_without_range_says_that_no_track_can_start():
     offline = camera_rig(parameters={"sensors.other.enabled": False})
     offline.scan_of("camera", messages.boxes(100, [person_box(5, 0)]))
     assert "no track can start" in str(offline.merger.recursion.tally.advice)
+
+
+@pytest.mark.parametrize("quarter_turns", [1, 2, 3])
+@pytest.mark.parametrize("range_from", ["ground", "height"])
+def test_a_camera_on_its_side_or_upside_down_finds_the_feet(quarter_turns, range_from):
+    roll = Rotation.from_rotvec([0, 0, quarter_turns * np.pi / 2])
+    offline = camera_rig(messages.OPTICAL * roll, range_from=range_from)
+    u, v, width, height = person_box(8, 2)
+    centre = roll.inv().apply([u - 320, v - 240, 0])[:2] + np.array([320, 240])
+    size = [height, width] if quarter_turns % 2 else [width, height]
+    for time in 100 + np.arange(1, 9) / 10:
+        offline.send("camera", messages.boxes(time, [[*centre, *size]]))
+    np.testing.assert_allclose(offline.last().position, [[8, 2]], atol=0.05)
+
+
+@pytest.mark.parametrize("azimuth", [0.0, 1.05, -1.3])
+def test_a_fisheye_with_corners_behind_it_keeps_one_track(azimuth):
+    offline = camera_rig(range_from="ground")
+    k = [320.0, 0.0, 500.0, 0.0, 320.0, 500.0, 0.0, 0.0, 1.0]
+    offline.converters["camera"].camera_info = messages.camera_info(
+        "equidistant", [0.0] * 4, width=1000, height=1000, k=k
+    )
+    place = 6 * np.array([np.cos(azimuth), np.sin(azimuth)])
+    ray = messages.OPTICAL.inv().apply([*place, -1.2])
+    off_axis = np.arctan2(np.hypot(*ray[:2]), ray[2])
+    u, v = 500 + 320 * off_axis * ray[:2] / np.hypot(*ray[:2])
+    for time in 100 + np.arange(1, 31) / 10:
+        offline.send("camera", messages.boxes(time, [[u, v - 5, 10, 10]]))
+    assert offline.last().ids.tolist() == [1]
+    np.testing.assert_allclose(offline.last().position, [place], atol=0.1)
+
+
+def test_a_camera_pitched_down_does_not_count_against_tracks_above_its_image():
+    offline = camera_rig(Rotation.from_euler("y", 0.8) * messages.OPTICAL, height=3.0)
+    for step in range(1, 61):
+        offline.send("camera", messages.boxes(100 + step / 30, []))
+        if step % 6 == 0:
+            offline.send("other", messages.poses(100 + step / 30, [[25, 0]]))
+    assert offline.last().existence.tolist() == [pytest.approx(1, abs=0.01)]

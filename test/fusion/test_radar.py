@@ -241,3 +241,12 @@ def test_a_cloud_with_no_known_doppler_field_says_so_once():
         for time in (100.0, 100.1):
             offline.send("radar", messages.cloud(time, "radar", **XY, v_r=F4([1, 2])))
     assert len(said) == 1 and "static_speed has no effect" in str(offline.tally("radar").advice)
+
+
+def test_the_noise_of_a_radar_on_its_side_turns_with_it():
+    offline = radar_rig(angle_noise=0.01, elevation_noise=0.1)
+    turn = Rotation.from_euler("x", np.pi / 2)
+    offline.transform(messages.tf(0, "map", "radar", turn=turn), static=True)
+    scan = offline.scan_of("radar", messages.radar(100, [[10, 0, 0]]))
+    noise = offline.merger.prior.models.sensors["radar"].noise(scan)
+    assert np.sqrt(noise[0, 1, 1]) == pytest.approx(0.1)
