@@ -22,7 +22,8 @@ setup(
         "pyyaml>=6",
         "matplotlib>=3.6",
         "tqdm>=4.60",
-        "rosbags>=0.11",
+        "rosbags>=0.11.9",
+        "backports.zstd; python_version < '3.14'",
     ],
     ext_modules=cythonize(
         kernels,

@@ -2,12 +2,13 @@
 
 import json
 import math
+import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
 
 from lmb_tracker.cli import recording
 from lmb_tracker.cli.recording import at_least
-from lmb_tracker.common.errors import InputError
+from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.datasets.tracks_csv import read_trajectories
 from lmb_tracker.evaluation import scoring
 from lmb_tracker.evaluation.sensor_estimates import estimate
@@ -57,6 +58,14 @@ def _score(options: Namespace, truth: scoring.Truth) -> None:
         )
     max_age = scoring.usual_max_age(tracks) if options.max_age is None else options.max_age
     score = scoring.score(tracks, truth, times, max_age, options.cutoff, options.order)
+    travel = scoring.travel_since_output(tracks, truth, times, max_age)
+    if travel > 1e-3 + score.position_error / 2:
+        warnings.warn(
+            f"objects move {travel:.2g} m between an output and the time at which it is scored, "
+            "which counts as error; score with --every a multiple of the output period",
+            InputWarning,
+            2,
+        )
     figures = {name: None if math.isnan(value) else value for name, value in asdict(score).items()}
     print(json.dumps(figures) if options.json else score)
 

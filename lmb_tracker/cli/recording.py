@@ -67,7 +67,7 @@ def play(
 ) -> None:
     """Replay a bag or a CSV file, and say what became of each sensor's scans."""
     replay = Replay(settings, publish)
-    if Path(path).is_dir() or Path(path).suffix in (".mcap", ".db3"):
+    if Path(path).is_dir() or Path(path).suffix in (".mcap", ".db3", ".zstd"):
         from lmb_tracker.datasets import bag, bag_recording
 
         if sort:

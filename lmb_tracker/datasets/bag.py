@@ -15,9 +15,9 @@ from rosbags.typesys import get_types_from_msg
 from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.common.files import whole_or_nothing
 from lmb_tracker.datasets.message_types import known_types
-from lmb_tracker.datasets.salvage import salvage
+from lmb_tracker.datasets.salvage import salvage, unpack_file, unpacked
 
-_SUFFIXES = (".mcap", ".db3")
+_SUFFIXES = (".mcap", ".db3", ".zstd")
 
 
 class UnreadableError(InputError):
@@ -44,6 +44,12 @@ class Bag:
         if not files:
             inner = ", ".join(str(one.parent) for one in self.path.glob("*/metadata.yaml"))
             cause = "it has no .mcap or .db3 file" + (inner and f"; try {inner}")
+        elif self.path.is_dir() and not (self.path / "metadata.yaml").exists():
+            cause = "it has no metadata.yaml"
+        elif self.path.suffix == ".zstd":
+            cause = "it was named without its folder"
+        # Compression that was cut short leaves the plain file, which is whole.
+        files = [file for file in files if file.with_suffix("") not in files]
         for file in sorted(
             files, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(9), file.name)
         ):
@@ -53,19 +59,27 @@ class Bag:
                 warnings.warn(f"{file}: nothing in it can be read: {error}", InputWarning, 2)
         if not any(connections for connections, _ in self._sources):
             raise InputError(f"{self.path}: not a readable rosbag2 bag (mcap or sqlite3): {cause}")
-        warning = f"{self.path}: truncated or damaged, so only what can be read is used: {cause}"
+        warning = (
+            f"{self.path}: may be truncated or damaged, so only what can be read is used: {cause}"
+        )
         warnings.warn(warning, InputWarning, 2)
 
     def _opened_or_salvaged(self, file: Path) -> tuple[Any, Callable[..., Iterator[Any]]]:
+        if file.suffix == ".zstd":
+            packed, file = file, self._scratch(file.stem)
+            unpack_file(packed, file)
         try:
             reader = self._stack.enter_context(Reader(file))
             return reader.connections, reader.messages
         except Exception:
-            copy = Path(self._stack.enter_context(tempfile.TemporaryDirectory()), file.name)
+            copy = self._scratch(file.name)
             salvage(file, copy)
             reader = self._stack.enter_context(Reader(copy))
             # With its index gone, an mcap file is read in the order written.
             return reader.connections, getattr(reader.storage, "messages_scan", reader.messages)
+
+    def _scratch(self, name: str) -> Path:
+        return Path(self._stack.enter_context(tempfile.TemporaryDirectory()), name)
 
     def count(self, topics: Collection[str]) -> int:
         return sum(one.msgcount for one in self._connections if one.topic in topics)
@@ -76,7 +90,7 @@ class Bag:
             if wanted := [one for one in connections if one.topic in topics]:
                 try:
                     for connection, nanoseconds, data in read(wanted):
-                        yield connection.topic, nanoseconds / 1e9, data
+                        yield connection.topic, nanoseconds / 1e9, unpacked(data)
                 except Exception as error:
                     warnings.warn(f"{self.path}: damaged part way: {error}", InputWarning, 2)
 

@@ -3,7 +3,7 @@
 import itertools
 import statistics
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -35,12 +35,21 @@ def find_topic(bag: Bag, key: str, topic: str, message_type: str) -> str:
     return found
 
 
-def tf_topics(bag: Bag) -> list[str]:
-    return [
-        name
+def tf_topics(bag: Bag, sensor_topics: Collection[str]) -> list[str]:
+    """If the sensors' namespace has tf of its own, that of other robots is left out."""
+    spaces = {
+        name: name.rpartition("/")[0] + "/"
         for name, kind in bag.types.items()
         if kind == TF_TYPE and name.endswith(("/tf", "/tf_static"))
-    ]
+    }
+    own = {space for space in spaces.values() if any(t.startswith(space) for t in sensor_topics)}
+    used = own if own - {"/"} else set(spaces.values())
+    if len(robots := sorted(used - {"/"})) > 1:
+        mixed = (
+            f"the tf of {' and '.join(robots)} is mixed, which is wrong if they share frame names"
+        )
+        warnings.warn(f"{bag.path}: {mixed}; name one robot's sensors", InputWarning, 2)
+    return [name for name, space in spaces.items() if space in used]
 
 
 class BagRecording:
@@ -51,7 +60,7 @@ class BagRecording:
         for name, sensor in replay.settings.sensors.items():
             if sensor.enabled:
                 self._listen_to_sensor(name, inputs.converter_for(name, sensor))
-        for topic in tf_topics(bag):
+        for topic in tf_topics(bag, self._sensor_topics):
             self._listen(topic, partial(self._on_tf, topic))
         self._has_clock = (
             bag.types.get("/clock") == "rosgraph_msgs/msg/Clock" and bag.count(["/clock"]) > 0

@@ -1,18 +1,36 @@
-"""Copy what is whole of a truncated bag file into one that opens."""
+"""Copy what is whole of a truncated or compressed bag file into one that opens."""
 
 import sqlite3
 import struct
+import sys
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 _MAGIC = b"\x89MCAP0\r\n"
+_ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 _RECORD = struct.Struct("<BQ")
 _HEADER, _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 1, 2, 3, 4, 5, 6, 15
 
 
 def salvage(damaged: Path, copy: Path) -> None:
     (_salvage_mcap if damaged.suffix == ".mcap" else _salvage_sqlite)(damaged, copy)
+
+
+def unpack_file(packed: Path, copy: Path) -> None:
+    with zstd.open(packed, "rb") as source, copy.open("wb") as target, suppress(EOFError):
+        while block := source.read1(1 << 16):
+            target.write(block)
+
+
+def unpacked(message: bytes) -> bytes:
+    """Only metadata.yaml tells that messages are compressed, and it may be lost."""
+    return zstd.decompress(message) if message[:4] == _ZSTD_MAGIC else message
 
 
 def _salvage_mcap(damaged: Path, copy: Path) -> None:

@@ -57,7 +57,7 @@ def survey(bag: Bag) -> Survey:
         )
     infos = {topic: "" for topic, kind in bag.types.items() if kind == CAMERA_INFO_TYPE}
     parents, first = {}, None
-    for topic, recorded, data in bag.messages([*sensors, *infos, *tf_topics(bag)]):
+    for topic, recorded, data in bag.messages([*sensors, *infos, *tf_topics(bag, sensors)]):
         first = first or recorded
         if recorded - first > _SECONDS:
             break

@@ -132,3 +132,13 @@ def score(
         int(switches),
         float(np.mean(consistency)) if consistency else math.nan,
     )
+
+
+def travel_since_output(tracks: Trajectories, truth: Truth, times: Array, max_age: float) -> float:
+    """The root mean square distance that objects move between an output and its scoring."""
+    squares = [np.zeros(0)]
+    for time in times[:: 1 + len(times) // 200].tolist():
+        if len(stamps := tracks.time[newest_rows(tracks, time, max_age)]):
+            squares.append(((truth.velocity(time) * (time - stamps[0])) ** 2).sum(axis=1))
+    every = np.concatenate(squares)
+    return math.sqrt(every.mean()) if len(every) else 0.0

@@ -26,12 +26,11 @@ def robot(tmp_path_factory):
     return folder
 
 
-def copied(robot, target, storage, shift=0.0):
-    plugin = rosbag2.StoragePlugin[storage]
-    with (
-        rosbag2.Reader(robot / "bag") as source,
-        rosbag2.Writer(target, version=8, storage_plugin=plugin) as copy,
-    ):
+def copied(robot, target, storage, shift=0.0, compression=None):
+    copy = rosbag2.Writer(target, version=8, storage_plugin=rosbag2.StoragePlugin[storage])
+    if compression:
+        copy.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
+    with rosbag2.Reader(robot / "bag") as source, copy:
         new = {
             one.id: copy.add_connection(one.topic, one.msgtype, typestore=known_types())
             for one in source.connections
@@ -78,9 +77,14 @@ def test_a_recorder_on_another_clock_is_put_up_with(robot, tmp_path):
 
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
-@pytest.mark.parametrize("keeps_metadata", [True, False])
-def test_a_truncated_bag_gives_what_can_be_read(robot, tmp_path, storage, keeps_metadata):
-    file = copied(robot, tmp_path / "b", storage)
+@pytest.mark.parametrize(
+    ("keeps_metadata", "compression"),
+    [(True, None), (False, None), (True, "FILE"), (False, "MESSAGE")],
+)
+def test_a_truncated_bag_gives_what_can_be_read(
+    robot, tmp_path, storage, keeps_metadata, compression
+):
+    file = copied(robot, tmp_path / "b", storage, compression=compression)
     file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
     if not keeps_metadata:
         (tmp_path / "b/metadata.yaml").unlink()
@@ -203,3 +207,18 @@ def test_memory_does_not_grow_with_the_bag(tmp_path):
         return used
 
     assert peak(1600) < 1.3 * peak(400)
+
+
+def test_the_tf_of_another_robot_is_left_out(tmp_path):
+    types = {"/one/a": messages.POSES, "/one/tf": messages.TF, "/two/tf": messages.TF}
+    with bag.writer(tmp_path / "b", types) as write:
+        for time in 100 + np.arange(20) / 10:
+            for topic, message in {
+                "/two/tf": messages.tf(time, "map", "base", (50, 0, 0)),
+                "/one/tf": messages.tf(time + 0.01, "map", "base", (10, 0, 0)),
+                "/one/a": messages.poses(time, [[1, 2]], "base"),
+            }.items():
+                write(topic, time, serialize_message(message))
+    (tmp_path / "c.yaml").write_text("sensors.a.topic: /one/a")
+    command("replay", tmp_path / "b", "--config", tmp_path / "c.yaml", "--out", tmp_path / "t.csv")
+    np.testing.assert_allclose(read_trajectories(tmp_path / "t.csv").position[-1], [11, 2])

@@ -99,7 +99,9 @@ def test_plot_draws_a_picture_or_an_animation(scene, tmp_path, monkeypatch, name
     ]
     command("plot", scene / "tracks.csv", *inputs, "--out", tmp_path / name)
     with Image.open(tmp_path / name) as picture:
-        assert picture.n_frames == frames and len(picture.convert("RGB").getcolors(10**6)) > 50
+        assert picture.n_frames == frames
+        picture.seek(frames - 1)
+        assert np.count_nonzero(np.ptp(np.array(picture.convert("RGB")), axis=2) > 60) > 1000
 
 
 @pytest.mark.parametrize(
@@ -154,3 +156,12 @@ def test_autoferry_meets_its_targets(autoferry, tmp_path, scenarios, limit):
     radar = mean_score(*(f"sensors.{name}.enabled=false" for name in ("lidar", "eo", "ir")))
     assert fused["gospa"] <= min(limit, radar["gospa"]) and fused["recall"] >= 0.7
     assert fused["position_error"] < radar["position_error"]
+
+
+def test_evaluate_says_when_the_age_of_outputs_is_most_of_the_error(tmp_path):
+    for name, start in (("truth", 0.05), ("tracks", 0.0)):
+        rows = "".join(f"{time},1,{20 * time},0\n" for time in start + np.arange(20) / 10)
+        (tmp_path / f"{name}.csv").write_text("time,id,x,y\n" + rows)
+    words = ["evaluate", tmp_path / "tracks.csv", "--truth", tmp_path / "truth.csv"]
+    assert "between an output and the time" in command(*words)[1]
+    assert not command(*words, "--every", 0.1)[1]
