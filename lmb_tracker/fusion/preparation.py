@@ -1,6 +1,5 @@
 """Turn detections in a sensor's own frame into a scan: clean, level, filter and cluster them."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,8 @@ from lmb_tracker.common.errors import InputError
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.fusion import boxes
 from lmb_tracker.fusion.clustering import clustered
-from lmb_tracker.fusion.detections import FURTHEST, Detections, polar_covariance, rotated, take
+from lmb_tracker.fusion.detections import FURTHEST, Detections, take
+from lmb_tracker.fusion.mounting import Mounting, mounting_of
 from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.tally import Tally
 from lmb_tracker.models.scan import Pose, Scan
@@ -22,7 +22,6 @@ from lmb_tracker.parameters.table import SensorSettings
 
 _RETURNS_A_DETECTION = 4
 _ZERO_RANGE = 1e-3
-_LEVEL = math.cos(math.radians(4))
 
 
 class Preparation:
@@ -36,22 +35,16 @@ class Preparation:
         """`transform` takes the sensor's frame to the fixed one, in which it has `velocity`."""
         sensor, most = models.sensors[self._name], models.settings.limits.detections
         own, axes, content, frustum = sensor.settings, sensor.motion.axes, reading.content, None
-        is_optical = _is_optical(reading, transform, own)
-        forward = transform[:3, 2 if is_optical else 0]
-        x, y, z = transform[:3, 3].tolist()
-        pose = Pose(x, y, z, math.atan2(forward[1], forward[0]))
-        rotation = pose.rotation(3).T @ transform[:3, :3]
+        mounting = mounting_of(reading, transform, own)
+        pose, rotation = mounting.pose, mounting.rotation
         self._tally.count("detections received", len(content))
         if isinstance(content, boxes.Boxes):
-            self._check_camera(forward, z, own)
+            self._check_camera(mounting, own)
             content = boxes.upright(content, rotation)
-            frustum = boxes.frustum(content, rotation, z, own, axes)
-            found = self._sound(boxes.located(content, rotation, z, own, frustum), sensor)
+            frustum = boxes.frustum(content, rotation, pose.z, own, axes)
+            found = self._sound(boxes.located(content, rotation, pose.z, own, frustum), sensor)
         else:
-            found = self._sound(content, sensor)
-            if own.model == "range_bearing" and abs(rotation[2, 2]) < _LEVEL and not is_optical:
-                found = _with_own_noise(found, own)
-            found = rotated(found, rotation)
+            found = mounting.levelled(self._sound(content, sensor), own)
             if has_edges(own) and sensor.model.gives_position:
                 found = self._in_view(found, sensor, reading.frame == models.settings.frame)
         if own.min_score and found.score is not None:
@@ -65,8 +58,9 @@ class Preparation:
         self._tally.count("detections kept", len(found))
         return _as_scan(self._name, reading.time, found, pose, frustum, sensor)
 
-    def _check_camera(self, forward: Array, height: float, own: SensorSettings) -> None:
-        if forward[2] > 0.9:
+    def _check_camera(self, mounting: Mounting, own: SensorSettings) -> None:
+        height = mounting.pose.z
+        if mounting.rotation[2, 2] > 0.9:
             raise InputError(
                 "its frame's z axis points up, so it is not an optical frame; set "
                 f"sensors.{self._name}.frame to the camera's optical frame"
@@ -160,21 +154,6 @@ class Preparation:
         kept[np.argpartition(-rank, most)[:most]] = True
         advice = "a scan has more detections than limits.detections; raise it, or thin the input"
         return self._where(found, kept, "over the limit", advice)
-
-
-def _is_optical(reading: Reading, transform: Array, own: SensorSettings) -> bool:
-    """Whether z faces forward. A depth camera's frame says so by its name, or by y being down."""
-    if isinstance(reading.content, boxes.Boxes) or "optical" in reading.frame:
-        return True
-    return own.reports_places and transform[2, 1] < -0.7
-
-
-def _with_own_noise(found: Detections, own: SensorSettings) -> Detections:
-    """The noise in a tilted sensor's own axes, since the model's is in level ones."""
-    if found.covariance is not None:
-        return found
-    spreads = np.outer([own.noise, own.angle_noise, own.elevation_noise], np.ones(len(found)))
-    return replace(found, covariance=polar_covariance(found.points, *spreads))
 
 
 def _as_scan(
