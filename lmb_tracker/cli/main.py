@@ -39,10 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             print(f"error: {error}", file=sys.stderr)
             return 2
         except ModuleNotFoundError as error:
-            if error.name != "rosbags":
+            if error.name not in ("rosbags", "backports"):
                 raise
             print(
-                "error: bags need the Python package rosbags: pip install rosbags", file=sys.stderr
+                "error: bags need a recent rosbags: pip install --upgrade rosbags", file=sys.stderr
             )
             return 2
         except KeyboardInterrupt:
