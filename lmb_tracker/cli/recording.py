@@ -9,6 +9,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from lmb_tracker.common.errors import InputError
+from lmb_tracker.common.files import BAG_SUFFIXES
 from lmb_tracker.datasets.csv_recording import read_recording
 from lmb_tracker.fusion.replay import Replay
 from lmb_tracker.fusion.tally import USED
@@ -67,7 +68,7 @@ def play(
 ) -> None:
     """Replay a bag or a CSV file, and say what became of each sensor's scans."""
     replay = Replay(settings, publish)
-    if Path(path).is_dir() or Path(path).suffix in (".mcap", ".db3", ".zstd"):
+    if Path(path).is_dir() or Path(path).suffix in BAG_SUFFIXES:
         from lmb_tracker.datasets import bag, bag_recording
 
         if sort:

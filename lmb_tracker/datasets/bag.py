@@ -13,11 +13,9 @@ from rosbags.rosbag2 import Reader, StoragePlugin, Writer
 from rosbags.typesys import get_types_from_msg
 
 from lmb_tracker.common.errors import InputError, InputWarning
-from lmb_tracker.common.files import whole_or_nothing
+from lmb_tracker.common.files import BAG_SUFFIXES, whole_or_nothing
 from lmb_tracker.datasets.message_types import known_types
 from lmb_tracker.datasets.salvage import salvage, unpack_file, unpacked
-
-_SUFFIXES = (".mcap", ".db3", ".zstd")
 
 
 class UnreadableError(InputError):
@@ -40,7 +38,7 @@ class Bag:
 
     def _open_files_singly(self, cause: str) -> None:
         files = list(self.path.iterdir()) if self.path.is_dir() else [self.path]
-        files = [file for file in files if file.suffix in _SUFFIXES]
+        files = [file for file in files if file.suffix in BAG_SUFFIXES]
         if not files:
             inner = ", ".join(str(one.parent) for one in self.path.glob("*/metadata.yaml"))
             cause = "it has no .mcap or .db3 file" + (inner and f"; try {inner}")

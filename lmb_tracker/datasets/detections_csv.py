@@ -19,6 +19,7 @@ from lmb_tracker.models.scan import Pose
 
 _MEASURED = ("x", "y", "z", "range", "azimuth", "elevation", "range_rate")
 _POSE = ("sensor_x", "sensor_y", "sensor_z", "sensor_yaw")
+_FULL_TURN = 6.3  # 2 pi, however it was rounded
 
 
 @dataclass
@@ -87,7 +88,7 @@ def _points(table: Table) -> tuple[Array, Array, Array]:
     partial = (has_x != has_y) | ((has_z | has_distance | has_elevation) & ~(cartesian | polar))
     if partial.any():
         raise table.error(int(partial.argmax()), "a detection needs both x and y, or an azimuth")
-    if (degrees := polar & (np.abs(azimuth) > 6.3) & np.isfinite(azimuth)).any():
+    if (degrees := polar & (np.abs(azimuth) > _FULL_TURN) & np.isfinite(azimuth)).any():
         row = int(degrees.argmax())
         raise table.error(row, f"azimuth is {azimuth[row]:g}, beyond 2 pi; it must be in radians")
     ranged = has_distance & ~(np.isnan(distance) & np.isnan(distance[polar]).all())
@@ -106,7 +107,9 @@ def _poses(table: Table, sensors: Array) -> Array:
         raise table.error(
             int(wrong.argmax()), "a pose needs finite sensor_x, sensor_y and sensor_yaw"
         )
-    if (turned := np.abs(poses[:, 3]) > 6.3).any():  # Not an error: odometry may not wrap it.
+    if (
+        turned := np.abs(poses[:, 3]) > _FULL_TURN
+    ).any():  # Not an error: odometry may not wrap it.
         cause = "sensor_yaw is beyond 2 pi; it is taken as radians, not degrees"
         warnings.warn(str(table.error(int(turned.argmax()), cause)), InputWarning, 3)
     if (lacking := ~given[:, 0] & np.isin(sensors, sensors[given[:, 0]])).any():

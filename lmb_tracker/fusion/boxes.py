@@ -7,7 +7,7 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.fusion.detections import Detections, polar_covariance
 from lmb_tracker.models.measurement import reach
-from lmb_tracker.models.view import depth_in_view
+from lmb_tracker.models.view import may_be_in_view
 from lmb_tracker.parameters.table import SensorSettings
 
 # How much objects differ from `object_height`, as a share of it.
@@ -68,8 +68,7 @@ def located(
     )
     width = np.where(has_range & ~cut_side, wide * np.linalg.norm(points, axis=1), 0.0)
     height = np.where(has_range & ~cut_short, distance * np.abs(np.tan(head) - np.tan(foot)), 0.0)
-    # A track born outside the view could never be updated.
-    inside = depth_in_view(sensor, points[:, : view.shape[1] - 1], view) > -2 * sensor.noise
+    inside = may_be_in_view(sensor, points[:, : view.shape[1] - 1], view)
     return replace(
         boxes.detections,
         points=points,

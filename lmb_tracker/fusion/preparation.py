@@ -17,7 +17,7 @@ from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.tally import Tally
 from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.models.sensor import Sensor
-from lmb_tracker.models.view import depth_in_view, has_edges
+from lmb_tracker.models.view import has_edges, may_be_in_view
 from lmb_tracker.parameters.table import SensorSettings
 
 _RETURNS_A_DETECTION = 4
@@ -108,7 +108,7 @@ class Preparation:
                 "some detections are outside its view, which starts at the fixed frame's origin, "
                 f"as they come in that frame; name its own frame in sensors.{self._name}.view_frame"
             )
-        inside = depth_in_view(own, found.points, None) > -2 * own.noise
+        inside = may_be_in_view(own, found.points, None)
         return self._where(found, inside, "outside the view", advice)
 
     def _with_doppler(

@@ -2,7 +2,8 @@
 
 import struct
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,22 +16,23 @@ _LONGEST_CLASS_NAME = 100
 _SCORE, _POSITION, _COVARIANCE, _NUMBERS = 0, slice(1, 4), slice(8, 44), 44
 
 
-class Hypotheses(NamedTuple):
+@dataclass
+class Hypotheses:
     detections: int
     owner: Array
     names: list[str]
     numbers: Array
 
-    def _ranked(self) -> tuple[Array, Array, Array]:
-        """The likeliest few rows of each detection, with their owners and ranks."""
+    def __post_init__(self) -> None:
+        """Find the likeliest few rows of each detection, with their owners and ranks."""
         rows = np.lexsort((-self.numbers[:, _SCORE], self.owner))
         rank = np.arange(len(rows)) - np.searchsorted(self.owner, self.owner)
         kept = rank < _MOST_GUESSES
-        return rows[kept], self.owner[kept], rank[kept]
+        self._ranked = rows[kept], self.owner[kept], rank[kept]
 
     def likeliest_poses(self) -> tuple[Array, Array]:
         """Each detection's position and its covariance, or zeros."""
-        rows, owner, rank = self._ranked()
+        rows, owner, rank = self._ranked
         best = np.zeros((self.detections, _NUMBERS))
         best[owner[rank == 0]] = self.numbers[rows[rank == 0]]
         return best[:, _POSITION], best[:, _COVARIANCE].reshape(-1, 6, 6)[:, :3, :3]
@@ -39,7 +41,7 @@ class Hypotheses(NamedTuple):
         """Fields for `Detections`. A detection with no hypothesis scores 1."""
         if not self.names:
             return {}
-        rows, owner, rank = self._ranked()
+        rows, owner, rank = self._ranked
         told = np.array([self.names[row][:_LONGEST_CLASS_NAME] for row in rows.tolist()])
         shape = self.detections, rank.max() + 1
         names, scores, best = np.zeros(shape, told.dtype), np.zeros(shape), np.ones(shape[0])

@@ -20,6 +20,7 @@ from lmb_tracker.messages.radar_tracks import RadarTracks
 from lmb_tracker.messages.serialised import SerialisedConverter
 from lmb_tracker.parameters.table import SensorSettings
 
+NO_CAMERA_INFO = "no CameraInfo"
 CONVERTERS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (PoseArray, RadarScan, RadarTracks, PointCloud2, Detection2DArray, Detection3DArray)
@@ -60,7 +61,7 @@ def offer(
     try:
         reading = read(converter, data, deserialise)
     except NoCameraInfoError as error:
-        intake.refuse("no CameraInfo", f"{error}; set sensors.{intake.name}.camera_info")
+        intake.refuse(NO_CAMERA_INFO, f"{error}; set sensors.{intake.name}.camera_info")
     except InputError as error:
         intake.refuse("unreadable", str(error))
     except Exception as error:

@@ -36,6 +36,11 @@ def depth_in_view(sensor: SensorSettings, points: Array, frustum: Array | None) 
     return depth
 
 
+def may_be_in_view(sensor: SensorSettings, points: Array, frustum: Array | None) -> Array:
+    """Of detections, allowing for noise. A track born outside the view could never be updated."""
+    return depth_in_view(sensor, points, frustum) > -2 * sensor.noise
+
+
 def visibility(
     sensor: SensorSettings, points: Array, covariance: Array, frustum: Array | None
 ) -> Array:

@@ -107,7 +107,7 @@ class SensorNode:
         }
         whole = tally + self._surroundings.frames.tally
         if not self._input.has_long_lacked_info:  # A first scan often comes before CameraInfo.
-            whole.advice.pop(SCANS_DROPPED + "no CameraInfo", None)
+            whole.advice.pop(SCANS_DROPPED + inputs.NO_CAMERA_INFO, None)
         self.on_status(
             Status(
                 self._name,
