@@ -32,7 +32,7 @@ def test_each_cause_of_silence_is_named_with_its_topic_and_parameter(rig):
     }.items():
         status = rig.wait_for_message(
             f"sensor {name}",
-            words[0],
+            *words,
             meanwhile=lambda: rig.drive(1, lambda: boxes.publish(messages.boxes(rig.now, []))),
         )
         assert status.level == 2 and all(word in status.message for word in words)

@@ -187,10 +187,12 @@ class Rig:
                     return Status(one)
         return None
 
-    def wait_for_message(self, name, words, **options):
-        return self.wait_for(
-            lambda: (found := self.status(name)) and words in found.message and found, **options
-        )
+    def wait_for_message(self, name, *phrases, **options):
+        def saying_all():
+            found = self.status(name)
+            return found and all(phrase in found.message for phrase in phrases) and found
+
+        return self.wait_for(saying_all, **options)
 
     def call(self, service, kind, request):
         client = self.node.create_client(kind, service)
