@@ -11,7 +11,7 @@ test:
 	$(IN_WORKSPACE) ruff check .
 	$(IN_WORKSPACE) ruff format --check .
 	$(IN_WORKSPACE) mypy
-	$(IN_WORKSPACE) pytest -n 2 --dist worksteal
+	$(IN_WORKSPACE) pytest
 
 bench:
 	tools/with-peers python benchmarks/speed.py

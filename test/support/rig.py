@@ -21,8 +21,7 @@ from lmb_tracker.ros import topics
 
 PROGRAMS = Path(get_package_prefix("lmb_tracker"), "lib", "lmb_tracker")
 PATIENCE = 30.0
-# Two pytest workers take the even domains and the odd ones.
-_domains = itertools.count(2 * os.getpid() + (os.getenv("PYTEST_XDIST_WORKER") == "gw1"), 2)
+_domains = itertools.count(os.getpid())
 
 
 class Program:
