@@ -1,0 +1,114 @@
+/tracker:
+  ros__parameters:
+    birth:
+      existence: 0.03
+      model: detections
+      position_std: 10.0
+      rate: 0.2
+      sites: null
+      velocity_std: 1.5
+    filter:
+      gate: 5.0
+      occlusion_time: 1.0
+      prune_below: 0.0001
+      samples: 1000
+      seed: 0
+      variant: rpu
+    frame: map
+    limits:
+      detections: 5000
+      queue: 500
+      tracks: 50000
+    max_age: 1.0
+    max_delay: 0.3
+    motion:
+      model: constant_velocity
+      noise_density: 0.1
+      survival_per_second: 0.9
+      turn_noise_density: 0.05
+    output:
+      detections_3d: false
+      marker_rate: 10.0
+      max_coast: 0.8
+      min_existence: 0.5
+      min_speed: 0.0
+      predict_to_now: false
+    rate: 10.0
+    sensors:
+      camera:
+        angle_noise: 0.007
+        camera_info: camera/camera_info
+        cluster_radius: 0.0
+        clutter_memory: 0.0
+        clutter_per_scan: 0.3
+        correlation_time: 0.0
+        detection_probability: 0.8
+        doppler: receding
+        doppler_field: ''
+        doppler_noise: 0.3
+        ego_compensated: false
+        elevation_noise: 0.1
+        enabled: true
+        field_of_view: 6.2832
+        frame: ''
+        ground_z: 0.0
+        half_detection_range: 0.0
+        max_range: 18.0
+        min_range: 0.0
+        min_score: 0.0
+        model: range_bearing
+        noise: 0.1
+        object_height: 1.7
+        range_from: ground
+        rectified: false
+        region: null
+        reliability: auto
+        shadow_width: 0.5
+        stamp: header
+        starts_tracks: true
+        static_speed: 0.0
+        topic: camera/detections
+        type: Detection2DArray
+        view_frame: ''
+        weigh_by_score: false
+        weight: 1.0
+      radar:
+        angle_noise: 0.05
+        camera_info: ''
+        cluster_radius: 0.0
+        clutter_memory: 0.0
+        clutter_per_scan: 3.0
+        correlation_time: 0.0
+        detection_probability: 0.75
+        doppler: receding
+        doppler_field: ''
+        doppler_noise: 0.15
+        ego_compensated: false
+        elevation_noise: 0.1
+        enabled: true
+        field_of_view: 2.1
+        frame: ''
+        ground_z: 0.0
+        half_detection_range: 0.0
+        max_range: 14.0
+        min_range: 0.0
+        min_score: 0.0
+        model: range_bearing
+        noise: 0.15
+        object_height: 1.7
+        range_from: none
+        rectified: false
+        region: null
+        reliability: auto
+        shadow_width: 0.0
+        stamp: header
+        starts_tracks: true
+        static_speed: 0.0
+        topic: radar/scan
+        type: RadarScan
+        view_frame: ''
+        weigh_by_score: false
+        weight: 1.0
+    start_type_description_service: true
+    threads: 0
+    use_sim_time: true
