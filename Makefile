@@ -2,7 +2,7 @@
 IN_WORKSPACE = ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_DOMAIN_ID=$(DOMAIN) tools/with-ros
 DOMAIN ?= $(shell echo $$(( 30 + $$$$ % 60 )))
 
-.PHONY: demo test bench bench-autoferry bench-live figures soak docs
+.PHONY: demo test quick bench bench-autoferry bench-live figures soak docs
 
 demo:
 	$(IN_WORKSPACE) python tools/demo.py
@@ -11,7 +11,12 @@ test:
 	$(IN_WORKSPACE) ruff check .
 	$(IN_WORKSPACE) ruff format --check .
 	$(IN_WORKSPACE) mypy
-	$(IN_WORKSPACE) pytest
+	$(IN_WORKSPACE) python -m pytest
+
+# For everyday work: all but the nodes' tests and those marked slow.
+quick:
+	$(IN_WORKSPACE) ruff check .
+	$(IN_WORKSPACE) python -m pytest -q --ignore test/ros -m "not slow"
 
 bench:
 	tools/with-peers python benchmarks/speed.py

@@ -10,14 +10,14 @@ import peers
 import report
 
 from lmb_tracker import Tracker
-from lmb_tracker.datasets.scenes import accuracy_scene
-from lmb_tracker.datasets.tracks_csv import from_tracks
 from lmb_tracker.evaluation import scoring
 from lmb_tracker.evaluation.metrics import ospa
 from lmb_tracker.filters import gibbs_sampler, refined_parallel_update
 from lmb_tracker.filters.variants import VARIANTS
 from lmb_tracker.kernels import gating
 from lmb_tracker.parameters.validation import flatten
+from lmb_tracker.recordings.tracks_csv import from_tracks
+from lmb_tracker.simulation.scenes import accuracy_scene
 
 SEEDS = range(200)
 CAP_SEEDS = range(50)

@@ -13,10 +13,10 @@ import numpy as np
 import report
 
 from lmb_tracker.cli.recording import play
-from lmb_tracker.datasets.tracks_csv import from_tracks, read_trajectories
 from lmb_tracker.evaluation import scoring
-from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.parameters.yaml_file import load_settings
+from lmb_tracker.recordings.tracks_csv import from_tracks, read_trajectories
+from lmb_tracker.tracking.tracks import Tracks
 
 CONFIG = Path(__file__).resolve().parent.parent / "config" / "autoferry.yaml"
 OPEN_WATER, CHANNEL = (2, 4, 6), (13, 17)

@@ -8,10 +8,10 @@ import numpy as np
 from rclpy.serialization import serialize_message
 from rig import Rig
 
-from lmb_tracker.datasets.robot_scene import header, transform_message
-from lmb_tracker.messages.cdr import stamp
+from lmb_tracker.messages.outputs.cdr import stamp
 from lmb_tracker.ros import topics
-from lmb_tracker.ros.filling import filled
+from lmb_tracker.ros.sources.filling import filled
+from lmb_tracker.simulation.robot_scene import header, transform_message
 
 TYPES = {
     "PoseArray": "geometry_msgs/msg/PoseArray",

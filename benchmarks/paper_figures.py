@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from tqdm import tqdm
 
 from lmb_tracker import Tracker, Tracks
-from lmb_tracker.datasets.scenes import Scene, accuracy_scene, speed_scene
-from lmb_tracker.datasets.tracks_csv import from_tracks
 from lmb_tracker.evaluation.metrics import hellinger_ospa, ospa
 from lmb_tracker.evaluation.plots import Picture
 from lmb_tracker.models.motion import Motion
 from lmb_tracker.parameters.validation import build_settings, flatten
+from lmb_tracker.recordings.tracks_csv import from_tracks
+from lmb_tracker.simulation.scenes import Scene, accuracy_scene, speed_scene
 
 VARIANTS = ("pu", "ga", "ic", "mgs", "rpu")
 SENSOR_COUNTS = (1, 2, 4, 6, 8, 10, 12, 14, 16)

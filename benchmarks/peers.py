@@ -7,9 +7,9 @@ import multisensor_lmb_filters_rs as rust
 import numpy as np
 
 from lmb_tracker import Tracker
-from lmb_tracker.datasets.scenes import Scene
 from lmb_tracker.models.motion import Motion
 from lmb_tracker.parameters.validation import build_settings, flatten
+from lmb_tracker.simulation.scenes import Scene
 
 Stepper = Callable[[float, dict[str, np.ndarray]], np.ndarray]
 _OBSERVATION = np.eye(2, 4)

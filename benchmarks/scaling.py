@@ -7,7 +7,7 @@ import numpy as np
 import peers
 import report
 
-from lmb_tracker.datasets.scenes import Scene, range_scene, speed_scene
+from lmb_tracker.simulation.scenes import Scene, range_scene, speed_scene
 
 TURNS = 7
 OBJECTS_A_SQUARE_KILOMETRE = 50

@@ -14,14 +14,14 @@ from std_srvs.srv import Trigger
 from tqdm import trange
 
 from lmb_tracker import Detections, Tracks
-from lmb_tracker.datasets.robot_scene import header
+from lmb_tracker.common.tally import USED
 from lmb_tracker.filters.variants import VARIANTS
-from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.replay import Replay
-from lmb_tracker.fusion.tally import USED
 from lmb_tracker.parameters.validation import build_settings
 from lmb_tracker.ros import topics
-from lmb_tracker.ros.filling import filled
+from lmb_tracker.ros.sources.filling import filled
+from lmb_tracker.sensing.reading import Reading
+from lmb_tracker.simulation.robot_scene import header
 
 CLOCK_JUMPS_EVERY = 100_000
 MOST_GROWTH_MB = 20.0

@@ -8,9 +8,9 @@ import numpy as np
 import peers
 import report
 
-from lmb_tracker.datasets.scenes import Scene, range_scene, speed_scene
 from lmb_tracker.evaluation.metrics import ospa
 from lmb_tracker.filters.variants import VARIANTS
+from lmb_tracker.simulation.scenes import Scene, range_scene, speed_scene
 
 SEEDS = range(3)
 STEPS = 50

@@ -6,11 +6,11 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 
 from lmb_tracker.common.errors import InputError, InputWarning
-from lmb_tracker.fusion.detections import Detections
-from lmb_tracker.fusion.tracker import Tracker
-from lmb_tracker.fusion.tracks import Tracks
-from lmb_tracker.messages.converter import Converter
+from lmb_tracker.messages.inputs.converter import Converter
 from lmb_tracker.models.measurement import MeasurementModel
+from lmb_tracker.sensing.detections import Detections
+from lmb_tracker.tracking.tracker import Tracker
+from lmb_tracker.tracking.tracks import Tracks
 
 __all__ = [
     "Converter",

@@ -12,11 +12,11 @@ import numpy as np
 import rclpy
 from ament_index_python.packages import get_package_prefix, get_package_share_directory
 
-from lmb_tracker.datasets.tracks_csv import Trajectories
 from lmb_tracker.evaluation.plots import Picture
 from lmb_tracker.evaluation.scoring import Truth, score
-from lmb_tracker.messages.inputs import seconds
+from lmb_tracker.messages.inputs.dispatch import seconds
 from lmb_tracker.msg import TrackArray
+from lmb_tracker.recordings.tracks_csv import Trajectories
 from lmb_tracker.ros.launch_plan import can_show_rviz
 
 SECONDS = 20.0

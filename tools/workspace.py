@@ -72,19 +72,19 @@ def install_packages() -> None:
     wanted = " ".join(f"-r {shlex.quote(str(TOOLS / name))}" for name in lists)
     run(f"python -m pip install --no-compile {wanted}" + " colcon-common-extensions" * HAS_ROS)
     if not HAS_ROS:
-        mend_wheel_paths()
+        fix_wheel_paths()
 
 
-def mend_wheel_paths() -> None:
+def fix_wheel_paths() -> None:
     """The wheels' CMake files name the include folders of the machine that built them."""
     query = "import numpy, sysconfig as s; print(numpy.get_include()); print(s.get_path('include'))"
     numpy, python = subprocess.check_output([PYTHON, "-c", query], text=True).splitlines()
     for path in VENV.glob("share/*/cmake/*.cmake"):
         text = path.read_text()
-        mended = re.sub(r'/[^";\s]*/numpy/_?core/include', lambda _: numpy, text)
-        mended = re.sub(r'/[^";\s]*/include/python3\.\d+', lambda _: python, mended)
-        if mended != text:
-            path.write_text(mended)
+        fixed = re.sub(r'/[^";\s]*/numpy/_?core/include', lambda _: numpy, text)
+        fixed = re.sub(r'/[^";\s]*/include/python3\.\d+', lambda _: python, fixed)
+        if fixed != text:
+            path.write_text(fixed)
 
 
 def colcon_build(source: Path, folder: Path, options: str = "") -> None:

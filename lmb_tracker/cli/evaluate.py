@@ -9,12 +9,12 @@ from dataclasses import asdict, replace
 from lmb_tracker.cli import recording
 from lmb_tracker.cli.recording import at_least
 from lmb_tracker.common.errors import InputError, InputWarning
-from lmb_tracker.datasets.tracks_csv import read_trajectories
 from lmb_tracker.evaluation import scoring
-from lmb_tracker.evaluation.sensor_estimates import estimate
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import BirthSettings, MotionSettings
+from lmb_tracker.recordings.tracks_csv import read_trajectories
+from lmb_tracker.tuning.sensor_estimates import estimate
 
 
 def add_arguments(parser: ArgumentParser) -> None:

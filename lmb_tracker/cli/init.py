@@ -13,7 +13,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from lmb_tracker.datasets import bag, starter, survey
+    from lmb_tracker.recordings import bag
+    from lmb_tracker.tuning import starter, survey
 
     if options.out and Path(options.out).is_file():
         raise InputError(f"{options.out}: exists, and may hold your edits; name a new file")

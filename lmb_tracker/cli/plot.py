@@ -7,9 +7,9 @@ import numpy as np
 
 from lmb_tracker.cli import recording
 from lmb_tracker.common.errors import InputError
-from lmb_tracker.datasets.tracks_csv import read_trajectories
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.models.scan import Scan
+from lmb_tracker.recordings.tracks_csv import read_trajectories
 
 if TYPE_CHECKING:
     from lmb_tracker.evaluation.plots import Sightings

@@ -10,13 +10,13 @@ from tqdm import tqdm
 
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.common.files import BAG_SUFFIXES
-from lmb_tracker.datasets.csv_recording import read_recording
+from lmb_tracker.common.tally import USED
 from lmb_tracker.fusion.replay import Replay
-from lmb_tracker.fusion.tally import USED
-from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.parameters.yaml_file import load_settings, parse_yaml
+from lmb_tracker.recordings.csv_recording import read_recording
+from lmb_tracker.tracking.tracks import Tracks
 
 
 def at_least(low: float, kind: type = float) -> Callable[[str], float]:
@@ -69,7 +69,7 @@ def play(
     """Replay a bag or a CSV file, and say what became of each sensor's scans."""
     replay = Replay(settings, publish)
     if Path(path).is_dir() or Path(path).suffix in BAG_SUFFIXES:
-        from lmb_tracker.datasets import bag, bag_recording
+        from lmb_tracker.recordings import bag, bag_recording
 
         if sort:
             raise InputError("--sort is for CSV; for a bag, raise max_delay")

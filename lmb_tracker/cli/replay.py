@@ -5,13 +5,13 @@ from pathlib import Path
 
 from lmb_tracker.cli import recording
 from lmb_tracker.common.errors import InputError
-from lmb_tracker.datasets.tracks_csv import tracks_writer
 from lmb_tracker.filters.prior import Models
-from lmb_tracker.fusion.tracks import Tracks
-from lmb_tracker.messages.drawing import Drawing
-from lmb_tracker.messages.outputs import detection_3d_array, track_array
+from lmb_tracker.messages.outputs.drawing import Drawing
+from lmb_tracker.messages.outputs.track_messages import detection_3d_array, track_array
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
+from lmb_tracker.recordings.tracks_csv import tracks_writer
+from lmb_tracker.tracking.tracks import Tracks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,7 +35,7 @@ def run(options: Namespace) -> None:
 
 
 def _to_bag(options: Namespace, settings: Settings) -> None:
-    from lmb_tracker.datasets import bag
+    from lmb_tracker.recordings import bag
 
     drawing = Drawing(Models(settings))
     types = {

@@ -9,9 +9,9 @@ import yaml
 
 from lmb_tracker.cli.recording import at_least
 from lmb_tracker.common.files import whole_or_nothing
-from lmb_tracker.datasets import robot_scene, scenes
-from lmb_tracker.datasets.detections_csv import write_detections
-from lmb_tracker.datasets.tracks_csv import Trajectories, write_truth
+from lmb_tracker.recordings.detections_csv import write_detections
+from lmb_tracker.recordings.tracks_csv import Trajectories, write_truth
+from lmb_tracker.simulation import robot_scene, scenes
 
 _ROBOT_START, _ROBOT_SECONDS = 1000.0, 30.0
 
@@ -47,7 +47,7 @@ def run(options: Namespace) -> None:
 
 
 def _robot(seed: int, folder: Path) -> None:
-    from lmb_tracker.datasets import bag, message_types
+    from lmb_tracker.recordings import bag, message_types
 
     events, truth = robot_scene.RobotScene(seed, _ROBOT_START).events(), []
     types = {"/" + topic.lstrip("/"): kind for topic, kind in robot_scene.TOPICS.items()}

@@ -1,1 +1,1 @@
-"""Metrics, sensor estimates and plots."""
+"""Metrics and plots."""

@@ -18,7 +18,7 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.colours import colours_of
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.common.files import whole_or_nothing
-from lmb_tracker.datasets.tracks_csv import Trajectories
+from lmb_tracker.recordings.tracks_csv import Trajectories
 
 _MOST_FRAMES = 150
 _MOST_MARKS = 50_000

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.datasets.tracks_csv import Trajectories
 from lmb_tracker.evaluation.metrics import gospa, nees, ospa
+from lmb_tracker.recordings.tracks_csv import Trajectories
 
 _SAME_TIME = 1e-4
 

@@ -1,23 +1,28 @@
 """AA-LMB: r = sum(omega_s r_s), and p = sum(omega_s r_s p_s) / r as one Gaussian."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import expit
 
 from lmb_tracker.filters import averaging
 from lmb_tracker.filters.density import Density
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.filters.updates import Assignment
 from lmb_tracker.kernels.reduction import condense
 from lmb_tracker.models.scan import Scan
 
 update = averaging.update
 
 
-def merge(prior: Prior, scans: list[Scan], updates: list[Update]) -> tuple[Density, list[Update]]:
+def merge(
+    prior: Prior, scans: list[Scan], updates: list[averaging.Posterior]
+) -> tuple[Density, Sequence[Assignment]]:
     weight = averaging.weights(prior, scans, updates)
-    log_odds = np.clip(prior.density.log_odds + [said["gain"] for said in updates], -300, 300)
+    log_odds = np.clip(prior.density.log_odds + [said.gain for said in updates], -300, 300)
     present = weight * expit(log_odds)
     existence, absence = present.sum(axis=0), (weight * expit(-log_odds)).sum(axis=0)
-    posteriors = np.stack([said["states"] for said in updates], axis=1)
+    posteriors = np.stack([said.states for said in updates], axis=1)
     *_, states = condense(
         np.arange(len(existence) + 1) * len(scans),
         (present / existence).T.ravel(),

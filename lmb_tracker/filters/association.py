@@ -3,7 +3,7 @@
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels.gating import gate
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import match_moments
@@ -15,7 +15,7 @@ class Association:
     """Pairs are grouped by track: track i owns pairs start[i] to start[i + 1]."""
 
     def __init__(self, prior: Prior, scan: Scan, clutter: Array | None = None) -> None:
-        density, experience = prior.density, prior.experience[scan.sensor]
+        density, history = prior.density, prior.history[scan.sensor]
         sensor, offset = prior.models.sensors[scan.sensor], prior.offset(scan)
         self._covariance = density.covariance
         self._values = scan.values
@@ -23,7 +23,7 @@ class Association:
         points, self._predicted, self._jacobian = sensor.linearise(density.mean, scan, offset)
         self._drift = sensor.motion.noise(-offset) if offset else None
         self._noise = sensor.noise(scan)
-        self._independence = experience.independence(sensor.settings.correlation_time)
+        self._independence = history.independence(sensor.settings.correlation_time)
 
         self.visibility = sensor.visibility(points, density.covariance, density.log_odds, scan)
         detectable, self.miss = sensor.detection_probability(len(density), self.visibility)
@@ -34,7 +34,7 @@ class Association:
             detectable,
             scan.values,
             self._noise,
-            sensor.clutter(scan, experience) if clutter is None else clutter,
+            sensor.clutter(scan, history) if clutter is None else clutter,
             sensor.angles,
             prior.models.settings.filter.gate,
         )
@@ -72,9 +72,6 @@ class Association:
         terms, _ = self.terms(self.start, self.detection)
         weight = self.likelihood * self.to_track
         return match_moments(self._covariance, self.start, terms, weight, self.miss)
-
-    def update(self, **arrays: Array) -> Update:
-        return {"match": self.match, "unexplained": self.unexplained, **arrays}
 
 
 def owners(start: Array) -> Array:

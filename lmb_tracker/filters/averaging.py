@@ -1,31 +1,43 @@
 """What the geometric and arithmetic averages share: each sensor's posterior, and its weight."""
 
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.association import Association
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.filters.updates import Update
 from lmb_tracker.models.scan import Scan
 
 
-def update(prior: Prior, scan: Scan) -> Update:
+@dataclass
+class Posterior(Update):
+    states: Array  # (n, d + d d): the weak marginal
+    visibility: Array  # (n)
+
+
+def update(prior: Prior, scan: Scan) -> Posterior:
     association = Association(prior, scan)
     seen = np.ones(len(prior.density)) if association.visibility is None else association.visibility
-    return association.update(
-        gain=association.gain, states=association.weak_marginal(), visibility=seen
+    return Posterior(
+        association.match,
+        association.unexplained,
+        association.gain,
+        association.weak_marginal(),
+        seen,
     )
 
 
-def weights(prior: Prior, scans: list[Scan], updates: list[Update]) -> Array:
+def weights(prior: Prior, scans: list[Scan], updates: list[Posterior]) -> Array:
     """omega (scans, n), summing to 1 for each track over the sensors that see it."""
     repeats = Counter(scan.sensor for scan in scans)
     sensors = prior.models.settings.sensors
     weight = np.array(
         [
             # Where no sensor sees a track, every posterior is the prior and any weights serve.
-            (said["visibility"] + 1e-12) * sensors[scan.sensor].weight / repeats[scan.sensor]
+            (said.visibility + 1e-12) * sensors[scan.sensor].weight / repeats[scan.sensor]
             for scan, said in zip(scans, updates, strict=True)
         ]
     )

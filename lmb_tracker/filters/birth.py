@@ -1,6 +1,7 @@
 """New tracks: at fixed sites, or from detections that no track explains."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import logit
@@ -8,9 +9,11 @@ from scipy.special import logit
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.iterated_corrector import correct
-from lmb_tracker.filters.prior import Models, Prior, Update
+from lmb_tracker.filters.prior import Models, Prior
+from lmb_tracker.filters.updates import Assignment
 from lmb_tracker.kernels.reduction import match_moments
 from lmb_tracker.kernels.terms import make_terms
+from lmb_tracker.models.attributes.base import Attributes, Matches
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.view import in_shadow
 
@@ -27,34 +30,34 @@ def at_sites(models: Models) -> Density:
 
 
 def from_detections(
-    prior: Prior, posterior: Density, scans: list[Scan], updates: list[Update]
-) -> tuple[Density, list[tuple[Scan, Array]]]:
-    """The newborn, and for each scan the detection that each of the first few of them took.
+    prior: Prior, posterior: Density, scans: list[Scan], assignments: Sequence[Assignment]
+) -> tuple[Density, Attributes]:
+    """The newborn, and their attributes.
 
     A scan first corrects those born of earlier scans, so sensors that see one newcomer yield one
     birth. Scans go in an order that their names do not affect.
     """
     newborn = Density.empty(prior.models.motion.size)
     confirmed = posterior.mean[posterior.log_odds > 0, : prior.models.motion.axes]
-    sightings = []
-    ordered = sorted(zip(scans, updates, strict=True), key=lambda both: _turn(both[0]))
-    for scan, update in ordered:
+    attributes = Attributes(0, prior.models.settings)
+    ordered = sorted(zip(scans, assignments, strict=True), key=lambda both: _turn(both[0]))
+    for scan, assignment in ordered:
         sensor = prior.models.sensors[scan.sensor]
         if not (sensor.model.gives_position and sensor.settings.starts_tracks):
             continue
-        free = update["unexplained"] > prior.models.settings.filter.prune_below
+        free = assignment.unexplained > prior.models.settings.filter.prune_below
         if not (free.any() or len(newborn)):
             continue
-        scan, unexplained = scan.take(free), update["unexplained"][free]
-        clutter = sensor.clutter(scan, prior.experience[scan.sensor])
-        period = prior.experience[scan.sensor].period or 1 / prior.models.settings.rate
+        scan, unexplained = scan.take(free), assignment.unexplained[free]
+        clutter = sensor.clutter(scan, prior.history[scan.sensor])
+        period = prior.history[scan.sensor].period or 1 / prior.models.settings.rate
         births = prior.models.settings.birth.rate * period * sensor.unit_clutter(scan)
         match = np.empty(0, np.intp)
         if len(newborn):
             newborn, said = correct(
-                prior.with_density(newborn), scan, (clutter + births) / unexplained
+                prior.with_density(newborn, attributes), scan, (clutter + births) / unexplained
             )
-            match, unexplained = said["match"], unexplained * said["unexplained"]
+            match, unexplained = said.match, unexplained * said.unexplained
         existence = np.minimum(unexplained * births / (births + clutter), _MOST_EXISTENCE)
         points = sensor.model.locate(scan.geometry)
         (born,) = np.nonzero(
@@ -63,8 +66,10 @@ def from_detections(
         )
         if len(born):
             newborn = newborn.joined(_placed(prior, scan.take(born), points[born], existence[born]))
-        sightings.append((scan, np.concatenate([match, born])))
-    return newborn, sightings
+            attributes = attributes.joined(Attributes(len(born), prior.models.settings))
+        if len(newborn):
+            attributes.update(Matches(scan, sensor, np.concatenate([match, born])))
+    return newborn, attributes
 
 
 def _turn(scan: Scan) -> tuple[float, float]:

@@ -4,13 +4,16 @@ A track's options are its hypotheses and, last, its absence. Tracks that share n
 independent, so each cluster is sampled apart.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters import hypotheses
 from lmb_tracker.filters.association import owners
 from lmb_tracker.filters.density import Density
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.filters.updates import Assignment, Update
 from lmb_tracker.kernels.gibbs import sample
 from lmb_tracker.models.scan import Scan
 
@@ -20,7 +23,7 @@ MOST_GAUSSIANS = 10
 _TINY = 1e-250
 
 
-def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, list[Update]]:
+def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, Sequence[Assignment]]:
     updates = [hypotheses.update(prior, scan) for scan in scans]
     table = hypotheses.Hypotheses(prior, updates, BEAM, DEPTH)
     n, detections = len(prior.density), table.first_detection[-1]
@@ -50,10 +53,10 @@ def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, li
     posterior = table.posterior(
         np.log(existence / absent), present / existence[track], MOST_GAUSSIANS
     )
-    return posterior, _verdicts(table, present, n)
+    return posterior, _assignments(table, present, n)
 
 
-def _verdicts(table: hypotheses.Hypotheses, probability: Array, n: int) -> list[Update]:
+def _assignments(table: hypotheses.Hypotheses, probability: Array, n: int) -> list[Assignment]:
     hypothesis, scan = np.nonzero(table.choice >= 0)
     pairs, rows = len(table.detection), len(table.pair_start) - 1
     of_pair = np.bincount(table.choice[hypothesis, scan], probability[hypothesis], pairs)

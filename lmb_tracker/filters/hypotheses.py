@@ -1,11 +1,14 @@
 """Each track's likeliest choices of one detection, or none, from every scan of a window."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.association import Association, starts
 from lmb_tracker.filters.density import Density, Mixture
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.filters.updates import Assignment, Update
 from lmb_tracker.kernels.clusters import clusters
 from lmb_tracker.kernels.expansion import expand
 from lmb_tracker.kernels.reduction import condense
@@ -15,11 +18,24 @@ from lmb_tracker.models.scan import Scan
 _NEAR = 0.5
 
 
-def update(prior: Prior, scan: Scan) -> Update:
+@dataclass
+class GatedPairs(Update):
     """Every gated pair as a term, with the message that its detection sent."""
+
+    start: Array  # (n + 1)
+    detection: Array  # (p)
+    terms: Array  # (p, k, d + 1)
+    log_scale: Array  # (p)
+    log_miss: Array  # (n)
+    messages: Array  # (p)
+
+
+def update(prior: Prior, scan: Scan) -> GatedPairs:
     association = Association(prior, scan)
     terms, fit = association.terms(association.start, association.detection)
-    return association.update(
+    return GatedPairs(
+        association.match,
+        association.unexplained,
         gain=association.gain,
         start=association.start,
         detection=association.detection,
@@ -37,22 +53,20 @@ class Hypotheses:
     s, or -1 for none. Its weight includes the message of each pair that it takes.
     """
 
-    def __init__(self, prior: Prior, updates: list[Update], beam: int, depth: float) -> None:
-        def joined(key: str) -> Array:
-            return np.concatenate([said[key] for said in updates])
-
+    def __init__(self, prior: Prior, updates: list[GatedPairs], beam: int, depth: float) -> None:
         self._prior = prior.density
-        pair_counts = np.diff([said["start"] for said in updates])
+        pair_counts = np.diff([said.start for said in updates])
         self.pair_start = starts(pair_counts.ravel())
-        self.first_detection = starts(np.array([len(said["unexplained"]) for said in updates]))
+        self.first_detection = starts(np.array([len(said.unexplained) for said in updates]))
         renumbering = np.repeat(self.first_detection[:-1], pair_counts.sum(axis=1))
-        self.detection = joined("detection") + renumbering
-        self._terms = _stacked([said["terms"] for said in updates])
-        self._log_scale, self._log_miss = joined("log_scale"), joined("log_miss")
+        self.detection = np.concatenate([said.detection for said in updates]) + renumbering
+        self._terms = _stacked([said.terms for said in updates])
+        self._log_scale = np.concatenate([said.log_scale for said in updates])
+        self._log_miss = np.concatenate([said.log_miss for said in updates])
         # The beam meets the most telling scan first, which also hides the sensors' order from it.
-        self._order = np.argsort(-np.array([said["gain"] for said in updates]).T, axis=1).copy()
+        self._order = np.argsort(-np.array([said.gain for said in updates]).T, axis=1).copy()
         self._beam, self._depth = beam, depth
-        self.search(joined("messages"))
+        self.search(np.concatenate([said.messages for said in updates]))
 
     def search(self, messages: Array) -> None:
         """List the hypotheses that are heaviest under these messages."""
@@ -83,12 +97,12 @@ class Hypotheses:
         states[:, :d] -= np.repeat(whole[:, :d], count, axis=0)
         return self._prior.updated(log_odds, whole, Mixture(count, share, states))
 
-    def by_scan(self, match: Array, unexplained: Array) -> list[Update]:
+    def by_scan(self, match: Array, unexplained: Array) -> list[Assignment]:
         """Split matches (scans, n) and unexplained detections back into their scans."""
         first = self.first_detection
         match = np.where(match >= 0, match - first[:-1, None], -1)
         return [
-            {"match": own, "unexplained": unexplained[first[scan] : first[scan + 1]]}
+            Assignment(own, unexplained[first[scan] : first[scan + 1]])
             for scan, own in enumerate(match)
         ]
 

@@ -6,22 +6,38 @@ Each p_s is its heaviest component, so p_s / p+ is one measurement's likelihood,
 and nothing is divided.
 """
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.association import Association
 from lmb_tracker.filters.density import Density, centred_states
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.filters.updates import Assignment, Update
 from lmb_tracker.kernels.products import multiply
 from lmb_tracker.models.scan import Scan
 
 
-def update(prior: Prior, scan: Scan) -> Update:
+@dataclass
+class HeaviestTerms(Update):
+    start: Array  # (n + 1): a track has one term, or none if a miss is heaviest
+    terms: Array
+    fit: Array
+
+
+def update(prior: Prior, scan: Scan) -> HeaviestTerms:
     association = Association(prior, scan)
     start, detection = association.heaviest
     terms, fit = association.terms(start, detection)
-    return association.update(gain=association.gain, start=start, terms=terms, fit=fit)
+    return HeaviestTerms(
+        association.match, association.unexplained, association.gain, start, terms, fit
+    )
 
 
-def merge(prior: Prior, scans: list[Scan], updates: list[Update]) -> tuple[Density, list[Update]]:
+def merge(
+    prior: Prior, scans: list[Scan], updates: list[HeaviestTerms]
+) -> tuple[Density, Sequence[Assignment]]:
     states, log_odds = centred_states(prior.density.covariance), prior.density.log_odds.copy()
     for said in updates:
-        multiply(states, log_odds, said["gain"], said["start"], said["terms"], said["fit"])
+        multiply(states, log_odds, said.gain, said.start, said.terms, said.fit)
     return prior.density.updated(log_odds, states), updates

@@ -6,18 +6,14 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.density import Density
-from lmb_tracker.models.experience import Experience
+from lmb_tracker.models.attributes.base import Attributes
+from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.motion import motion_model
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.parameters.table import Settings
 
 SAME_TIME = 1e-6
-
-Update = dict[str, Array]
-"""What a scan says of a prior. Each variant adds its own arrays to these two:
-`match` (n), the detection that a track took or -1, and `unexplained` (m), the probability that no
-track explains a detection."""
 
 
 class Models:
@@ -32,14 +28,15 @@ class Prior:
     time: float
     density: Density
     models: Models
-    experience: dict[str, Experience]
+    history: dict[str, SensorHistory]
+    attributes: Attributes
     absence: Array = field(init=False)  # (1 - r) / r
 
     def __post_init__(self) -> None:
         self.absence = np.exp(-self.density.log_odds)
 
-    def with_density(self, density: Density) -> "Prior":
-        return Prior(self.time, density, self.models, self.experience)
+    def with_density(self, density: Density, attributes: Attributes | None = None) -> "Prior":
+        return Prior(self.time, density, self.models, self.history, attributes or self.attributes)
 
     def offset(self, scan: Scan) -> float:
         offset = scan.time - self.time

@@ -5,11 +5,14 @@ other scans, that table is a scan's likelihood against the prior as the others h
 This is belief propagation on the multi-sensor association graph.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lmb_tracker.filters import hypotheses
 from lmb_tracker.filters.density import Density
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.filters.updates import Assignment
 from lmb_tracker.kernels.refinement import refine
 from lmb_tracker.models.scan import Scan
 
@@ -22,7 +25,9 @@ MOST_GAUSSIANS = 4
 update = hypotheses.update
 
 
-def merge(prior: Prior, scans: list[Scan], updates: list[Update]) -> tuple[Density, list[Update]]:
+def merge(
+    prior: Prior, scans: list[Scan], updates: list[hypotheses.GatedPairs]
+) -> tuple[Density, Sequence[Assignment]]:
     table = hypotheses.Hypotheses(prior, updates, BEAM, DEPTH)
     for search in range(1, MOST_SEARCHES + 1):
         strength = prior.density.log_odds + np.maximum.reduceat(table.log_weight, table.start[:-1])

@@ -1,7 +1,7 @@
 """The multi-sensor filters by name."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from lmb_tracker.filters import (
     arithmetic_average,
@@ -12,15 +12,16 @@ from lmb_tracker.filters import (
     refined_parallel_update,
 )
 from lmb_tracker.filters.density import Density
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.filters.updates import Assignment, Update
 from lmb_tracker.models.scan import Scan
 
 
 class Variant(NamedTuple):
     update: Callable[[Prior, Scan], Update] | None
     """A sensor's share of the work, or None where all of it falls to the merger."""
-    merge: Callable[[Prior, list[Scan], list[Update]], tuple[Density, list[Update]]]
-    """The posterior, and each scan's final `match` and `unexplained`."""
+    merge: Callable[[Prior, list[Scan], list[Any]], tuple[Density, Sequence[Assignment]]]
+    """From the updates that `update` makes: the posterior, and each scan's final assignment."""
 
 
 VARIANTS = {

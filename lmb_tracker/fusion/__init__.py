@@ -1,1 +1,1 @@
-"""From detections in time and space to tracks: frames, windows and the `Tracker`."""
+"""Which scan joins which window, and who updates it."""

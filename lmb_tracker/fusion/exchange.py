@@ -5,14 +5,15 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.filters.updates import Update
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.parameters.validation import all_values
 
 
 @dataclass
-class Bulletin:
+class SharedPrior:
     """From the merger: the open window's prior."""
 
     token: str  # no other prior, of this or any merger, has it

@@ -1,13 +1,13 @@
 """Windows and the recursion together: scans and updates in, tracks out."""
 
-from lmb_tracker.filters.prior import Prior, Update
+from lmb_tracker.filters.prior import Prior
 from lmb_tracker.fusion.agreement import Agreement
-from lmb_tracker.fusion.recursion import Recursion
-from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.fusion.windows import Windows
-from lmb_tracker.fusion.workers import Workers
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
+from lmb_tracker.tracking.recursion import Recursion
+from lmb_tracker.tracking.tracks import Tracks
+from lmb_tracker.tracking.workers import Workers
 
 
 class Merger:
@@ -44,14 +44,14 @@ class Merger:
         prior, entries = self.prior, self.windows.open_entries()
         scans = [entry.scan for entry in entries]
         made = iter(self._workers.updates(prior, [e.scan for e in entries if e.update is None]))
-        updates: list[Update] = [next(made) if e.update is None else e.update for e in entries]
+        updates = [next(made) if e.update is None else e.update for e in entries]
         tracks = self.recursion.close(prior, scans, updates)
         for entry in entries:
             self.windows.tallies[entry.scan.sensor].count(
-                "updates made by the sensor", bool(entry.update)
+                "updates made by the sensor", entry.update is not None
             )
-        for scan, verdict in zip(scans, self.recursion.verdicts, strict=True):
-            self.agreement[scan.sensor].observe(prior, scan, verdict["match"])
+        for scan, assignment in zip(scans, self.recursion.assignments, strict=True):
+            self.agreement[scan.sensor].observe(prior, scan, assignment.match)
         self.windows.advance()
         self._open()
         return tracks, scans

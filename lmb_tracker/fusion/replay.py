@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from lmb_tracker.fusion.frames import FrameHistory
-from lmb_tracker.fusion.intake import Intake
+from lmb_tracker.common.tally import Tally
 from lmb_tracker.fusion.merger import Merger
-from lmb_tracker.fusion.reading import Reading
-from lmb_tracker.fusion.tally import Tally
-from lmb_tracker.fusion.tracks import Tracks
 from lmb_tracker.fusion.windows import Entry
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
+from lmb_tracker.sensing.frames import FrameHistory
+from lmb_tracker.sensing.intake import Intake
+from lmb_tracker.sensing.reading import Reading
+from lmb_tracker.tracking.tracks import Tracks
 
 # A longer gap in a recording is jumped, not filled with empty windows.
 _LONGEST_GAP = 60.0

@@ -4,20 +4,20 @@ import secrets
 import time
 from collections.abc import Callable
 
-from lmb_tracker.filters.prior import Update
+from lmb_tracker.filters.updates import Update
 from lmb_tracker.filters.variants import variant_of
-from lmb_tracker.fusion.exchange import Bulletin, Report
-from lmb_tracker.fusion.intake import Intake
+from lmb_tracker.fusion.exchange import Report, SharedPrior
 from lmb_tracker.fusion.windows import belongs_by
-from lmb_tracker.fusion.workers import update_of
 from lmb_tracker.models.scan import Scan
+from lmb_tracker.sensing.intake import Intake
+from lmb_tracker.tracking.workers import update_of
 
 
 class SensorSide:
-    """`bulletin` may be set from any thread; the rest is for one thread at a time."""
+    """`shared_prior` may be set from any thread; the rest is for one thread at a time."""
 
     def __init__(self, intake: Intake, send: Callable[[Report], None]) -> None:
-        self.bulletin: Bulletin | None = None
+        self.shared_prior: SharedPrior | None = None
         self.update_seconds = 0.0
         self._intake, self._send = intake, send
         self._serial = secrets.randbits(40)  # A restarted process must not repeat one.
@@ -26,10 +26,12 @@ class SensorSide:
 
     def can_update(self) -> bool:
         """Whether a scan that waited now has its prior."""
-        bulletin = self.bulletin
+        shared_prior = self.shared_prior
         return bool(
-            bulletin
-            and any(belongs_by(scan, bulletin.prior.time) for scan in list(self._pending.values()))
+            shared_prior
+            and any(
+                belongs_by(scan, shared_prior.prior.time) for scan in list(self._pending.values())
+            )
         )
 
     def serve(self, scans: list[Scan]) -> None:
@@ -39,23 +41,27 @@ class SensorSide:
             self._serial += 1
             self._pending[self._serial] = scan
         for serial, scan in list(self._pending.items()):
-            bulletin = self.bulletin
+            shared_prior = self.shared_prior
             report = Report(scan.sensor, serial, scan if serial > self._announced else None)
             self._announced = max(serial, self._announced)
-            if bulletin and belongs_by(scan, bulletin.prior.time):
+            if shared_prior and belongs_by(scan, shared_prior.prior.time):
                 del self._pending[serial]
-                report.token, report.update = bulletin.token, self._update(bulletin, scan)
-            elif bulletin and variant_of(bulletin.prior).update and len(self._pending) <= most:
+                report.token, report.update = shared_prior.token, self._update(shared_prior, scan)
+            elif (
+                shared_prior
+                and variant_of(shared_prior.prior).update
+                and len(self._pending) <= most
+            ):
                 report.is_promised = True
             else:
                 del self._pending[serial]
             if report.scan is not None or report.token:
                 self._send(report)
 
-    def _update(self, bulletin: Bulletin, scan: Scan) -> Update | None:
+    def _update(self, shared_prior: SharedPrior, scan: Scan) -> Update | None:
         started = time.perf_counter()
         try:
-            update = update_of(bulletin.prior, scan)
+            update = update_of(shared_prior.prior, scan)
         except Exception as error:
             self._intake.tally.count("updates failed", advice=f"an update failed: {error!r}")
             return None

@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from lmb_tracker.filters.prior import SAME_TIME, Update
-from lmb_tracker.fusion.cadence import Cadence
-from lmb_tracker.fusion.tally import SCANS_DROPPED, USED, Tally
+from lmb_tracker.common.tally import SCANS_DROPPED, USED, Tally
+from lmb_tracker.filters.prior import SAME_TIME
+from lmb_tracker.filters.updates import Update
+from lmb_tracker.fusion.scan_period import ScanPeriod
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
@@ -35,7 +36,7 @@ class Windows:
         for name, entries in self.waiting.items():
             self.tallies[name].drop_scans("reset", number=len(entries))
             entries.clear()
-        self._cadence = {name: Cadence(now) for name in self.waiting}
+        self._periods = {name: ScanPeriod(now) for name in self.waiting}
         self._index = self._first_open_at(now)
 
     def _first_open_at(self, now: float) -> int:
@@ -59,7 +60,7 @@ class Windows:
             return tally.drop_scans("too old", advice)
         if belongs_by(scan, self.start):
             tally.count("scans late")
-        self._cadence[scan.sensor].add(scan.time, now, self.start)
+        self._periods[scan.sensor].add(scan.time, now, self.start)
         entries.append(entry)
         if len(entries) > settings.limits.queue:
             entries.pop(0)
@@ -80,9 +81,9 @@ class Windows:
             return True
         if now <= start or any(
             settings.sensors[name].enabled
-            and not cadence.is_silent(now, settings.max_age)
-            and cadence.has_room(start, end)
-            for name, cadence in self._cadence.items()
+            and not period.is_silent(now, settings.max_age)
+            and period.has_room(start, end)
+            for name, period in self._periods.items()
         ):
             return False
         return now > end or bool(self.open_entries())

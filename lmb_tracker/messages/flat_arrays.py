@@ -1,4 +1,4 @@
-"""Bulletins, reports and statuses as the fields of FlatArrays: JSON, reals and integers."""
+"""Priors, reports and statuses as the fields of FlatArrays: JSON, reals and integers."""
 
 import json
 import math
@@ -9,13 +9,15 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
+from lmb_tracker.filters import updates
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Models, Prior
-from lmb_tracker.fusion.exchange import Bulletin, Report, Status
-from lmb_tracker.models.experience import Experience
+from lmb_tracker.fusion.exchange import Report, SharedPrior, Status
+from lmb_tracker.models.attributes import base
+from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.scan import Pose, Scan
 
-VERSION = 1
+VERSION = 2
 _TYPES = {"f": float, "i": np.intp, "b": bool}
 
 
@@ -67,42 +69,47 @@ def _fields(record: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def bulletin_tree(bulletin: Bulletin) -> dict[str, Any]:
-    prior, density = bulletin.prior, bulletin.prior.density
+def shared_prior_tree(shared_prior: SharedPrior) -> dict[str, Any]:
+    prior, density = shared_prior.prior, shared_prior.prior.density
     return {
-        "token": bulletin.token,
+        "token": shared_prior.token,
         "time": prior.time,
         "density": [density.log_odds, density.mean, density.covariance],
-        "experience": [_experience_tree(own) for own in prior.experience.values()],
+        "history": [_history_tree(own) for own in prior.history.values()],
+        "attributes": {type(one).__name__: vars(one) for one in prior.attributes if one.is_shared},
     }
 
 
-def _experience_tree(own: Experience) -> list[Any]:
+def _history_tree(own: SensorHistory) -> list[Any]:
     """All that an update reads of it."""
     if not len(own.clutter_weights):
         return [own.period]
     return [own.period, own.clutter_points, own.clutter_weights, own.scans_remembered]
 
 
-def bulletin_from(tree: dict[str, Any], models: Models) -> Bulletin:
-    experience = {
-        name: Experience(-math.inf, *own)
-        for name, own in zip(models.sensors, tree["experience"], strict=True)
+def shared_prior_from(tree: dict[str, Any], models: Models) -> SharedPrior:
+    history = {
+        name: SensorHistory(-math.inf, *own)
+        for name, own in zip(models.sensors, tree["history"], strict=True)
     }
-    return Bulletin(
-        tree["token"], Prior(tree["time"], Density(*tree["density"]), models, experience)
-    )
+    density = Density(*tree["density"])
+    held = [base.KINDS[kind](**arrays) for kind, arrays in tree["attributes"].items()]
+    attributes = base.Attributes(len(density), models.settings, held)
+    return SharedPrior(tree["token"], Prior(tree["time"], density, models, history, attributes))
 
 
 def report_tree(report: Report) -> dict[str, Any]:
     scan = {} if report.scan is None else {"scan": _fields(report.scan)}
-    return {"report": _fields(report) | scan}
+    update = {} if (own := report.update) is None else {"update": vars(own)}
+    return {"report": _fields(report) | scan | update, "kind": type(own).__name__}
 
 
 def report_from(tree: dict[str, Any]) -> Report:
     values = tree["report"]
     if scan := values.get("scan"):
         values["scan"] = Scan(**{**scan, "time": float(scan["time"]), "pose": Pose(*scan["pose"])})
+    if update := values.get("update"):
+        values["update"] = updates.KINDS[tree["kind"]](**update)
     return Report(**values)
 
 

@@ -6,7 +6,7 @@ from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.common.plugins import choose
 from lmb_tracker.kernels.gating import gate
-from lmb_tracker.models.experience import Experience
+from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.measurement import MODELS, MeasurementModel, range_rate
 from lmb_tracker.models.motion import Motion
 from lmb_tracker.models.scan import Scan
@@ -23,7 +23,7 @@ _LEAST_MISS = 1e-9
 class Sensor:
     def __init__(self, name: str, settings: Settings, motion: Motion) -> None:
         self.settings = own = settings.sensors[name]
-        self.motion = motion
+        self.motion, self.number = motion, list(settings.sensors).index(name)
         kind = choose(f"sensors.{name}.model", own.model, MODELS)
         if not (isinstance(kind, type) and issubclass(kind, MeasurementModel)):
             raise ParameterError.wrong(
@@ -108,26 +108,26 @@ class Sensor:
             density = density * self.settings.field_of_view / opening(scan.frustum)
         return density / self._doppler_span if scan.has_doppler else density
 
-    def clutter(self, scan: Scan, experience: Experience) -> Array:
+    def clutter(self, scan: Scan, history: SensorHistory) -> Array:
         """kappa (m)."""
         density = np.empty(len(scan.values))
         density[:] = self._clutter_per_scan * self.unit_clutter(scan)
-        if self.settings.clutter_memory and len(experience.clutter_weights):
-            density += self._learned_clutter(scan, experience)
+        if self.settings.clutter_memory and len(history.clutter_weights):
+            density += self._learned_clutter(scan, history)
         if self.settings.weigh_by_score and scan.score is not None:
             score = np.clip(scan.score, 0.01, 0.99)
             density *= (1 - score) / score
         return density
 
-    def _learned_clutter(self, scan: Scan, experience: Experience) -> Array:
+    def _learned_clutter(self, scan: Scan, history: SensorHistory) -> Array:
         """A kernel estimate from remembered clutter, with the sensor's noise as its bandwidth."""
-        remembered = scan.pose.to_sensor(experience.clutter_points)
+        remembered = scan.pose.to_sensor(history.clutter_points)
         values, count, k = np.ascontiguousarray(scan.geometry), len(remembered), self.quantities
         _, detection, density = gate(
             np.zeros((count, 1, 1)),
             np.ascontiguousarray(self.model.measure(remembered)),
             np.zeros((1, k, 1)),
-            experience.clutter_weights / experience.scans_remembered,
+            history.clutter_weights / history.scans_remembered,
             values,
             np.ascontiguousarray(self.model.noise(values)),
             np.full(len(values), self._doppler_span if scan.has_doppler else 1.0),

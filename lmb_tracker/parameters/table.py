@@ -239,7 +239,7 @@ class SensorSettings:
     )
     static_speed: float = parameter(
         0.0,
-        "Returns whose range rate over the ground is less are dropped as the fixed world.",
+        "Returns whose range rate over the ground is less are dropped as static clutter.",
         "m/s",
         0,
         1e3,

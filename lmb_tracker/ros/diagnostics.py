@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from lmb_tracker.fusion.tally import Tally
+from lmb_tracker.common.tally import Tally
 from lmb_tracker.ros import topics
 
 _FAULT_LASTS = 5.0

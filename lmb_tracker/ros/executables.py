@@ -8,20 +8,20 @@ from rclpy.node import Node
 
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.fusion.exchange import Status
-from lmb_tracker.fusion.workers import thread_count
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.ros import process as processes
+from lmb_tracker.ros.clock_and_frames import ClockAndFrames
 from lmb_tracker.ros.diagnostics import Diagnostics
 from lmb_tracker.ros.executor import QuietExecutor
 from lmb_tracker.ros.health import sensor_finding
 from lmb_tracker.ros.links import RemoteMerger, RemoteSensors
 from lmb_tracker.ros.merger_node import MergerNode
-from lmb_tracker.ros.player import player
 from lmb_tracker.ros.process import Process
 from lmb_tracker.ros.sensor_node import SensorNode
-from lmb_tracker.ros.simulator import simulator
-from lmb_tracker.ros.surroundings import Surroundings
+from lmb_tracker.ros.sources.player import player
+from lmb_tracker.ros.sources.simulator import simulator
+from lmb_tracker.tracking.workers import thread_count
 
 
 def executor_for(settings: Settings) -> Any:
@@ -31,11 +31,11 @@ def executor_for(settings: Settings) -> Any:
 
 def _merging(
     process: Process, name: str, settings: Settings
-) -> tuple[Node, Surroundings, MergerNode]:
+) -> tuple[Node, ClockAndFrames, MergerNode]:
     # An undeclared parameter must reach our check, which names the nearest right one.
     node = process.node(name, allow_undeclared_parameters=True)
-    surroundings = Surroundings(node, settings)
-    return node, surroundings, MergerNode(node, settings, surroundings)
+    clock_and_frames = ClockAndFrames(node, settings)
+    return node, clock_and_frames, MergerNode(node, settings, clock_and_frames)
 
 
 def _run_merger(
@@ -50,7 +50,7 @@ def _run_merger(
 
 def tracker(process: Process) -> None:
     settings = process.arguments.settings()
-    node, surroundings, merger = _merging(process, "tracker", settings)
+    node, clock_and_frames, merger = _merging(process, "tracker", settings)
     nodes = [node]
     for name in settings.sensors:
         # They read the merger's clock and parameters, and keep their names if it is renamed.
@@ -60,7 +60,7 @@ def tracker(process: Process) -> None:
                 f"sensor_{name}", has_clock=False, cli_args=own_name, start_parameter_services=False
             )
         )
-        SensorNode(nodes[-1], name, settings, surroundings, merger)
+        SensorNode(nodes[-1], name, settings, clock_and_frames, merger)
     _run_merger(process, merger, settings, nodes)
 
 
@@ -84,7 +84,7 @@ def sensor(process: Process) -> None:
         if link.problem():  # The merger cannot speak for it.
             diagnostics.publish([sensor_finding(node, status, settings.sensors[name].topic)])
 
-    SensorNode(node, name, settings, Surroundings(node, settings), link).on_status = on_status
+    SensorNode(node, name, settings, ClockAndFrames(node, settings), link).on_status = on_status
     process.spin(executor_for(settings), [node])
 
 

@@ -6,13 +6,13 @@ import time
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.prior import SAME_TIME
 from lmb_tracker.fusion.exchange import Status
 from lmb_tracker.fusion.merger import Merger
-from lmb_tracker.fusion.tally import Tally
 from lmb_tracker.kernels import COMPILED
+from lmb_tracker.ros.clock_and_frames import ClockAndFrames
 from lmb_tracker.ros.diagnostics import Diagnostics, Finding
-from lmb_tracker.ros.surroundings import Surroundings
 
 _LOST_AFTER = 4.0
 
@@ -27,9 +27,14 @@ def sensor_finding(node: Node, status: Status, topic: str) -> Finding:
 
 class Health:
     def __init__(
-        self, node: Node, merger: Merger, surroundings: Surroundings, lock: threading.Lock
+        self, node: Node, merger: Merger, clock_and_frames: ClockAndFrames, lock: threading.Lock
     ) -> None:
-        self._node, self._merger, self._surroundings, self._lock = node, merger, surroundings, lock
+        self._node, self._merger, self._clock_and_frames, self._lock = (
+            node,
+            merger,
+            clock_and_frames,
+            lock,
+        )
         self._diagnostics = Diagnostics(node)
         self._started = self._reported = time.monotonic()
         self._statuses = {
@@ -81,7 +86,7 @@ class Health:
         }
         self._windows, self._reported = 0, now
         finding = Finding("merger", self._node.resolve_topic_name("tracks"), figures, tally)
-        if not self._surroundings.now() and now - self._started > _LOST_AFTER / 2:
+        if not self._clock_and_frames.now() and now - self._started > _LOST_AFTER / 2:
             finding.problem = "use_sim_time is true, but nothing publishes /clock"
         if not COMPILED:
             finding.warnings["uncompiled"] = "the kernels are not compiled; build with colcon"

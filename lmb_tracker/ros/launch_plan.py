@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from lmb_tracker.common.errors import ParameterError
-from lmb_tracker.fusion.recursion import Recursion
-from lmb_tracker.messages.inputs import converter_for
+from lmb_tracker.messages.inputs.dispatch import converter_for
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.yaml_file import load_settings, read_parameters
+from lmb_tracker.tracking.recursion import Recursion
 
 ARGUMENTS = {
     "config": ("", "Parameter file. Giving one turns the simulator off."),

@@ -1,4 +1,4 @@
-"""How bulletins and reports travel: by a call in one process, or over DDS between several."""
+"""How priors and reports travel: by a call in one process, or over DDS between several."""
 
 import time
 from collections.abc import Callable
@@ -8,10 +8,10 @@ import numpy as np
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
 
+from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.fusion import exchange
-from lmb_tracker.fusion.exchange import Bulletin, Report, Status
-from lmb_tracker.fusion.tally import Tally
+from lmb_tracker.fusion.exchange import Report, SharedPrior, Status
 from lmb_tracker.messages import flat_arrays
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.parameters.validation import changed
@@ -31,7 +31,7 @@ class Inbox(Protocol):
 class Uplink(Inbox, Protocol):
     """The merger, as a sensor sees it."""
 
-    def listen(self, listener: Callable[[Bulletin], None]) -> None: ...
+    def listen(self, listener: Callable[[SharedPrior], None]) -> None: ...
     def problem(self) -> str: ...
 
 
@@ -57,18 +57,18 @@ class RemoteMerger:
         self._models, self._changes = Models(settings), dict[str, Any]()
         self._heard, self._fault = time.monotonic(), ""
 
-    def listen(self, listener: Callable[[Bulletin], None]) -> None:
+    def listen(self, listener: Callable[[SharedPrior], None]) -> None:
         def on_message(message: Any) -> None:
             self._heard = time.monotonic()
             try:
-                if bulletin := self._bulletin(_tree(message)):
-                    listener(bulletin)
+                if shared_prior := self._shared_prior(_tree(message)):
+                    listener(shared_prior)
             except Exception as error:
                 self._fault = f"a prior on {PRIORS} could not be read: {error!r}"
 
         topics.subscription(self._node, _TYPE, PRIORS, on_message, _PRIOR_QOS)
 
-    def _bulletin(self, tree: dict[str, Any]) -> Bulletin | None:
+    def _shared_prior(self, tree: dict[str, Any]) -> SharedPrior | None:
         if tree["digest"] != self._digest:
             self._fault = (
                 "its configuration differs from the merger's, so its scans are not used; start "
@@ -79,7 +79,7 @@ class RemoteMerger:
             self._models = Models(changed(self._settings, tree["changes"]))
             self._changes = tree["changes"]
         self._fault = ""
-        return flat_arrays.bulletin_from(tree, self._models)
+        return flat_arrays.shared_prior_from(tree, self._models)
 
     def problem(self) -> str:
         if time.monotonic() - self._heard > _MERGER_LOST_AFTER + 2 / self._settings.rate:
@@ -107,8 +107,8 @@ class RemoteSensors:
         group = MutuallyExclusiveCallbackGroup()
         topics.subscription(node, _TYPE, UPDATES, self._on_message, _UPDATE_QOS, group)
 
-    def send(self, bulletin: Bulletin) -> None:
-        if (settings := bulletin.prior.models.settings) is not self._settings:
+    def send(self, shared_prior: SharedPrior) -> None:
+        if (settings := shared_prior.prior.models.settings) is not self._settings:
             self._settings, now = settings, exchange.shared_values(settings)
             self._changes = {
                 key: value for key, value in now.items() if value != self._at_start[key]
@@ -116,7 +116,7 @@ class RemoteSensors:
         tree = {
             "digest": self._digest,
             "changes": self._changes,
-            **flat_arrays.bulletin_tree(bulletin),
+            **flat_arrays.shared_prior_tree(shared_prior),
         }
         _publish(self._publisher, tree)
 

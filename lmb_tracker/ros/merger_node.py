@@ -8,15 +8,15 @@ from collections.abc import Callable
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from lmb_tracker.fusion.exchange import Bulletin, Report, Status
+from lmb_tracker.fusion.exchange import Report, SharedPrior, Status
 from lmb_tracker.fusion.merger import Merger
-from lmb_tracker.fusion.recursion import Recursion
 from lmb_tracker.fusion.windows import Entry
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.ros import live_parameters
+from lmb_tracker.ros.clock_and_frames import ClockAndFrames
 from lmb_tracker.ros.health import Health
 from lmb_tracker.ros.outputs import Outputs
-from lmb_tracker.ros.surroundings import Surroundings
+from lmb_tracker.tracking.recursion import Recursion
 
 # How long a due window waits for a promised update before the merger makes it itself.
 _PATIENCE = 0.05
@@ -29,15 +29,15 @@ _LONGEST_TURN = 0.05
 class MergerNode:
     """Whichever thread brings a window's last update closes it; `keep_time` meets deadlines."""
 
-    def __init__(self, node: Node, settings: Settings, surroundings: Surroundings) -> None:
-        self._surroundings = surroundings
+    def __init__(self, node: Node, settings: Settings, clock_and_frames: ClockAndFrames) -> None:
+        self._clock_and_frames = clock_and_frames
         self._merger = Merger(settings)
         self.tally = self._merger.recursion.tally
         self._outputs = Outputs(node, self._merger.prior.models)
         self._lock = threading.Lock()
         self._alarm = threading.Event()
-        self._health = Health(node, self._merger, surroundings, self._lock)
-        self._listeners: list[Callable[[Bulletin], None]] = []
+        self._health = Health(node, self._merger, clock_and_frames, self._lock)
+        self._listeners: list[Callable[[SharedPrior], None]] = []
         self._run, self._serial, self._token = secrets.token_hex(6), 0, ""
         self._jumps = -1  # Unequal to the clock's, so that the first tick starts the windows.
         self._patient_until: float | None = None
@@ -45,7 +45,7 @@ class MergerNode:
         node.create_service(Trigger, "reset", self._on_reset)
         live_parameters.declare(node, settings, self._configure)
 
-    def listen(self, listener: Callable[[Bulletin], None]) -> None:
+    def listen(self, listener: Callable[[SharedPrior], None]) -> None:
         self._listeners.append(listener)
 
     def problem(self) -> str:
@@ -82,10 +82,10 @@ class MergerNode:
 
     def _now(self) -> float:
         """The time, having dealt with any jump in it."""
-        now = self._surroundings.now()
-        if self._jumps != self._surroundings.jumps and now:
+        now = self._clock_and_frames.now()
+        if self._jumps != self._clock_and_frames.jumps and now:
             self.tally.count("resets, as the clock went back", self._jumps >= 0)
-            self._jumps = self._surroundings.jumps
+            self._jumps = self._clock_and_frames.jumps
             self._restart(now)
         elif now and self._merger.catch_up(now):
             self._announce()
@@ -103,7 +103,7 @@ class MergerNode:
                 if moment < self._patient_until:
                     return self._patient_until - moment
             self._close(now)
-        longest = _SIMULATED_CLOCK_POLL if self._surroundings.is_simulated else _LONGEST_SLEEP
+        longest = _SIMULATED_CLOCK_POLL if self._clock_and_frames.is_simulated else _LONGEST_SLEEP
         return max(min(windows.next_deadline(now) - now, longest), 1e-4) if now else longest
 
     def _close(self, now: float) -> None:
@@ -114,7 +114,7 @@ class MergerNode:
             self.tally.count("resets, as the filter failed", advice=f"the filter failed: {error!r}")
             return self._restart(now)
         delay = now - tracks.time
-        tracks = self._outputs.publish(tracks, models, self._surroundings.now())
+        tracks = self._outputs.publish(tracks, models, self._clock_and_frames.now())
         self._announce()
         self._health.note_window(len(tracks), delay, time.perf_counter() - started)
         return self._outputs.draw(tracks, scans)
@@ -122,9 +122,9 @@ class MergerNode:
     def _announce(self) -> None:
         self._serial += 1
         self._token, self._patient_until = f"{self._run}-{self._serial}", None
-        bulletin = Bulletin(self._token, self._merger.prior)
+        shared_prior = SharedPrior(self._token, self._merger.prior)
         for listener in self._listeners:
-            listener(bulletin)
+            listener(shared_prior)
 
     def _restart(self, now: float) -> None:
         self._merger.restart(now)

@@ -3,11 +3,11 @@
 from rclpy.node import Node
 
 from lmb_tracker.filters.prior import Models
-from lmb_tracker.fusion.tracks import Tracks, predicted
-from lmb_tracker.messages.drawing import Drawing
-from lmb_tracker.messages.outputs import detection_3d_array, track_array
+from lmb_tracker.messages.outputs.drawing import Drawing
+from lmb_tracker.messages.outputs.track_messages import detection_3d_array, track_array
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.ros import topics
+from lmb_tracker.tracking.tracks import Tracks, predicted
 
 
 class Outputs:

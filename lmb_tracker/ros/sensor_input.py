@@ -10,9 +10,9 @@ from rclpy.serialization import deserialize_message
 from rclpy.validate_topic_name import validate_topic_name
 
 from lmb_tracker.common.errors import ParameterError
-from lmb_tracker.fusion.tally import RECEIVED, Tally
-from lmb_tracker.messages.converter import Converter
-from lmb_tracker.messages.detection_2d import Detection2DArray
+from lmb_tracker.common.tally import RECEIVED, Tally
+from lmb_tracker.messages.inputs.converter import Converter
+from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
 from lmb_tracker.ros import topics
 
 _CAMERA_INFO = "sensor_msgs/msg/CameraInfo"

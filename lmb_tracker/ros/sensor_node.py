@@ -6,16 +6,16 @@ from collections.abc import Callable
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+from lmb_tracker.common.tally import DETECTIONS_DROPPED, RECEIVED, SCANS_DROPPED
 from lmb_tracker.filters.prior import Models
-from lmb_tracker.fusion.exchange import Bulletin, Status
-from lmb_tracker.fusion.intake import Intake
+from lmb_tracker.fusion.exchange import SharedPrior, Status
 from lmb_tracker.fusion.sensor_side import SensorSide
-from lmb_tracker.fusion.tally import DETECTIONS_DROPPED, RECEIVED, SCANS_DROPPED
-from lmb_tracker.messages import inputs
+from lmb_tracker.messages.inputs import dispatch
 from lmb_tracker.parameters.table import Settings
+from lmb_tracker.ros.clock_and_frames import ClockAndFrames
 from lmb_tracker.ros.links import Uplink
 from lmb_tracker.ros.sensor_input import SensorInput
-from lmb_tracker.ros.surroundings import Surroundings
+from lmb_tracker.sensing.intake import Intake
 
 _SILENT_AFTER = 3.0
 _RETRY_NS, _REST_NS = 20_000_000, 3600 * 10**9
@@ -29,16 +29,21 @@ class SensorNode:
     """Its callbacks share its node's one group, so they need no lock, and run beside others'."""
 
     def __init__(
-        self, node: Node, name: str, settings: Settings, surroundings: Surroundings, merger: Uplink
+        self,
+        node: Node,
+        name: str,
+        settings: Settings,
+        clock_and_frames: ClockAndFrames,
+        merger: Uplink,
     ) -> None:
-        self._name, self._surroundings, self._merger = name, surroundings, merger
-        self._intake = Intake(name, Models(settings), surroundings.frames)
+        self._name, self._clock_and_frames, self._merger = name, clock_and_frames, merger
+        self._intake = Intake(name, Models(settings), clock_and_frames.frames)
         self._side = SensorSide(self._intake, merger.on_report)
-        self._converter = inputs.converter_for(name, settings.sensors[name])
+        self._converter = dispatch.converter_for(name, settings.sensors[name])
         self._input = SensorInput(
             node, name, self._converter, settings.limits.queue, self._intake.tally, self._on_message
         )
-        self._jumps = surroundings.jumps
+        self._jumps = clock_and_frames.jumps
         self._heard = self._reported = time.monotonic()
         self._interval = self._latency = self._rate = self._detections = 0.0
         self._counted = self._intake.tally.counts.copy()
@@ -48,11 +53,11 @@ class SensorNode:
         self._wake = node.create_guard_condition(self._serve)
         self._retry = node.create_timer(_REST_NS / 1e9, self._serve, clock=steady)
         node.create_timer(1.0, self._send_status, clock=steady)
-        surroundings.listen_to_frames(self._on_frames)
-        merger.listen(self._on_bulletin)
+        clock_and_frames.listen_to_frames(self._on_frames)
+        merger.listen(self._on_shared_prior)
 
-    def _on_bulletin(self, bulletin: Bulletin) -> None:
-        self._side.bulletin, self._intake.models = bulletin, bulletin.prior.models
+    def _on_shared_prior(self, shared_prior: SharedPrior) -> None:
+        self._side.shared_prior, self._intake.models = shared_prior, shared_prior.prior.models
         if self._side.can_update():
             self._wake.trigger()
 
@@ -61,9 +66,9 @@ class SensorNode:
             self._wake.trigger()
 
     def _now(self) -> float:
-        now = self._surroundings.now()
-        if self._jumps != self._surroundings.jumps:
-            self._jumps = self._surroundings.jumps
+        now = self._clock_and_frames.now()
+        if self._jumps != self._clock_and_frames.jumps:
+            self._jumps = self._clock_and_frames.jumps
             self._intake.reset()
             self._side.reset()
         return now
@@ -71,7 +76,7 @@ class SensorNode:
     def _on_message(self, data: bytes) -> None:
         now, heard = self._now(), time.monotonic()
         self._interval, self._heard = min(heard - self._heard, 20.0), heard
-        if reading := inputs.offer(
+        if reading := dispatch.offer(
             self._intake, self._converter, data, self._input.deserialise, now
         ):
             self._latency = now - reading.time
@@ -97,7 +102,7 @@ class SensorNode:
                 tally.count("seconds with every detection dropped", advice=advice)
         problem = self._input.check(moment - self._heard > _SILENT_AFTER + 2 * self._interval)
         if new[SCANS_DROPPED + "no transform"]:
-            problem = problem or self._surroundings.static_fault()
+            problem = problem or self._clock_and_frames.static_fault()
         figures = {
             "rate (Hz)": self._rate,
             "latency (ms)": 1e3 * self._latency,
@@ -105,9 +110,9 @@ class SensorNode:
             "update time (ms)": 1e3 * self._side.update_seconds,
             "scans waiting for tf": self._intake.waiting,
         }
-        whole = tally + self._surroundings.frames.tally
+        whole = tally + self._clock_and_frames.frames.tally
         if not self._input.has_long_lacked_info:  # A first scan often comes before CameraInfo.
-            whole.advice.pop(SCANS_DROPPED + inputs.NO_CAMERA_INFO, None)
+            whole.advice.pop(SCANS_DROPPED + dispatch.NO_CAMERA_INFO, None)
         self.on_status(
             Status(
                 self._name,

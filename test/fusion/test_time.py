@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from lmb_tracker import Detections
-from lmb_tracker.fusion.reading import Reading
 from lmb_tracker.fusion.replay import Replay
 from lmb_tracker.parameters.validation import build_settings
+from lmb_tracker.sensing.reading import Reading
 
 SENSORS = {"a": {"noise": 0.1}, "b": {"noise": 0.1}}
 

@@ -17,14 +17,22 @@ LAYERS = [
     "kernels",
     "models",
     "filters",
+    "sensing",
+    "tracking",
     "fusion",
     "messages",
-    "datasets",
+    "recordings",
+    "simulation",
     "evaluation",
+    "tuning",
     "cli",
     "ros",
 ]
-SOURCES = sorted((ROOT / "lmb_tracker").glob("*/*.py"))
+SOURCES = sorted((ROOT / "lmb_tracker").glob("*/**/*.py"))
+
+
+def layer_of(path):
+    return path.relative_to(ROOT).parts[1]
 
 
 def imports(path):
@@ -36,9 +44,9 @@ def imports(path):
 
 
 def test_a_folder_imports_only_from_those_above_it():
-    assert {path.parent.name for path in SOURCES} == set(LAYERS)
+    assert {layer_of(path) for path in SOURCES} == set(LAYERS)
     for path in SOURCES:
-        layer = path.parent.name
+        layer = layer_of(path)
         allowed = set(LAYERS[: LAYERS.index(layer) + 1]) - ({"cli"} if layer == "ros" else set())
         for package, *inner in (name.split(".") for name in imports(path)):
             assert package != "lmb_tracker" or inner[0] in allowed, path
@@ -63,7 +71,7 @@ def test_the_parameter_page_is_current():
 
 
 def test_every_parameter_is_read_somewhere():
-    code = "".join(path.read_text() for path in SOURCES if path.parent.name != "parameters")
+    code = "".join(path.read_text() for path in SOURCES if layer_of(path) != "parameters")
     assert [key for key in rules(["a"]) if not re.search(rf"\.{key.split('.')[-1]}\b", code)] == []
 
 

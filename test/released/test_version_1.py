@@ -12,9 +12,9 @@ from ament_index_python.packages import get_package_share_directory
 from rclpy.serialization import deserialize_message
 
 from lmb_tracker import Tracker
-from lmb_tracker.datasets import bag
 from lmb_tracker.parameters.validation import rules, value_of
 from lmb_tracker.parameters.yaml_file import load_settings, read_parameters
+from lmb_tracker.recordings import bag
 from lmb_tracker.ros.topics import message_class
 from support import messages
 from support.command import command, replay_score

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from lmb_tracker.datasets.robot_scene import header, transform_message
-from lmb_tracker.ros.filling import filled
+from lmb_tracker.ros.sources.filling import filled
 from lmb_tracker.ros.topics import message_class
+from lmb_tracker.simulation.robot_scene import header, transform_message
 
 POSES = "geometry_msgs/msg/PoseArray"
 RADAR = "radar_msgs/msg/RadarScan"

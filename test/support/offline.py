@@ -3,7 +3,7 @@
 from rclpy.serialization import deserialize_message, serialize_message
 
 from lmb_tracker.fusion.replay import Replay
-from lmb_tracker.messages import inputs
+from lmb_tracker.messages.inputs import dispatch
 from lmb_tracker.parameters.validation import build_settings
 
 
@@ -12,7 +12,7 @@ class Offline(Replay):
         self.outputs, self.scans = [], []
         super().__init__(build_settings({"sensors": sensors, **parameters}), self._keep)
         own = self.settings.sensors
-        self.converters = {name: inputs.converter_for(name, own[name]) for name in own}
+        self.converters = {name: dispatch.converter_for(name, own[name]) for name in own}
         self.set_clock(100.0)
 
     def _keep(self, tracks, scans):
@@ -20,12 +20,12 @@ class Offline(Replay):
         self.scans += scans
 
     def transform(self, message, static=False):
-        inputs.add_transforms(self.frames, message, static, self.now)
+        dispatch.add_transforms(self.frames, message, static, self.now)
 
     def send(self, sensor, message):
-        self.set_clock(max(self.now, inputs.seconds(message.header.stamp)))
+        self.set_clock(max(self.now, dispatch.seconds(message.header.stamp)))
         data, intake = serialize_message(message), self.intakes[sensor]
-        inputs.offer(
+        dispatch.offer(
             intake,
             self.converters[sensor],
             data,

@@ -15,8 +15,8 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
-from lmb_tracker.messages.cdr import stamp
-from lmb_tracker.messages.inputs import seconds
+from lmb_tracker.messages.inputs.dispatch import seconds
+from lmb_tracker.messages.outputs.cdr import stamp
 from lmb_tracker.ros import topics
 
 PROGRAMS = Path(get_package_prefix("lmb_tracker"), "lib", "lmb_tracker")

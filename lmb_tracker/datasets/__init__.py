@@ -1,1 +1,0 @@
-"""Simulated scenes, CSV files and bags."""

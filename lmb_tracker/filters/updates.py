@@ -1,0 +1,25 @@
+"""What one scan says of a prior. Shapes are as in the kernels."""
+
+from dataclasses import dataclass
+
+from lmb_tracker.common.arrays import Array
+
+KINDS: dict[str, type["Update"]] = {}
+
+
+@dataclass
+class Assignment:
+    """Which track took which detection."""
+
+    match: Array  # (n): the detection that a track took, or -1
+    unexplained: Array  # (m): the probability that no track explains a detection
+
+
+@dataclass
+class Update(Assignment):
+    """A sensor's share of a window. Each way of merging adds the arrays that it needs."""
+
+    gain: Array  # (n): in each track's log-odds, from this scan alone
+
+    def __init_subclass__(cls) -> None:
+        KINDS[cls.__name__] = cls

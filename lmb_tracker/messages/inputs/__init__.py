@@ -1,0 +1,1 @@
+"""Messages to detections, with a file for each type."""

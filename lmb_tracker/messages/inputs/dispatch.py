@@ -1,0 +1,84 @@
+"""Choose a sensor's converter, and pass its messages and tf on to the fusion."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lmb_tracker.common.errors import InputError, ParameterError
+from lmb_tracker.common.plugins import choose
+from lmb_tracker.messages.inputs.converter import Converter
+from lmb_tracker.messages.inputs.detection_2d import Detection2DArray, NoCameraInfoError
+from lmb_tracker.messages.inputs.detection_3d import Detection3DArray
+from lmb_tracker.messages.inputs.point_cloud import PointCloud2
+from lmb_tracker.messages.inputs.pose_array import PoseArray
+from lmb_tracker.messages.inputs.radar_scan import RadarScan
+from lmb_tracker.messages.inputs.radar_tracks import RadarTracks
+from lmb_tracker.messages.inputs.serialised import SerialisedConverter
+from lmb_tracker.parameters.table import SensorSettings
+from lmb_tracker.sensing.frames import FrameHistory
+from lmb_tracker.sensing.intake import Intake
+from lmb_tracker.sensing.reading import Reading
+
+NO_CAMERA_INFO = "no CameraInfo"
+CONVERTERS: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (PoseArray, RadarScan, RadarTracks, PointCloud2, Detection2DArray, Detection3DArray)
+}
+
+
+def converter_for(name: str, sensor: SensorSettings) -> Converter:
+    kind = choose(f"sensors.{name}.type", sensor.type, CONVERTERS)
+    if not (isinstance(kind, type) and issubclass(kind, Converter)):
+        allowed = "a subclass of lmb_tracker.Converter"
+        raise ParameterError.wrong(f"sensors.{name}.type", sensor.type, allowed)
+    return kind(sensor)
+
+
+def seconds(stamp: Any) -> float:
+    return stamp.sec + 1e-9 * stamp.nanosec
+
+
+def read(converter: Converter, data: bytes, deserialise: Callable[[bytes], Any]) -> Reading:
+    with np.errstate(all="ignore"):  # NaN and infinity are dealt with, and counted, later.
+        if isinstance(converter, SerialisedConverter) and (
+            reading := converter.read_serialised(data)
+        ):
+            return reading
+        message = deserialise(data)
+        header = message.header
+        return Reading(seconds(header.stamp), header.frame_id, converter.convert(message))
+
+
+def offer(
+    intake: Intake,
+    converter: Converter,
+    data: bytes,
+    deserialise: Callable[[bytes], Any],
+    now: float,
+) -> Reading | None:
+    """Offer a serialised message. One that cannot be read is counted, and raises nothing."""
+    try:
+        reading = read(converter, data, deserialise)
+    except NoCameraInfoError as error:
+        intake.refuse(NO_CAMERA_INFO, f"{error}; set sensors.{intake.name}.camera_info")
+    except InputError as error:
+        intake.refuse("unreadable", str(error))
+    except Exception as error:
+        intake.refuse("unreadable", f"a message could not be read: {error!r}")
+    else:
+        intake.offer(reading, now)
+        return reading
+    return None
+
+
+def add_transforms(frames: FrameHistory, message: Any, is_static: bool, now: float) -> None:
+    for stamped in message.transforms:
+        shift, turn = stamped.transform.translation, stamped.transform.rotation
+        frames.add(
+            stamped.header.frame_id,
+            stamped.child_frame_id,
+            (shift.x, shift.y, shift.z, turn.x, turn.y, turn.z, turn.w),
+            None if is_static else seconds(stamped.header.stamp),
+            now,
+        )

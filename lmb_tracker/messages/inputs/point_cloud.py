@@ -1,0 +1,102 @@
+"""sensor_msgs/PointCloud2, as radar drivers fill it."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputError, InputWarning
+from lmb_tracker.messages.inputs.converter import Converter
+from lmb_tracker.models.measurement import polar_to_points
+from lmb_tracker.sensing.detections import Detections, polar_covariance
+
+_NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 8: "f8"}
+_DOPPLER_FIELDS = (
+    "range_rate",
+    "radial_speed",
+    "radial_velocity",
+    "doppler_velocity",
+    "doppler",
+    "velocity",
+    "speed",
+)
+_STRENGTH_FIELDS = ("snr", "intensity", "amplitude", "power", "rcs")
+
+
+class _Cloud:
+    def __init__(self, message: Any) -> None:
+        self._message = message
+        self.fields = {field.name.strip().lower(): field for field in message.fields}
+        self.count = message.height * message.width
+        self._data = np.frombuffer(message.data, np.uint8)
+        row = message.width * message.point_step
+        self._row_step = max(message.row_step, row)  # Some drivers leave row_step at 0.
+        needed = (message.height - 1) * self._row_step + row
+        if self.count and (len(self._data) < needed or not message.point_step):
+            raise InputError(
+                f"a cloud of {message.height} x {message.width} points of {message.point_step} "
+                f"bytes has {len(self._data)} bytes of data"
+            )
+
+    def has(self, *names: str) -> bool:
+        return all(name in self.fields for name in names)
+
+    def first(self, names: tuple[str, ...]) -> Array | None:
+        return next((self[name] for name in names if name in self.fields), None)
+
+    def optional(self, name: str) -> Array:
+        return self[name] if name in self.fields else np.zeros(self.count)
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.fields:
+            raise InputError(f"the cloud has no field '{name}'; it has {', '.join(self.fields)}")
+        field, message = self.fields[name], self._message
+        if field.datatype not in _NUMBERS:
+            raise InputError(f"the cloud's field '{name}' has unknown datatype {field.datatype}")
+        number = np.dtype((">" if message.is_bigendian else "<") + _NUMBERS[field.datatype])
+        if field.offset + number.itemsize > message.point_step:
+            raise InputError(f"the cloud's field '{name}' lies beyond its point_step")
+        shape, steps = (message.height, message.width), (self._row_step, message.point_step)
+        return np.ndarray(shape, number, self._data, field.offset, steps).astype(float).ravel()
+
+
+class PointCloud2(Converter):
+    message_type = "sensor_msgs/msg/PointCloud2"
+    _has_warned = False
+
+    def convert(self, message: Any) -> Detections:
+        cloud = _Cloud(message)
+        # nuScenes marks an empty cloud with a first point of NaN.
+        if not cloud.count or (cloud.has("vx_comp") and np.isnan(cloud["x"][0])):
+            return Detections(np.empty((0, 3)))
+        if cloud.has("range", "azimuth") and not cloud.has("x"):
+            points = polar_to_points(cloud["range"], cloud["azimuth"], cloud.optional("elevation"))
+        else:
+            points = np.column_stack([cloud["x"], cloud["y"], cloud.optional("z")])
+        found = Detections(points, strength=cloud.first(_STRENGTH_FIELDS))
+        if cloud.has("range_std", "azimuth_std"):
+            spreads = cloud["range_std"], cloud["azimuth_std"], cloud.optional("elevation_std")
+            found.covariance = polar_covariance(points, *spreads)
+        if self.sensor.doppler != "none":
+            found.range_rate, found.ego_compensated = self._range_rate(cloud, points)
+            found.range_rate_std = cloud.first(("range_rate_std",))
+        return found
+
+    def _range_rate(self, cloud: _Cloud, points: Array) -> tuple[Array | None, bool]:
+        """The range rate, and whether its field is known to be over the ground."""
+        name = self.sensor.doppler_field.lower() or next(
+            (name for name in (*_DOPPLER_FIELDS, "vx_comp", "vx") if cloud.has(name)), ""
+        )
+        if name in ("vx", "vx_comp"):
+            along = points[:, 0] * cloud[name] + points[:, 1] * cloud[name.replace("x", "y")]
+            return along / np.maximum(np.linalg.norm(points, axis=1), 1e-9), name == "vx_comp"
+        if not (name or self._has_warned):
+            self._has_warned = True
+            warnings.warn(
+                f"{self.sensor.topic}: none of the fields {', '.join(cloud.fields)} is known as "
+                "Doppler; set doppler_field to one, or doppler to none",
+                InputWarning,
+                2,
+            )
+        return (cloud[name] if name else None), False

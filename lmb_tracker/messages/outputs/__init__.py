@@ -1,0 +1,1 @@
+"""Tracks to serialised messages."""

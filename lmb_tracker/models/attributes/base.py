@@ -1,0 +1,101 @@
+"""An attribute, and the table that holds all of them for a set of tracks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, TypeVar
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.sensor import Sensor
+from lmb_tracker.parameters.table import Settings
+
+Kind = TypeVar("Kind", bound="Attribute")
+KINDS: dict[str, type["Attribute"]] = {}
+
+
+class Matches(NamedTuple):
+    """Which detection of a scan each track took, or -1."""
+
+    scan: Scan
+    sensor: Sensor
+    match: Array
+
+    def pairs(self) -> tuple[Array, Array]:
+        """The tracks that took one, and theirs."""
+        (track,) = np.nonzero(self.match >= 0)
+        return track, self.match[track]
+
+
+@dataclass
+class Attribute(ABC):
+    """Subclass this as a dataclass whose fields are arrays with a row for each track."""
+
+    is_shared: ClassVar[bool] = True
+    """Whether sensors read it, so that it must travel with the prior."""
+
+    def __init_subclass__(cls) -> None:
+        KINDS[cls.__name__] = cls
+
+    @classmethod
+    @abstractmethod
+    def blank(cls: type[Kind], count: int, settings: Settings) -> Kind:
+        """For tracks of which nothing is known."""
+
+    @staticmethod
+    def is_told_by(scan: Scan) -> bool:
+        """Whether the scan has evidence for it. Until one has, it costs nothing."""
+        return False
+
+    def update(self, matches: Matches) -> None:  # noqa: B027
+        """Take in one scan that tells of it, in place."""
+
+
+class Attributes:
+    """The attributes in use, by class. Those of a prior are never changed in place."""
+
+    def __init__(self, count: int, settings: Settings, held: Iterable[Attribute] = ()) -> None:
+        self.count, self.settings = count, settings
+        self._held = {type(one): one for one in held}
+
+    def __iter__(self) -> Iterator[Attribute]:
+        return iter(self._held.values())
+
+    def get(self, kind: type[Kind]) -> Kind | None:
+        return self._held.get(kind)  # type: ignore[return-value]
+
+    def __getitem__(self, kind: type[Kind]) -> Kind:
+        """It is blank if it was not yet in use."""
+        return self.get(kind) or kind.blank(self.count, self.settings)
+
+    def put(self, attribute: Attribute) -> None:
+        self._held[type(attribute)] = attribute
+
+    def writable(self, kind: type[Kind]) -> Kind:
+        """It is in use from now on."""
+        self._held[kind] = found = self[kind]
+        return found
+
+    def take(self, rows: Array) -> "Attributes":
+        taken = [
+            kind(*[values.take(rows, 0) for values in vars(one).values()])
+            for kind, one in self._held.items()
+        ]
+        return Attributes(len(rows), self.settings, taken)
+
+    def copy(self) -> "Attributes":
+        return self.take(np.arange(self.count))
+
+    def joined(self, other: "Attributes") -> "Attributes":
+        both = [
+            kind(*map(np.concatenate, zip(vars(self[kind]).values(), vars(other[kind]).values())))  # noqa: B905
+            for kind in self._held | other._held
+        ]
+        return Attributes(self.count + other.count, self.settings, both)
+
+    def update(self, matches: Matches) -> None:
+        for kind in KINDS.values():
+            if kind.is_told_by(matches.scan):
+                self.writable(kind).update(matches)

@@ -1,0 +1,48 @@
+"""What the filter has learned of a sensor: how often it scans, and where its clutter persists."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+
+_MOST_CLUTTER_POINTS = 2000
+_FAINTEST = 0.05
+
+
+@dataclass(slots=True)
+class SensorHistory:
+    last_time: float = -math.inf
+    period: float = 0.0  # 0 until two scans have been merged
+    clutter_points: Array = field(default_factory=lambda: np.empty((0, 3)))  # in the fixed frame
+    clutter_weights: Array = field(default_factory=lambda: np.empty(0))
+    scans_remembered: float = 0.0
+
+    def after_scan(self, time: float) -> "SensorHistory":
+        interval, period = time - self.last_time, self.period
+        if 0 < interval < math.inf:
+            # Capped, so that one silence does not pass for a slower sensor.
+            period += 0.2 * (min(interval, 3 * period) - period) if period else interval
+        return SensorHistory(
+            max(time, self.last_time),
+            period,
+            self.clutter_points,
+            self.clutter_weights,
+            self.scans_remembered,
+        )
+
+    def after_clutter(self, points: Array, unexplained: Array, memory: float) -> "SensorHistory":
+        """Fade what is remembered by one period, and add one scan's unexplained detections."""
+        fade = math.exp(-self.period / memory)
+        weights = np.concatenate([fade * self.clutter_weights, unexplained])
+        points = np.concatenate([self.clutter_points[:, : points.shape[1]], points])
+        kept = np.flatnonzero(weights > _FAINTEST)[-_MOST_CLUTTER_POINTS:]
+        scans = fade * self.scans_remembered + 1
+        return SensorHistory(self.last_time, self.period, points[kept], weights[kept], scans)
+
+    def independence(self, correlation_time: float) -> float:
+        """The share of a scan that is news, if errors decay as exp(-t / correlation_time)."""
+        if not (correlation_time and self.period):
+            return 1.0
+        return math.tanh(self.period / (2 * correlation_time))

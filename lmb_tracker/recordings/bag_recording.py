@@ -1,0 +1,145 @@
+"""Feed a bag's detections, tf and CameraInfo to a replay."""
+
+import itertools
+import statistics
+import warnings
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from functools import partial
+
+from lmb_tracker.common.errors import InputError, InputWarning
+from lmb_tracker.fusion.replay import Replay
+from lmb_tracker.messages.inputs import dispatch
+from lmb_tracker.messages.inputs.converter import Converter
+from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
+from lmb_tracker.recordings.bag import Bag, UnreadableError
+
+TF_TYPE, CAMERA_INFO_TYPE = "tf2_msgs/msg/TFMessage", "sensor_msgs/msg/CameraInfo"
+_OPENING_SCANS = 50
+
+
+def find_topic(bag: Bag, key: str, topic: str, message_type: str) -> str:
+    """A relative topic may be in any namespace, if only one has it."""
+    exact = "/" + topic.lstrip("/")
+    nested = [] if topic.startswith("/") else [name for name in bag.types if name.endswith(exact)]
+    found = exact if exact in bag.types or len(nested) != 1 else nested[0]
+    if found not in bag.types:
+        listed = ", ".join(
+            f"{name} ({kind.rpartition('/')[2]})" for name, kind in bag.types.items()
+        )
+        raise InputError(f"{bag.path}: has no topic {topic}, named by {key}; it has {listed}")
+    if bag.types[found] != message_type:
+        raise InputError(
+            f"{bag.path}: {found}, named by {key}, is {bag.types[found]}, not {message_type}"
+        )
+    return found
+
+
+def tf_topics(bag: Bag, sensor_topics: Collection[str]) -> list[str]:
+    """If the sensors' namespace has tf of its own, that of other robots is left out."""
+    spaces = {
+        name: name.rpartition("/")[0] + "/"
+        for name, kind in bag.types.items()
+        if kind == TF_TYPE and name.endswith(("/tf", "/tf_static"))
+    }
+    own = {space for space in spaces.values() if any(t.startswith(space) for t in sensor_topics)}
+    used = own if own - {"/"} else set(spaces.values())
+    if len(robots := sorted(used - {"/"})) > 1:
+        mixed = (
+            f"the tf of {' and '.join(robots)} is mixed, which is wrong if they share frame names"
+        )
+        warnings.warn(f"{bag.path}: {mixed}; name one robot's sensors", InputWarning, 2)
+    return [name for name, space in spaces.items() if space in used]
+
+
+class BagRecording:
+    def __init__(self, bag: Bag, replay: Replay) -> None:
+        self._bag, self._replay = bag, replay
+        self._handlers: dict[str, list[Callable[[bytes], object]]] = {}
+        self._sensor_topics: set[str] = set()
+        for name, sensor in replay.settings.sensors.items():
+            if sensor.enabled:
+                self._listen_to_sensor(name, dispatch.converter_for(name, sensor))
+        for topic in tf_topics(bag, self._sensor_topics):
+            self._listen(topic, partial(self._on_tf, topic))
+        self._has_clock = (
+            bag.types.get("/clock") == "rosgraph_msgs/msg/Clock" and bag.count(["/clock"]) > 0
+        )
+        if self._has_clock:
+            read = bag.deserialiser("/clock")
+            self._listen(
+                "/clock", lambda data: replay.set_clock(dispatch.seconds(read(data).clock))
+            )
+
+    def __len__(self) -> int:
+        return self._bag.count(self._handlers)
+
+    def __iter__(self) -> Iterator[None]:
+        """Play one message for each step. The clock is /clock, or else the time of recording."""
+        offset = 0.0 if self._has_clock else self._recorder_offset()
+        for _, _, data in itertools.islice(
+            self._bag.messages(["/clock"] if self._has_clock else []), 1
+        ):
+            self._handle("/clock", data)
+        for topic, recorded, data in self._bag.messages(self._handlers):
+            if not self._has_clock:
+                self._replay.set_clock(recorded - offset)
+            self._handle(topic, data)
+            self._replay.settle()
+            yield
+
+    def _handle(self, topic: str, data: bytes) -> None:
+        for handler in self._handlers[topic]:
+            try:
+                handler(data)
+            except UnreadableError as error:
+                self._replay.frames.tally.count(
+                    f"messages unreadable on {topic}", advice=str(error)
+                )
+
+    def _listen(self, topic: str, handler: Callable[[bytes], object]) -> None:
+        self._handlers.setdefault(topic, []).append(handler)
+
+    def _listen_to_sensor(self, name: str, converter: Converter) -> None:
+        bag, replay, sensor = self._bag, self._replay, converter.sensor
+        topic = find_topic(bag, f"sensors.{name}.topic", sensor.topic, converter.message_type)
+        read = bag.deserialiser(topic)
+        self._sensor_topics.add(topic)
+        self._listen(
+            topic,
+            lambda data: dispatch.offer(replay.intakes[name], converter, data, read, replay.now),
+        )
+        if isinstance(converter, Detection2DArray):
+            info = find_topic(
+                bag, f"sensors.{name}.camera_info", sensor.camera_info, CAMERA_INFO_TYPE
+            )
+            self._listen(info, partial(self._on_camera_info, info, converter))
+            for _, _, first in itertools.islice(bag.messages([info]), 1):
+                self._handle(info, first)
+
+    def _on_camera_info(self, topic: str, camera: Detection2DArray, data: bytes) -> None:
+        camera.camera_info = self._bag.deserialiser(topic)(data)
+
+    def _on_tf(self, topic: str, data: bytes) -> None:
+        message = self._bag.deserialiser(topic)(data)
+        dispatch.add_transforms(
+            self._replay.frames, message, topic.endswith("_static"), self._replay.now
+        )
+
+    def _recorder_offset(self) -> float:
+        """How far the recorder's clock was from the sensors', if it was another clock than all."""
+        lags: dict[str, list[float]] = {}
+        for topic, recorded, data in itertools.islice(
+            self._bag.messages(self._sensor_topics), _OPENING_SCANS
+        ):
+            with suppress(Exception):  # It is counted when it is played.
+                if stamp := dispatch.seconds(self._bag.deserialiser(topic)(data).header.stamp):
+                    lags.setdefault(topic, []).append(recorded - stamp)
+        offset = min(map(statistics.median, lags.values()), key=abs, default=0.0)
+        if abs(offset) <= self._replay.settings.max_age:
+            return 0.0
+        warning = (
+            f"{self._bag.path}: recorded {offset:.4g} s after the stamps; the stamps' clock is used"
+        )
+        warnings.warn(warning, InputWarning, 2)
+        return offset

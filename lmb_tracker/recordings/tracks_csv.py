@@ -1,0 +1,111 @@
+"""Tracks and truth in CSV. docs/formats.md has the columns."""
+
+import csv
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.files import whole_or_nothing
+from lmb_tracker.recordings.table import Table, as_text
+from lmb_tracker.tracking.tracks import Tracks
+
+_COLUMNS = (
+    "time,id,x,y,vx,vy,existence,z,vz,cov_xx,cov_xy,cov_yy,birth_time,birth_index,"
+    "length,width,height,class,class_probability,sensors"
+)
+
+
+@dataclass
+class Trajectories:
+    """A row for each object at each time, in order of time."""
+
+    time: Array
+    id: Array
+    position: Array  # (rows, 2)
+    covariance: Array | None = None  # (rows, 2, 2)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+
+def read_trajectories(path: str | Path) -> Trajectories:
+    """Tracks or truth."""
+    table = Table(path, ("time", "id", "x", "y"))
+    time, names = table.times(), table.text("id")
+    first_row: dict[tuple[float, str], int] = {}
+    for row, key in enumerate(zip(time.tolist(), names, strict=True)):
+        if first_row.setdefault(key, row) != row:
+            raise table.error(
+                row, f"id {key[1]} at this time is also on line {table.lines[first_row[key]]}"
+            )
+    order = np.argsort(time, kind="stable")
+    position = np.column_stack([table.numbers(name, required=True) for name in "xy"])
+    covariance = None
+    if {"cov_xx", "cov_xy", "cov_yy"} <= set(table.columns):
+        xx, xy, yy = (table.numbers(f"cov_{axes}", required=True) for axes in ("xx", "xy", "yy"))
+        if (invalid := (xx <= 0) | (xx * yy <= xy**2)).any():
+            raise table.error(int(invalid.argmax()), "the covariance is not positive definite")
+        covariance = np.column_stack([xx, xy, xy, yy]).reshape(-1, 2, 2)[order]
+    return Trajectories(time[order], np.array(names, str)[order], position[order], covariance)
+
+
+def from_tracks(outputs: list[Tracks]) -> Trajectories:
+    return Trajectories(
+        np.repeat([tracks.time for tracks in outputs], [len(tracks) for tracks in outputs]),
+        np.concatenate([tracks.ids for tracks in outputs]),
+        np.concatenate([tracks.mean[:, :2] for tracks in outputs]),
+        np.concatenate([tracks.covariance[:, :2, :2] for tracks in outputs]),
+    )
+
+
+def write_truth(path: str | Path, truth: Trajectories) -> None:
+    with whole_or_nothing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["time", "id", "x", "y"])
+        writer.writerows(
+            zip(truth.time.tolist(), truth.id.tolist(), *truth.position.T.tolist(), strict=True)
+        )
+
+
+@contextmanager
+def tracks_writer(path: str | Path) -> Iterator[Callable[[Tracks], None]]:
+    with whole_or_nothing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(_COLUMNS.split(","))
+        yield lambda tracks: writer.writerows(_rows(tracks))
+
+
+def _rows(tracks: Tracks) -> Iterator[list[object]]:
+    flat = tracks.position.shape[1] == 2
+    vertical = np.zeros((len(tracks), 2)) if flat else tracks.mean[:, [2, 5]]
+    motion = np.column_stack(
+        [tracks.position[:, :2], tracks.velocity[:, :2], tracks.existence, vertical]
+    )
+    for number, state, spread, born, index, size, classes, sensors in zip(
+        tracks.ids.tolist(),
+        motion.tolist(),
+        tracks.covariance[:, [0, 0, 1], [0, 1, 1]].tolist(),
+        tracks.birth_time.tolist(),
+        tracks.birth_index.tolist(),
+        tracks.size.tolist(),
+        tracks.classes,
+        tracks.sensors,
+        strict=True,
+    ):
+        name, probability = next(iter(classes.items()), ("", 0.0))
+        yield [
+            round(tracks.time, 6),
+            number,
+            *(f"{value:.6f}" for value in state),
+            *(f"{value:.9g}" for value in spread),
+            round(born, 6),
+            index,
+            *(f"{value:.3f}" for value in size),
+            as_text(name),
+            f"{probability:.3f}" if name else "",
+            as_text(" ".join(sensors)),
+        ]

@@ -1,0 +1,1 @@
+"""Executables that publish detections: the simulator and the CSV player."""

@@ -1,0 +1,1 @@
+"""From raw detections to a scan in the fixed frame."""

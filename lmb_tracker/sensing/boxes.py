@@ -1,0 +1,116 @@
+"""Image boxes as rays, and the bearing or range that they give once the camera's pose is known."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.models.measurement import reach
+from lmb_tracker.models.view import may_be_in_view
+from lmb_tracker.parameters.table import SensorSettings
+from lmb_tracker.sensing.detections import Detections, polar_covariance
+
+# How much objects differ from `object_height`, as a share of it.
+_HEIGHT_SPREAD = 0.1
+# A camera that looks nearly straight down has no top but its image's.
+_CLEARLY_UP = 0.1
+
+
+@dataclass
+class Boxes:
+    """Unit rays in the optical frame. The points of `detections` are the rays to the centres."""
+
+    detections: Detections
+    edges: Array  # (4, m, 3), to the middle of each box's top, right, bottom and left
+    cut: Array  # (4, m) of bool: whether that edge touches the image's
+    corners: Array  # (4, 3): the image's top left, top right, bottom right and bottom left
+
+    def __len__(self) -> int:
+        return len(self.detections)
+
+
+def upright(boxes: Boxes, rotation: Array) -> Boxes:
+    """Edges and corners renamed so that the top is up, for a camera on its side or upside down."""
+    x_up, y_up = rotation[2, :2].tolist()
+    upness = [max(-y_up, _CLEARLY_UP), x_up, y_up, -x_up]
+    if not (turns := upness.index(max(upness))):
+        return boxes
+    order = (np.arange(4) + turns) % 4
+    return Boxes(boxes.detections, boxes.edges[order], boxes.cut[order], boxes.corners[order])
+
+
+def _elevation(rays: Array) -> Array:
+    return np.arctan2(rays[:, 2], np.hypot(rays[:, 0], rays[:, 1]))
+
+
+def located(
+    boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettings, view: Array
+) -> Detections:
+    """Detections in the levelled frame, into which `rotation` turns the optical one."""
+    centre = boxes.detections.points @ rotation.T
+    top, right, bottom, left = boxes.edges @ rotation.T
+    head, foot = _elevation(top), _elevation(bottom)
+    tall, wide = np.abs(head - foot), np.linalg.norm(left - right, axis=1)
+    distance, distance_std, has_range = _range(boxes, head, foot, camera_z, sensor)
+    # With no range, a detection stands for its whole line of sight.
+    distance = np.where(has_range, distance, reach(sensor) / 2)
+    distance_std = np.where(has_range, distance_std, reach(sensor) / 2)
+    points = centre * (distance / np.maximum(np.hypot(centre[:, 0], centre[:, 1]), 1e-3))[:, None]
+
+    # The centre of a cut box is off by an unknown part of the object.
+    cut_short, cut_side = boxes.cut[0] | boxes.cut[2], boxes.cut[1] | boxes.cut[3]
+    azimuth_std = np.where(cut_side, np.maximum(wide, tall / 3) / 2, 0.0)
+    covariance = polar_covariance(
+        points,
+        distance_std * np.linalg.norm(points, axis=1) / distance,
+        np.maximum(azimuth_std, sensor.angle_noise),
+        np.where(cut_short, tall / 2, 0.0),
+    )
+    width = np.where(has_range & ~cut_side, wide * np.linalg.norm(points, axis=1), 0.0)
+    height = np.where(has_range & ~cut_short, distance * np.abs(np.tan(head) - np.tan(foot)), 0.0)
+    inside = may_be_in_view(sensor, points[:, : view.shape[1] - 1], view)
+    return replace(
+        boxes.detections,
+        points=points,
+        covariance=covariance,
+        size=np.column_stack([width, width, height]),
+        may_start=has_range & ~cut_side & inside,
+    )
+
+
+def _range(
+    boxes: Boxes, head: Array, foot: Array, camera_z: float, sensor: SensorSettings
+) -> tuple[Array, Array, Array]:
+    """Level range, its standard deviation, and where the two can be trusted."""
+    cut_head, _, cut_foot, _ = boxes.cut
+    with np.errstate(all="ignore"):
+        if sensor.range_from == "ground":
+            above = camera_z - sensor.ground_z
+            distance, whole = above / np.tan(-foot), ~cut_foot & (above > 0)
+            spread = sensor.angle_noise * (distance**2 + above**2) / above
+        else:
+            distance = sensor.object_height / np.abs(np.tan(head) - np.tan(foot))
+            whole = ~(cut_head | cut_foot) & (sensor.range_from == "height")
+            spread = distance * np.hypot(_HEIGHT_SPREAD, sensor.angle_noise / (head - foot))
+        return distance, spread, whole & (distance > 0) & (spread < np.maximum(distance / 2, 1.0))
+
+
+def frustum(
+    boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettings, axes: int
+) -> Array:
+    """The planes that bound the view: its left, right, top and bottom (2 to 4, axes + 1)."""
+    corners = boxes.corners @ rotation.T
+    normals = np.cross(corners[[3, 1, 0, 2]], corners[[0, 2, 1, 3]])
+    if axes == 3:
+        planes = np.column_stack([normals, np.zeros(4)])
+    elif sensor.range_from == "ground":  # In view if any part, from foot to head, is.
+        heights = sensor.ground_z - camera_z + np.array([[0.0], [sensor.object_height]])
+        planes = np.column_stack([normals[:, :2], (normals[:, 2] * heights).max(axis=0)])
+    else:  # With heights unknown, the bottom of the image hides nothing for certain.
+        azimuth = np.arctan2(corners[:, 1], corners[:, 0])
+        left, right = min(azimuth.max(), np.pi / 2), max(azimuth.min(), -np.pi / 2)
+        planes = np.array([[np.sin(left), -np.cos(left), 0], [-np.sin(right), np.cos(right), 0]])
+        if camera_z > sensor.ground_z and normals[2, 2] < 0:  # Feet above the image are unseen.
+            top = [*normals[2, :2], normals[2, 2] * (sensor.ground_z - camera_z)]
+            planes = np.vstack([planes, top])
+    return planes / np.maximum(np.linalg.norm(planes[:, :-1], axis=1, keepdims=True), 1e-9)

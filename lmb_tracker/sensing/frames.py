@@ -1,0 +1,168 @@
+"""Frames over time, fed from /tf and /tf_static. Nothing here waits."""
+
+import math
+import threading
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputError
+from lmb_tracker.common.tally import Tally
+from lmb_tracker.parameters.table import Settings
+
+MOST_FRAMES = 2000
+MOST_TRANSFORMS_A_FRAME = 10_000
+# Localisers date their transforms ahead, but not by this much.
+_FURTHEST_AHEAD = 30.0
+_STRAY_BEYOND = 0.5
+_VELOCITY_SPAN = 0.02
+_IDENTITY = np.eye(4)
+
+
+class NoPathError(InputError):
+    """No chain of transforms joins two frames."""
+
+
+def _matrix(pose: Sequence[float] | Array) -> Array:
+    matrix = np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = Rotation.from_quat(pose[3:]).as_matrix(), pose[:3]
+    return matrix
+
+
+def _between(before: Array, after: Array, share: float) -> Array:
+    """Linear in position, and at a constant rate in rotation."""
+    pose, cosine = before + share * (after - before), float(before[3:] @ after[3:])
+    angle = max(math.acos(min(abs(cosine), 1.0)), 1e-6)
+    toward = math.copysign(math.sin(share * angle), cosine)
+    pose[3:] = (math.sin((1 - share) * angle) * before[3:] + toward * after[3:]) / angle
+    return pose
+
+
+@dataclass
+class _Link:
+    parent: str
+    fixed: Array | None = None
+    times: list[float] = field(default_factory=list)
+    poses: list[Array] = field(default_factory=list)
+
+    def at(self, time: float) -> tuple[Array, float]:
+        """The transform, and how far `time` is after (or, negative, before) those held."""
+        if self.fixed is not None:
+            return self.fixed, 0.0
+        after = bisect_left(self.times, time)
+        if after in (0, len(self.times)):
+            nearest = -1 if after else 0
+            return _matrix(self.poses[nearest]), time - self.times[nearest]
+        share = (time - self.times[after - 1]) / (self.times[after] - self.times[after - 1])
+        return _matrix(_between(self.poses[after - 1], self.poses[after], share)), 0.0
+
+
+class FrameHistory:
+    def __init__(self, settings: Settings) -> None:
+        self.tally = Tally()
+        self._span = settings.max_age + settings.max_delay + 1.0
+        self._links: dict[str, _Link] = {}
+        self._lock = threading.Lock()
+
+    def add(
+        self, parent: str, child: str, pose: Sequence[float], time: float | None, now: float
+    ) -> None:
+        """`pose` is x, y, z and a quaternion x, y, z, w. A static transform has no time."""
+        parent, child, length = parent.lstrip("/"), child.lstrip("/"), math.hypot(*pose[3:])
+        with self._lock:
+            if not (math.hypot(*pose[:3]) < 1e9 and 0.5 < length < 2 and parent != child):
+                return self._refuse("invalid", f"{parent} -> {child} is not a valid transform")
+            if time is not None and now and time > now + _FURTHEST_AHEAD:
+                ahead = f"{time - now:.0f} s ahead of the clock; check use_sim_time"
+                return self._refuse("ahead", f"{parent} -> {child} is stamped {ahead}")
+            if child not in self._links and len(self._links) >= MOST_FRAMES:
+                self._refuse("too many frames", f"tf has over {MOST_FRAMES} frames")
+                self._forget_stalest()
+            link = self._links.get(child)
+            if time is None:
+                self._links[child] = _Link(parent, _matrix(pose))
+                return None
+            if link is None or link.parent != parent or link.fixed is not None:
+                link = self._links[child] = _Link(parent)
+            self._forget_strays(link, max(time, now) + _STRAY_BEYOND)
+            place = bisect_left(link.times, time)
+            if link.times[place : place + 1] != [time]:
+                link.times.insert(place, time)
+                link.poses.insert(place, np.array([*pose[:3], *(q / length for q in pose[3:])]))
+            stale = bisect_left(link.times, now - self._span) - 1
+            stale = max(stale, len(link.times) - MOST_TRANSFORMS_A_FRAME, 0)
+            del link.times[:stale], link.poses[:stale]
+        return None
+
+    def _refuse(self, cause: str, advice: str) -> None:
+        self.tally.count(f"transforms dropped: {cause}", advice=advice)
+
+    def _forget_strays(self, link: _Link, beyond: float) -> None:
+        """Those that were on their way when the clock went back would bend the interpolation."""
+        if link.times and link.times[-1] > beyond:
+            first = bisect_left(link.times, beyond)
+            self.tally.count("transforms dropped: stray", len(link.times) - first)
+            del link.times[first:], link.poses[first:]
+
+    def _forget_stalest(self) -> None:
+        links = self._links
+        del links[min(links, key=lambda name: links[name].times[-1:] or [math.inf])]
+
+    def forget_motion(self) -> None:
+        """After the clock jumps back. Static transforms are sent only once, so they stay."""
+        with self._lock:
+            self._links = {name: link for name, link in self._links.items() if not link.times}
+
+    def lookup(self, target: str, source: str, time: float) -> tuple[Array, float]:
+        """The 4 x 4 transform from source to target, and its gap.
+
+        Outside the times held, the nearest transform stands in. The gap is then how far `time` is
+        after the newest or, negative, before the oldest.
+        """
+        if target == source:
+            return _IDENTITY, 0.0
+        with self._lock:
+            up, down = self._ancestry(source), self._ancestry(target)
+            common = next((name for name in up if name in down), None)
+            if common is None:
+                known = sorted({*self._links, *(link.parent for link in self._links.values())})
+                listed = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
+                raise NoPathError(
+                    f"no transform from frame '{source}' to '{target}'; tf has {listed or 'none'}"
+                )
+            from_source, gap = self._chain(up[: up.index(common)], time)
+            if common == target:
+                return from_source, gap
+            from_target, other_gap = self._chain(down[: down.index(common)], time)
+        return np.linalg.inv(from_target) @ from_source, max(gap, other_gap, key=abs)
+
+    def velocity(self, target: str, source: str, time: float) -> Array:
+        """Of the source's origin, along the target's axes.
+
+        It is taken in the odometry frame if there is one, as jumps in localisation are not motion.
+        """
+        with self._lock:
+            smooth = next(
+                (name for name in self._ancestry(source) if name.endswith("odom")), target
+            )
+        end, gap = self.lookup(smooth, source, time)
+        start, _ = self.lookup(smooth, source, time - max(gap, 0.0) - _VELOCITY_SPAN)
+        rotation = self.lookup(target, smooth, time)[0][:3, :3]
+        return rotation @ (end[:3, 3] - start[:3, 3]) / _VELOCITY_SPAN
+
+    def _ancestry(self, name: str) -> list[str]:
+        names = [name]
+        while (link := self._links.get(names[-1])) and link.parent not in names:
+            names.append(link.parent)
+        return names
+
+    def _chain(self, names: list[str], time: float) -> tuple[Array, float]:
+        transform, widest = _IDENTITY, 0.0
+        for name in names:
+            step, gap = self._links[name].at(time)
+            transform, widest = step @ transform, max(widest, gap, key=abs)
+        return transform, widest

@@ -1,0 +1,45 @@
+"""Which way a sensor faces, and how its own axes lie against level ones."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.models.scan import Pose
+from lmb_tracker.parameters.table import SensorSettings
+from lmb_tracker.sensing.boxes import Boxes
+from lmb_tracker.sensing.detections import Detections, polar_covariance, rotated
+from lmb_tracker.sensing.reading import Reading
+
+_LEVEL = math.cos(math.radians(4))
+
+
+class Mounting(NamedTuple):
+    pose: Pose
+    rotation: Array  # from the sensor's own frame to its levelled one
+    is_optical: bool  # z faces forward, not x
+
+    def levelled(self, found: Detections, own: SensorSettings) -> Detections:
+        """A tilted radar's noise is along its own axes, so it must turn with the points."""
+        is_tilted = abs(self.rotation[2, 2]) < _LEVEL and not self.is_optical
+        if is_tilted and own.model == "range_bearing" and found.covariance is None:
+            noise = [own.noise, own.angle_noise, own.elevation_noise]
+            spreads = np.outer(noise, np.ones(len(found)))
+            found = replace(found, covariance=polar_covariance(found.points, *spreads))
+        return rotated(found, self.rotation)
+
+
+def mounting_of(reading: Reading, transform: Array, own: SensorSettings) -> Mounting:
+    """`transform` takes the sensor's frame to the fixed one."""
+    # A depth camera's frame tells that it is optical by its name, or by y being down.
+    is_optical = (
+        isinstance(reading.content, Boxes)
+        or "optical" in reading.frame
+        or (own.reports_places and transform[2, 1] < -0.7)
+    )
+    forward = transform[:3, 2 if is_optical else 0]
+    x, y, z = transform[:3, 3].tolist()
+    pose = Pose(x, y, z, math.atan2(forward[1], forward[0]))
+    return Mounting(pose, pose.rotation(3).T @ transform[:3, :3], is_optical)

@@ -1,0 +1,188 @@
+"""Turn detections in a sensor's own frame into a scan: clean, level, filter and cluster them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputError
+from lmb_tracker.common.tally import Tally
+from lmb_tracker.filters.prior import Models
+from lmb_tracker.models.scan import Pose, Scan
+from lmb_tracker.models.sensor import Sensor
+from lmb_tracker.models.view import has_edges, may_be_in_view
+from lmb_tracker.parameters.table import SensorSettings
+from lmb_tracker.sensing import boxes
+from lmb_tracker.sensing.clustering import clustered
+from lmb_tracker.sensing.detections import FURTHEST, Detections, take
+from lmb_tracker.sensing.mounting import Mounting, mounting_of
+from lmb_tracker.sensing.reading import Reading
+
+_RETURNS_A_DETECTION = 4
+_ZERO_RANGE = 1e-3
+
+
+class Preparation:
+    def __init__(self, name: str, tally: Tally) -> None:
+        self._name, self._tally = name, tally
+        self._has_shown_doppler = False
+
+    def scan(
+        self, reading: Reading, transform: Array, velocity: Callable[[], Array], models: Models
+    ) -> Scan:
+        """`transform` takes the sensor's frame to the fixed one, in which it has `velocity`."""
+        sensor, most = models.sensors[self._name], models.settings.limits.detections
+        own, axes, content, frustum = sensor.settings, sensor.motion.axes, reading.content, None
+        mounting = mounting_of(reading, transform, own)
+        pose, rotation = mounting.pose, mounting.rotation
+        self._tally.count("detections received", len(content))
+        if isinstance(content, boxes.Boxes):
+            self._check_camera(mounting, own)
+            content = boxes.upright(content, rotation)
+            frustum = boxes.frustum(content, rotation, pose.z, own, axes)
+            found = self._sound(boxes.located(content, rotation, pose.z, own, frustum), sensor)
+        else:
+            found = mounting.levelled(self._sound(content, sensor), own)
+            if has_edges(own) and sensor.model.gives_position:
+                found = self._in_view(found, sensor, reading.frame == models.settings.frame)
+        if own.min_score and found.score is not None:
+            found = self._where(found, found.score >= own.min_score, "below min_score")
+        found = self._with_doppler(found, lambda: velocity() @ pose.rotation(3), sensor)
+        if own.cluster_radius and sensor.model.gives_position and len(found) > 1:
+            found = clustered(
+                self._strongest(found, _RETURNS_A_DETECTION * most), own.cluster_radius, axes
+            )
+        found = self._strongest(found, most)
+        self._tally.count("detections kept", len(found))
+        return _as_scan(self._name, reading.time, found, pose, frustum, sensor)
+
+    def _check_camera(self, mounting: Mounting, own: SensorSettings) -> None:
+        height = mounting.pose.z
+        if mounting.rotation[2, 2] > 0.9:
+            raise InputError(
+                "its frame's z axis points up, so it is not an optical frame; set "
+                f"sensors.{self._name}.frame to the camera's optical frame"
+            )
+        if own.range_from == "ground" and height <= own.ground_z:
+            advice = (
+                f"the camera is at z = {height:.3g}, not above the ground, so boxes give no range; "
+                f"fix tf or sensors.{self._name}.ground_z"
+            )
+            self._tally.count("scans from below the ground", advice=advice)
+
+    def _where(self, found: Detections, kept: Array, cause: str, advice: str = "") -> Detections:
+        if kept.all():
+            return found
+        self._tally.drop_detections(cause, int((~kept).sum()), advice)
+        return take(found, kept)
+
+    def _sound(self, found: Detections, sensor: Sensor) -> Detections:
+        """Drop what cannot be used, and floor what can."""
+        advice = "some detections have coordinates that are NaN, infinite or absurd"
+        usable = np.abs(found.points).max(axis=1) < FURTHEST
+        found = self._where(found, usable, "not finite", advice)
+        if sensor.angles:
+            away = np.linalg.norm(found.points, axis=1) > _ZERO_RANGE
+            found = self._where(found, away, "zero range")
+        if found.covariance is not None:
+            variances = np.einsum("mii->mi", found.covariance)
+            valid = np.abs(found.covariance).max(axis=(1, 2)) < FURTHEST
+            valid &= variances.min(axis=1) >= 0
+            self._tally.count("covariances floored", int((~valid).sum()))
+            covariance = np.where(valid[:, None, None], found.covariance, 0.0)
+            found = replace(found, covariance=covariance if covariance.any() else None)
+        for name in ("score", "class_scores", "size", "range_rate_std"):
+            if (values := getattr(found, name)) is not None:
+                valid = (values >= 0) & (values < FURTHEST)
+                self._tally.count(f"invalid {name} taken as 0", int((~valid).sum()))
+                fixed: dict[str, Any] = {name: np.where(valid, values, 0.0)}
+                found = replace(found, **fixed)
+        return found
+
+    def _in_view(self, found: Detections, sensor: Sensor, in_fixed_frame: bool) -> Detections:
+        own, advice = sensor.settings, ""
+        if in_fixed_frame and own.reports_places and not own.view_frame:
+            advice = (
+                "some detections are outside its view, which starts at the fixed frame's origin, "
+                f"as they come in that frame; name its own frame in sensors.{self._name}.view_frame"
+            )
+        inside = may_be_in_view(own, found.points, None)
+        return self._where(found, inside, "outside the view", advice)
+
+    def _with_doppler(
+        self, found: Detections, velocity: Callable[[], Array], sensor: Sensor
+    ) -> Detections:
+        """Range rate over the ground, with static clutter dropped if that is asked for."""
+        own = sensor.settings
+        if found.range_rate is None or own.doppler == "none":
+            if own.static_speed and len(found):
+                advice = f"sensors.{self._name}.static_speed has no effect, as there is no Doppler"
+                self._tally.count("scans with no Doppler", advice=advice)
+            return replace(found, range_rate=None)
+        # Drivers with no Doppler fill the field with 0 or NaN.
+        known = np.abs(found.range_rate) < FURTHEST
+        self._has_shown_doppler |= bool(found.range_rate[known].any())
+        if not (self._has_shown_doppler and known.any()):
+            self._tally.count("scans with no Doppler", len(found) > 0)
+            return replace(found, range_rate=None)
+        rate = found.range_rate[known] * (-1.0 if own.doppler == "approaching" else 1.0)
+        found = self._where(found, known, "not finite", "some Doppler values are NaN or infinite")
+        sight = found.points / np.maximum(np.linalg.norm(found.points, axis=1), 1e-9)[:, None]
+        spread = found.range_rate_std
+        if not (own.ego_compensated or found.ego_compensated) and (ego := velocity()).any():
+            rate += sight @ ego
+            # An error in azimuth takes out the wrong share of the sensor's own speed.
+            sideways = own.angle_noise * (sight[:, 0] * ego[1] - sight[:, 1] * ego[0])
+            spread = np.hypot(
+                np.maximum(own.doppler_noise, 0.0 if spread is None else spread), sideways
+            )
+        moving = np.abs(rate) >= own.static_speed
+        if sensor.motion.axes == 2:
+            rate /= np.maximum(np.hypot(sight[:, 0], sight[:, 1]), 0.3)
+        found = replace(found, range_rate=rate, range_rate_std=spread)
+        return self._where(found, moving, "static clutter")
+
+    def _strongest(self, found: Detections, most: int) -> Detections:
+        if len(found) <= most:
+            return found
+        rank = found.score if found.score is not None else found.strength
+        if rank is None:
+            rank = -np.linalg.norm(found.points, axis=1)
+        kept = np.zeros(len(found), bool)
+        kept[np.argpartition(-rank, most)[:most]] = True
+        advice = "a scan has more detections than limits.detections; raise it, or thin the input"
+        return self._where(found, kept, "over the limit", advice)
+
+
+def _as_scan(
+    name: str, time: float, found: Detections, pose: Pose, frustum: Array | None, sensor: Sensor
+) -> Scan:
+    axes, k = sensor.motion.axes, sensor.quantities
+    points = found.points[:, :axes]
+    values, noise = sensor.model.measure(points), None
+    if found.range_rate is not None:
+        values = np.column_stack([values, found.range_rate])
+    tells_rate_noise = found.range_rate is not None and found.range_rate_std is not None
+    if found.covariance is not None or tells_rate_noise:
+        noise = np.zeros((len(values), values.shape[1], values.shape[1]))
+        if found.covariance is not None:
+            slope = sensor.model.jacobian(points)
+            noise[:, :k, :k] = slope @ found.covariance[:, :axes, :axes] @ slope.swapaxes(1, 2)
+        if found.range_rate is not None and found.range_rate_std is not None:
+            noise[:, k, k] = found.range_rate_std**2
+    return Scan(
+        name,
+        time,
+        np.ascontiguousarray(values, float),
+        pose,
+        found.range_rate is not None,
+        frustum,
+        noise,
+        found.score,
+        found.may_start,
+        found.classes,
+        found.class_scores,
+        found.size,
+    )

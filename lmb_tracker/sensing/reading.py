@@ -1,0 +1,18 @@
+"""One message's content, before it is checked and placed."""
+
+from dataclasses import dataclass
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.sensing.boxes import Boxes
+from lmb_tracker.sensing.detections import Detections
+
+
+@dataclass
+class Reading:
+    """A reading that brings its own pose needs no transform."""
+
+    time: float
+    frame: str
+    content: Detections | Boxes
+    transform: Array | None = None
+    velocity: Array | None = None

@@ -1,0 +1,1 @@
+"""From one window's scans to tracks, and the `Tracker`."""

@@ -1,0 +1,87 @@
+"""The tracks reported for one window."""
+
+from itertools import compress
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.prediction import predict_covariance
+from lmb_tracker.models.attributes.base import Attributes
+from lmb_tracker.models.attributes.classification import Classification
+from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.models.attributes.sightings import Sightings
+from lmb_tracker.models.attributes.size import Size
+from lmb_tracker.models.motion import Motion
+
+# A sensor counts as having last seen a track if it did so this soon before the latest sighting.
+_RECENT = 1.0
+
+
+class Tracks:
+    """Arrays and lists with an entry for each track, in order of id.
+
+    A state is x, y, vx, vy, then ax, ay or the turn rate; in 3D it is x, y, z, vx, vy, vz.
+    """
+
+    def __init__(
+        self,
+        time: float,
+        existence: Array,
+        mean: Array,
+        covariance: Array,
+        axes: int,
+        attributes: Attributes,
+    ) -> None:
+        self.time = time
+        self.existence = existence
+        self.mean = mean
+        self.covariance = covariance
+        self._axes, self._attributes = axes, attributes
+
+    def __len__(self) -> int:
+        return len(self.existence)
+
+    def __repr__(self) -> str:
+        return f"Tracks(time={self.time}, ids={self.ids.tolist()})"
+
+    @property
+    def ids(self) -> Array:
+        return self._attributes[Label].id.copy()
+
+    @property
+    def position(self) -> Array:
+        return self.mean[:, : self._axes]
+
+    @property
+    def velocity(self) -> Array:
+        return self.mean[:, self._axes : 2 * self._axes]
+
+    @property
+    def birth_time(self) -> Array:
+        return self._attributes[Label].birth_time
+
+    @property
+    def birth_index(self) -> Array:
+        return self._attributes[Label].birth_index
+
+    @property
+    def size(self) -> Array:
+        """Length, width and height (n, 3); 0 where no sensor has told."""
+        return self._attributes[Size].metres
+
+    @property
+    def classes(self) -> list[dict[str, float]]:
+        """The probability of each class, likeliest first."""
+        return self._attributes[Classification].probabilities()
+
+    @property
+    def sensors(self) -> list[tuple[str, ...]]:
+        """The sensors that last saw each track."""
+        seen = self._attributes[Sightings].time
+        recent = seen > seen.max(axis=1, keepdims=True) - _RECENT
+        names = tuple(self._attributes.settings.sensors)
+        return [tuple(compress(names, row)) for row in recent.tolist()]
+
+
+def predicted(tracks: Tracks, motion: Motion, time: float) -> Tracks:
+    mean, transition = motion.step(tracks.mean, time - tracks.time)
+    covariance = predict_covariance(tracks.covariance, transition, motion.noise(time - tracks.time))
+    return Tracks(time, tracks.existence, mean, covariance, motion.axes, tracks._attributes)

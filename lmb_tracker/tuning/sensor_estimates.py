@@ -1,0 +1,119 @@
+"""Estimate a sensor's noise, bias, detection probability and clutter from truth."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from lmb_tracker.common.arrays import Array, wrap_angle
+from lmb_tracker.evaluation.scoring import Truth
+from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.sensor import Sensor
+from lmb_tracker.models.view import depth_in_view
+
+_GATE = 4.0
+_ROUNDS = 6
+_LEAST_PAIRS = 10
+_MAD_TO_SIGMA = 1.4826
+_DOPPLER_DOUBT = "# Doppler fits badly. First try the other `doppler` sign, or `ego_compensated`."
+
+
+@dataclass
+class _Sample:
+    """One scan against the objects in its view."""
+
+    time: float
+    ids: Array
+    points: Array  # (objects, 2)
+    errors: Array  # (objects, detections, k)
+    doppler_errors: Array | None  # (objects, detections)
+
+
+def _sample(sensor: Sensor, scan: Scan, truth: Truth) -> _Sample:
+    ids, position = truth.at(scan.time)
+    state = np.hstack([position, truth.velocity(scan.time)])
+    points, predicted, _ = sensor.linearise(state, scan, 0.0)
+    inside = depth_in_view(sensor.settings, points, scan.frustum) > 0
+    errors, angles = scan.values[None] - predicted[inside, None], list(sensor.model.angles)
+    errors[..., angles] = wrap_angle(errors[..., angles])
+    doppler = errors[..., -1] if scan.has_doppler else None
+    return _Sample(
+        scan.time, ids[inside], points[inside], errors[..., : sensor.quantities], doppler
+    )
+
+
+def _pairs(sample: _Sample, bias: Array, spread: Array) -> tuple[Array, Array]:
+    cost = np.minimum((((sample.errors - bias) / spread) ** 2).sum(axis=2), _GATE**2)
+    objects, detections = linear_sum_assignment(cost)
+    near = cost[objects, detections] < _GATE**2
+    return objects[near], detections[near]
+
+
+def _spread(errors: Array) -> Array:
+    return _MAD_TO_SIGMA * np.median(np.abs(errors - np.median(errors, axis=0)), axis=0) + 1e-6
+
+
+def estimate(sensor: Sensor, scans: list[Scan], truth: Truth) -> list[str]:
+    """Lines of YAML. Pairing and estimating take turns, starting from each object's nearest."""
+    first, last = truth.rows.time[[0, -1]]
+    samples = [_sample(sensor, scan, truth) for scan in scans if first <= scan.time <= last]
+    bias = np.zeros(sensor.quantities)
+    spread = 10 * np.sqrt(np.diag(sensor.model.noise(np.ones((1, sensor.quantities)))[0]))
+    for _ in range(_ROUNDS):
+        paired = [(sample, _pairs(sample, bias, spread)) for sample in samples]
+        if sum(len(pairs[0]) for _, pairs in paired) < _LEAST_PAIRS:
+            return ["# Too few detections lie near the truth; check frames, times and `noise`."]
+        errors = np.concatenate([sample.errors[pairs] for sample, pairs in paired])
+        bias, spread = np.median(errors, axis=0), _spread(errors)
+
+    points = np.concatenate([sample.points[pairs[0]] for sample, pairs in paired])
+    values = _noise(sensor, errors, points)
+    doppler = [one.doppler_errors[pairs] for one, pairs in paired if one.doppler_errors is not None]
+    if doppler and len(rate_errors := np.concatenate(doppler)) >= _LEAST_PAIRS:
+        values["doppler_noise"] = float(_spread(rate_errors))
+    values["detection_probability"] = len(errors) / sum(len(sample.ids) for sample in samples)
+    detections = sum(sample.errors.shape[1] for sample in samples)
+    values["clutter_per_scan"] = (detections - len(errors)) / len(samples)
+    values["correlation_time"] = _correlation_time(paired, (errors - bias) / spread)
+    names = {"position": "x, y", "range_bearing": "range, azimuth", "bearing": "azimuth"}
+    quantities = names.get(sensor.settings.model, "its quantities")
+    biases = ", ".join(f"{one:+.3g}" for one in bias)
+    is_doppler_off = values.get("doppler_noise", 0.0) > 3 * sensor.settings.doppler_noise
+    return [
+        f"# From {len(errors)} pairs. Bias in {quantities}: {biases}. "
+        "Fix a bias in the sensor's mounting.",
+        *([_DOPPLER_DOUBT] if is_doppler_off else []),
+        *(f"{key}: {float(f'{value:.3g}')}" for key, value in values.items()),
+    ]
+
+
+def _noise(sensor: Sensor, errors: Array, points: Array) -> dict[str, float]:
+    if sensor.settings.model != "position":
+        spreads = _spread(errors).tolist()
+        return {
+            "angle_noise" if quantity in sensor.model.angles else "noise": max(spread, 1e-4)
+            for quantity, spread in enumerate(spreads)
+        }
+    sight = points[:, 0] + 1j * points[:, 1] + 1e-9
+    centred = errors - np.median(errors, axis=0)
+    turned = (centred[:, 0] + 1j * centred[:, 1]) * sight.conj() / np.abs(sight)
+    along, across = float(_spread(turned.real)), float(_spread(turned.imag))
+    if across < 1.2 * along:
+        return {"noise": max(math.hypot(along, across) / math.sqrt(2), 1e-4)}
+    angle = math.sqrt(across**2 - along**2) / float(np.median(np.abs(sight)))
+    return {"noise": max(along, 1e-4), "angle_noise": min(angle, 1.0)}
+
+
+def _correlation_time(paired: list[tuple[_Sample, tuple[Array, Array]]], scaled: Array) -> float:
+    """From the likeness of each object's successive errors; 0 if that is slight."""
+    ids = np.concatenate([sample.ids[pairs[0]] for sample, pairs in paired])
+    times = np.concatenate([np.full(len(pairs[0]), sample.time) for sample, pairs in paired])
+    order = np.lexsort((times, ids))
+    (before,) = np.nonzero(ids[order][1:] == ids[order][:-1])
+    earlier, later = order[before], order[before + 1]
+    if len(before) < _LEAST_PAIRS:
+        return 0.0
+    likeness = (scaled[earlier] * scaled[later]).sum() / ((scaled[earlier] ** 2).sum() + 1e-12)
+    interval = float(np.median(times[later] - times[earlier]))
+    return -interval / math.log(min(likeness, 0.99)) if likeness > 0.3 else 0.0
