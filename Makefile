@@ -2,7 +2,7 @@
 IN_WORKSPACE = ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_DOMAIN_ID=$(DOMAIN) tools/with-ros
 DOMAIN ?= $(shell echo $$(( 30 + $$$$ % 60 )))
 
-.PHONY: demo test quick bench bench-autoferry bench-live figures soak docs
+.PHONY: demo test quick bench bench-autoferry bench-real bench-live figures soak docs
 
 demo:
 	$(IN_WORKSPACE) python tools/demo.py
@@ -25,6 +25,9 @@ bench:
 
 bench-autoferry:
 	$(IN_WORKSPACE) python benchmarks/autoferry.py
+
+bench-real:
+	tools/with-real-data python benchmarks/real_data/run.py
 
 bench-live:
 	$(IN_WORKSPACE) python benchmarks/live.py

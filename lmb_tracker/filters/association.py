@@ -8,6 +8,7 @@ from lmb_tracker.kernels.gating import gate
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import match_moments
 from lmb_tracker.kernels.terms import make_terms
+from lmb_tracker.models.attributes.base import Pairs
 from lmb_tracker.models.scan import Scan
 
 
@@ -26,7 +27,8 @@ class Association:
         self._independence = history.independence(sensor.settings.correlation_time)
 
         self.visibility = sensor.visibility(points, density.covariance, density.log_odds, scan)
-        detectable, self.miss = sensor.detection_probability(len(density), self.visibility)
+        share = prior.attributes.detectability(scan, sensor, self.visibility)
+        detectable, self.miss = sensor.detection_probability(len(density), share)
         self.start, self.detection, self.likelihood = gate(
             self._covariance if self._drift is None else self._covariance + self._drift,
             self._predicted,
@@ -38,6 +40,11 @@ class Association:
             sensor.angles,
             prior.models.settings.filter.gate,
         )
+        if prior.attributes.weighs_pairs(scan):
+            pairs = Pairs(
+                scan, sensor, density.mean, density.covariance, owners(self.start), self.detection
+            )
+            self.likelihood *= prior.attributes.likelihood(pairs)
         if self._independence < 1:
             self._discount()
         self.to_track, self.gain, self.heaviest, self.match, self.unexplained = propagate(

@@ -53,16 +53,19 @@ def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, Se
     posterior = table.posterior(
         np.log(existence / absent), present / existence[track], MOST_GAUSSIANS
     )
-    return posterior, _assignments(table, present, n)
+    return posterior, _assignments(table, present, existence)
 
 
-def _assignments(table: hypotheses.Hypotheses, probability: Array, n: int) -> list[Assignment]:
+def _assignments(
+    table: hypotheses.Hypotheses, probability: Array, existence: Array
+) -> list[Assignment]:
     hypothesis, scan = np.nonzero(table.choice >= 0)
+    n = len(existence)
     pairs, rows = len(table.detection), len(table.pair_start) - 1
     of_pair = np.bincount(table.choice[hypothesis, scan], probability[hypothesis], pairs)
     explained = np.bincount(table.detection, of_pair, table.first_detection[-1])
     row, match = owners(table.pair_start), np.full(rows, -1)
-    (detected,) = np.nonzero(np.bincount(row, of_pair, rows)[row] > 0.5)
+    (detected,) = np.nonzero(np.bincount(row, of_pair, rows)[row] > 0.5 * existence[row % n])
     likeliest_last = detected[np.argsort(of_pair[detected])]
     match[row[likeliest_last]] = table.detection[likeliest_last]
     return table.by_scan(match.reshape(-1, n), np.maximum(1.0 - explained, 0.0))

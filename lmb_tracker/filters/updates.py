@@ -11,7 +11,7 @@ KINDS: dict[str, type["Update"]] = {}
 class Assignment:
     """Which track took which detection."""
 
-    match: Array  # (n): the detection that a track took, or -1
+    match: Array  # (n): the detection that a track took if it exists, or -1
     unexplained: Array  # (m): the probability that no track explains a detection
 
 

@@ -24,8 +24,8 @@ def propagate(
 
     Returns to_track (p); each track's gain in log-odds, log(miss + sum of L to_track) (n); start
     and detection of each track's heaviest pair, if that outweighs the miss; that detection if the
-    track was more likely detected than not, else -1 (n); and the probability that no track
-    explains each detection (m).
+    track, given that it exists, was more likely detected than not, else -1 (n); and the
+    probability that no track explains each detection (m).
     """
     n: Py_ssize_t = len(miss)
     p: Py_ssize_t = len(detection)
@@ -142,5 +142,5 @@ def propagate(
             if heaviest > missed[track]:
                 best[first_best[track]] = paired[chosen]
                 first_best[track + 1] += 1
-            match[track] = paired[chosen] if total > absent[track] + missed[track] else -1
+            match[track] = paired[chosen] if total > missed[track] else -1
     return messages, gains, (best_starts, best_detections[: first_best[n]]), matches, unexplained

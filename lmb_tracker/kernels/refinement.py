@@ -119,7 +119,7 @@ def refine(
                     row = scan * n + track
                     for pair in range(first_pair[row], first_pair[row + 1]):
                         belief[pair] = 0.0
-                    missed: double = absence
+                    missed: double = 0.0
                     best: Py_ssize_t = -1
                     for one in range(first[track], first[track + 1]):
                         pair = taken[one * scans + scan]
@@ -133,14 +133,14 @@ def refine(
                         if best < 0 or belief[pair] > belief[best]:
                             best = pair
                     # Only for the heaviest pair could "total minus own" cancel.
-                    others = missed
+                    others = absence + missed
                     for pair in range(first_pair[row], first_pair[row + 1]):
                         others += belief[pair] if pair != best else 0.0
                     total = others + (belief[best] if best >= 0 else 0.0)
                     for pair in range(first_pair[row], first_pair[row + 1]):
                         rest: double = others if pair == best else total - belief[pair]
                         to_detection[pair] = min(belief[pair] / (to_track[pair] * rest), 1e100)
-                    match[row] = paired[best] if total > 2.0 * missed else -1
+                    match[row] = paired[best] if best >= 0 and missed < 0.5 else -1
             sweep += 1
             if settled or sweep > rounds:
                 cluster, sweep = cluster + 1, 0

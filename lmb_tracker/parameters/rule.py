@@ -19,6 +19,7 @@ class Rule:
     high: float = math.inf
     choices: tuple[str, ...] = ()
     live: bool = False
+    holds_names: bool = False  # of a list, which otherwise holds numbers
 
     @property
     def allowed(self) -> str:
@@ -29,7 +30,7 @@ class Rule:
         if isinstance(self.default, str):
             return "text"
         if isinstance(self.default, tuple):
-            return "a list of numbers"
+            return "a list of names" if self.holds_names else "a list of numbers"
         kind = "a whole number" if isinstance(self.default, int) else "a number"
         return f"{kind} from {self.low:g} to {self.high:g}"
 
@@ -49,7 +50,7 @@ class Rule:
                 return ()
             if isinstance(value, str | dict):
                 raise TypeError
-            return tuple(_number(item) for item in value)
+            return tuple(map(_name if self.holds_names else _number, value))
         if isinstance(self.default, str):
             if not isinstance(value, str):
                 raise TypeError
@@ -61,6 +62,12 @@ class Rule:
         if converted != number or not self.low <= number <= self.high:
             raise ValueError
         return converted
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, int | str):
+        raise TypeError
+    return str(value).strip()
 
 
 def _number(value: Any) -> float:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from lmb_tracker.parameters.message_fields import FieldSettings, layout_of
 from lmb_tracker.parameters.rule import parameter
 
 
@@ -137,8 +138,8 @@ class SensorSettings:
     topic: str = parameter("", "Topic of the detections. The default is the sensor's name.")
     type: str = parameter(
         "PoseArray",
-        "PoseArray, RadarScan, RadarTracks, PointCloud2, Detection2DArray, Detection3DArray, or "
-        "`package.module:Class`.",
+        "A [built-in type or preset](sensors.md#message-types), any `package/msg/Type` with "
+        "`fields`, or `package.module:Class`.",
     )
     model: str = parameter(
         "",
@@ -254,6 +255,12 @@ class SensorSettings:
     camera_info: str = parameter(
         "", "CameraInfo topic. The default is `camera_info` beside `topic`."
     )
+    image_size: tuple[float, ...] = parameter(
+        (), "Width and height of the image that boxes refer to, if it is not CameraInfo's.", "px"
+    )
+    letterbox: bool = parameter(
+        False, "Whether that image keeps the camera's proportions, centred between bars."
+    )
     rectified: bool = parameter(False, "Whether boxes come from the rectified image.")
     range_from: str = parameter(
         "none",
@@ -263,10 +270,12 @@ class SensorSettings:
     ground_z: float = parameter(0.0, "Height of the ground in `frame`.", "m", -1e5, 1e5)
     object_height: float = parameter(1.7, "Height of the objects.", "m", 1e-3, 1e3)
 
+    fields: FieldSettings = field(default_factory=FieldSettings)
+
     @property
     def reports_places(self) -> bool:
         """Its messages hold plain positions, which mean the same in any frame."""
-        return self.type.lower() in ("posearray", "detection3darray")
+        return layout_of(self.type, self.fields) == "places"
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from functools import reduce
 from typing import Any
 
 from lmb_tracker.common.errors import ParameterError
+from lmb_tracker.parameters.model_defaults import model_defaults
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.table import SensorSettings, Settings
 
@@ -89,8 +90,7 @@ def build_settings(given: Mapping[str, Any]) -> Settings:
     for key in sorted(flat.keys() - known.keys()):
         raise ParameterError(_unknown(key, flat[key], known))
     values = {key: known[key].check(key, value) for key, value in flat.items()}
-    if values.get("birth.model") == "sites":
-        values = {"output.min_existence": 0.0, "output.max_coast": 1e6, **values}
+    values = model_defaults(values, names) | values
     sections = {name: kind(**_under(values, f"{name}.")) for name, kind in SECTIONS.items()}
     settings = Settings(
         **{key: value for key, value in values.items() if "." not in key},

@@ -37,6 +37,8 @@ class Detections:
     """(m, 3): length, width and height, or 0."""
     may_start: Array | None = None
     """(m) of bool: whether each is sound enough to start a track."""
+    heading: Array | None = None
+    """(m, 3): the direction that each faces, or zeros where it is not known."""
 
     def __len__(self) -> int:
         return len(self.points)
@@ -51,6 +53,7 @@ def rotated(detections: Detections, rotation: Array) -> Detections:
     return replace(
         detections,
         points=detections.points @ rotation.T,
+        heading=None if detections.heading is None else detections.heading @ rotation.T,
         covariance=None if covariance is None else rotation @ covariance @ rotation.T,
     )
 

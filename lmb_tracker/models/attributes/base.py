@@ -29,6 +29,17 @@ class Matches(NamedTuple):
         return track, self.match[track]
 
 
+class Pairs(NamedTuple):
+    """The gated pairs of a scan, and the tracks' predicted states."""
+
+    scan: Scan
+    sensor: Sensor
+    mean: Array
+    covariance: Array
+    track: Array
+    detection: Array
+
+
 @dataclass
 class Attribute(ABC):
     """Subclass this as a dataclass whose fields are arrays with a row for each track."""
@@ -49,6 +60,14 @@ class Attribute(ABC):
         """Whether the scan has evidence for it. Until one has, it costs nothing."""
         return False
 
+    def detectability(self, scan: Scan, sensor: Sensor, known: "Attributes") -> Array | None:
+        """A factor on each track's detection probability."""
+        return None
+
+    def likelihood(self, pairs: Pairs, known: "Attributes") -> Array | None:
+        """A factor on each pair's likelihood, against that of any object."""
+        return None
+
     def update(self, matches: Matches) -> None:  # noqa: B027
         """Take in one scan that tells of it, in place."""
 
@@ -59,6 +78,7 @@ class Attributes:
     def __init__(self, count: int, settings: Settings, held: Iterable[Attribute] = ()) -> None:
         self.count, self.settings = count, settings
         self._held = {type(one): one for one in held}
+        self._shared = [one for one in self._held.values() if one.is_shared]
 
     def __iter__(self) -> Iterator[Attribute]:
         return iter(self._held.values())
@@ -72,10 +92,12 @@ class Attributes:
 
     def put(self, attribute: Attribute) -> None:
         self._held[type(attribute)] = attribute
+        self._shared = [one for one in self._held.values() if one.is_shared]
 
     def writable(self, kind: type[Kind]) -> Kind:
         """It is in use from now on."""
-        self._held[kind] = found = self[kind]
+        if (found := self.get(kind)) is None:
+            self.put(found := self[kind])
         return found
 
     def take(self, rows: Array) -> "Attributes":
@@ -94,6 +116,24 @@ class Attributes:
             for kind in self._held | other._held
         ]
         return Attributes(self.count + other.count, self.settings, both)
+
+    def detectability(self, scan: Scan, sensor: Sensor, share: Array | None) -> Array | None:
+        """Each track's `share` of the detection probability, times every attribute's factor."""
+        for one in self._shared:
+            if (factor := one.detectability(scan, sensor, self)) is not None:
+                share = factor if share is None else share * factor
+        return share
+
+    def weighs_pairs(self, scan: Scan) -> bool:
+        return bool(self._shared)
+
+    def likelihood(self, pairs: Pairs) -> Array:
+        """The product of every attribute's factor, which is above 0."""
+        product = np.ones(len(pairs.track))
+        for one in self._shared:
+            if (factor := one.likelihood(pairs, self)) is not None:
+                product *= factor
+        return np.maximum(product, 1e-30)
 
     def update(self, matches: Matches) -> None:
         for kind in KINDS.values():
