@@ -51,6 +51,7 @@ class Scan:
     classes: Array | None = None  # (m, guesses) of text
     class_scores: Array | None = None  # (m, guesses)
     size: Array | None = None  # (m, 3)
+    has_range: Array | None = None  # of boxes; one with none stands for its line of sight
 
     @property
     def geometry(self) -> Array:

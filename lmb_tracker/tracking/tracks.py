@@ -55,6 +55,11 @@ class Tracks:
         return self.mean[:, self._axes : 2 * self._axes]
 
     @property
+    def yaw(self) -> Array:
+        """The way each faces: its direction of travel."""
+        return np.arctan2(self.velocity[:, 1], self.velocity[:, 0])
+
+    @property
     def birth_time(self) -> Array:
         return self._attributes[Label].birth_time
 
