@@ -170,6 +170,21 @@ def _check_together(settings: Settings) -> None:
             at + "region",
             "x0, x1, y0, y1 with x0 < x1 and y0 < y1",
         )
+        require(
+            not sensor.image_size or (len(sensor.image_size) == 2 and min(sensor.image_size) > 0),
+            at + "image_size",
+            "a width and a height, both above 0",
+        )
+        require(
+            not sensor.image_size or bool(sensor.camera_info),
+            at + "image_size",
+            "nothing, unless the sensor gives image boxes",
+        )
+        require(
+            bool(sensor.image_size) or not sensor.letterbox,
+            at + "letterbox",
+            "false, unless image_size is given",
+        )
         require(not 0 < sensor.max_range <= sensor.min_range, at + "max_range", "above min_range")
         require(
             not sensor.view_frame or sensor.reports_places,

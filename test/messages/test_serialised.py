@@ -18,11 +18,18 @@ def word(random):
     return "é" * random.integers(2) + "w" * random.integers(9)
 
 
+def turn(random):
+    return dict(zip("xyzw", random.random(4).tolist(), strict=True))
+
+
 def vision(random, box):
     results = [
         {
             "hypothesis": {"class_id": word(random), "score": random.random()},
-            "pose": {"pose": {"position": xyz(random.random(3))}, "covariance": random.random(36)},
+            "pose": {
+                "pose": {"position": xyz(random.random(3)), "orientation": turn(random)},
+                "covariance": random.random(36),
+            },
         }
         for _ in range(random.integers(6))
     ]
@@ -36,7 +43,7 @@ def box_2d(random):
 
 
 def box_3d(random):
-    centre = {"position": xyz(random.random(3) * random.integers(2))}
+    centre = {"position": xyz(random.random(3) * random.integers(2)), "orientation": turn(random)}
     return vision(random, {"center": centre, "size": xyz(random.random(3))})
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from lmb_tracker.common.errors import InputError, ParameterError
 from lmb_tracker.common.plugins import choose
+from lmb_tracker.messages.inputs.camera import Camera, NoCameraInfoError
 from lmb_tracker.messages.inputs.converter import Converter
-from lmb_tracker.messages.inputs.detection_2d import Detection2DArray, NoCameraInfoError
+from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
 from lmb_tracker.messages.inputs.detection_3d import Detection3DArray
 from lmb_tracker.messages.inputs.point_cloud import PointCloud2
 from lmb_tracker.messages.inputs.pose_array import PoseArray
@@ -67,6 +68,8 @@ def offer(
     except Exception as error:
         intake.refuse("unreadable", f"a message could not be read: {error!r}")
     else:
+        if isinstance(converter, Camera):
+            converter.count_boxes_outside(intake.name, intake.tally)
         intake.offer(reading, now)
         return reading
     return None

@@ -13,7 +13,7 @@ from lmb_tracker.messages.inputs.serialised import Cursor
 _MOST_GUESSES = 3
 _LONGEST_CLASS_NAME = 100
 # A row of numbers is a score, a pose of 7 and its 6 x 6 covariance.
-_SCORE, _POSITION, _COVARIANCE, _NUMBERS = 0, slice(1, 4), slice(8, 44), 44
+_SCORE, _POSE, _COVARIANCE, _NUMBERS = 0, slice(1, 8), slice(8, 44), 44
 
 
 @dataclass
@@ -31,14 +31,14 @@ class Hypotheses:
         self._ranked = rows[kept], self.owner[kept], rank[kept]
 
     def likeliest_poses(self) -> tuple[Array, Array]:
-        """Each detection's position and its covariance, or zeros."""
+        """Each detection's pose (m, 7) and the covariance of its position, or zeros."""
         rows, owner, rank = self._ranked
         best = np.zeros((self.detections, _NUMBERS))
         best[owner[rank == 0]] = self.numbers[rows[rank == 0]]
-        return best[:, _POSITION], best[:, _COVARIANCE].reshape(-1, 6, 6)[:, :3, :3]
+        return best[:, _POSE], best[:, _COVARIANCE].reshape(-1, 6, 6)[:, :3, :3]
 
     def scores_and_classes(self) -> dict[str, Any]:
-        """Fields for `Detections`. A detection with no hypothesis scores 1."""
+        """Fields for `Detections`. With no hypothesis, or every score unset, the score is 1."""
         if not self.names:
             return {}
         rows, owner, rank = self._ranked
@@ -46,17 +46,22 @@ class Hypotheses:
         shape = self.detections, rank.max() + 1
         names, scores, best = np.zeros(shape, told.dtype), np.zeros(shape), np.ones(shape[0])
         names[owner, rank], scores[owner, rank] = told, self.numbers[rows, _SCORE]
-        best[owner] = scores[owner, 0]
+        if scores.any():
+            best[owner] = scores[owner, 0]
         scores[scores[:, 0] == 0, 0] = 1.0  # Some detectors name a class and leave the score unset.
         return {"score": best, "classes": names, "class_scores": scores}
+
+
+def pose_numbers(pose: Any) -> tuple[float, ...]:
+    at, turn = pose.position, pose.orientation
+    return at.x, at.y, at.z, turn.x, turn.y, turn.z, turn.w
 
 
 def from_objects(detections: Sequence[Any]) -> Hypotheses:
     results = [result for detection in detections for result in detection.results]
     numbers = np.zeros((len(results), _NUMBERS))
     for row, result in zip(numbers, results, strict=True):
-        at = result.pose.pose.position
-        row[_SCORE], row[_POSITION] = result.hypothesis.score, (at.x, at.y, at.z)
+        row[_SCORE], row[_POSE] = result.hypothesis.score, pose_numbers(result.pose.pose)
         row[_COVARIANCE] = result.pose.covariance
     counts = np.array([len(detection.results) for detection in detections], int)
     owner = np.arange(len(counts)).repeat(counts)
