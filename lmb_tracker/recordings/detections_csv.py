@@ -13,13 +13,13 @@ from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.common.files import whole_or_nothing
 from lmb_tracker.models.measurement import polar_to_points
 from lmb_tracker.models.scan import Pose
+from lmb_tracker.recordings.detection_columns import FULL_TURN, OPTIONAL_COLUMNS, OptionalColumns
 from lmb_tracker.recordings.table import Table, as_text
 from lmb_tracker.sensing.detections import Detections
 from lmb_tracker.sensing.reading import Reading
 
 _MEASURED = ("x", "y", "z", "range", "azimuth", "elevation", "range_rate")
 _POSE = ("sensor_x", "sensor_y", "sensor_z", "sensor_yaw")
-_FULL_TURN = 6.3  # 2 pi, however it was rounded
 
 
 @dataclass
@@ -46,7 +46,14 @@ def read_detections(path: str | Path, known: Collection[str] = ()) -> list[CsvSc
             f"{path}:{table.header_line}: the header has neither x and y nor azimuth; it has "
             + ", ".join(table.columns)
         )
-    if unknown := set(table.columns) - {"", "time", "sensor", *_MEASURED, *_POSE}:
+    if unknown := set(table.columns) - {
+        "",
+        "time",
+        "sensor",
+        *_MEASURED,
+        *_POSE,
+        *OPTIONAL_COLUMNS,
+    }:
         warnings.warn(f"{path}: ignored the column {', '.join(sorted(unknown))}", InputWarning, 2)
     if not len(table):
         raise InputError(f"{path}:{table.header_line}: there are no rows under the header")
@@ -61,14 +68,14 @@ def read_detections(path: str | Path, known: Collection[str] = ()) -> list[CsvSc
     rows_of: dict[tuple[float, str], list[int]] = {}
     for row, key in enumerate(zip(table.times().tolist(), sensors, strict=True)):
         rows_of.setdefault(key, []).append(row)
-    scans = []
+    optional, scans = OptionalColumns(table), []
     for (time, sensor), rows in rows_of.items():
         found = [row for row in rows if measured[row]]
         if (moved := (poses[rows] != poses[rows[0]]).any(axis=1)).any():
             cause = f"the sensor's pose differs from line {table.lines[rows[0]]} of the same scan"
             raise table.error(rows[moved.argmax()], cause)
         rate = None if np.isnan(rates[found]).all() else rates[found]
-        detections = Detections(points[found], range_rate=rate)
+        detections = optional.detections(found, points[found], rate)
         pose = Pose(*poses[rows[0]].tolist())
         ranged = bool(has_range[found].all())
         scans.append(
@@ -88,7 +95,7 @@ def _points(table: Table) -> tuple[Array, Array, Array]:
     partial = (has_x != has_y) | ((has_z | has_distance | has_elevation) & ~(cartesian | polar))
     if partial.any():
         raise table.error(int(partial.argmax()), "a detection needs both x and y, or an azimuth")
-    if (degrees := polar & (np.abs(azimuth) > _FULL_TURN) & np.isfinite(azimuth)).any():
+    if (degrees := polar & (np.abs(azimuth) > FULL_TURN) & np.isfinite(azimuth)).any():
         row = int(degrees.argmax())
         raise table.error(row, f"azimuth is {azimuth[row]:g}, beyond 2 pi; it must be in radians")
     ranged = has_distance & ~(np.isnan(distance) & np.isnan(distance[polar]).all())
@@ -107,9 +114,7 @@ def _poses(table: Table, sensors: Array) -> Array:
         raise table.error(
             int(wrong.argmax()), "a pose needs finite sensor_x, sensor_y and sensor_yaw"
         )
-    if (
-        turned := np.abs(poses[:, 3]) > _FULL_TURN
-    ).any():  # Not an error: odometry may not wrap it.
+    if (turned := np.abs(poses[:, 3]) > FULL_TURN).any():  # Not an error: odometry may not wrap it.
         cause = "sensor_yaw is beyond 2 pi; it is taken as radians, not degrees"
         warnings.warn(str(table.error(int(turned.argmax()), cause)), InputWarning, 3)
     if (lacking := ~given[:, 0] & np.isin(sensors, sensors[given[:, 0]])).any():

@@ -95,10 +95,10 @@ class Table:
         place = self.columns.index(name)
         return [row[place] for row in self._rows]
 
-    def text(self, name: str) -> list[str]:
-        """Cells that must be filled, less the apostrophe that keeps them text in a spreadsheet."""
+    def text(self, name: str, required: bool = True) -> list[str]:
+        """Cells, less the apostrophe that keeps them text in a spreadsheet."""
         cells = [cell.removeprefix("'") for cell in self._cells(name)]
-        if "" in cells:
+        if required and "" in cells:
             raise self.error(cells.index(""), f"{name} is empty")
         return cells
 

@@ -15,7 +15,7 @@ from lmb_tracker.tracking.tracks import Tracks
 
 _COLUMNS = (
     "time,id,x,y,vx,vy,existence,z,vz,cov_xx,cov_xy,cov_yy,birth_time,birth_index,"
-    "length,width,height,class,class_probability,sensors"
+    "length,width,height,class,class_probability,sensors,yaw"
 )
 
 
@@ -85,7 +85,7 @@ def _rows(tracks: Tracks) -> Iterator[list[object]]:
     motion = np.column_stack(
         [tracks.position[:, :2], tracks.velocity[:, :2], tracks.existence, vertical]
     )
-    for number, state, spread, born, index, size, classes, sensors in zip(
+    for number, state, spread, born, index, size, classes, sensors, yaw in zip(
         tracks.ids.tolist(),
         motion.tolist(),
         tracks.covariance[:, [0, 0, 1], [0, 1, 1]].tolist(),
@@ -94,6 +94,7 @@ def _rows(tracks: Tracks) -> Iterator[list[object]]:
         tracks.size.tolist(),
         tracks.classes,
         tracks.sensors,
+        tracks.yaw.tolist(),
         strict=True,
     ):
         name, probability = next(iter(classes.items()), ("", 0.0))
@@ -108,4 +109,5 @@ def _rows(tracks: Tracks) -> Iterator[list[object]]:
             as_text(name),
             f"{probability:.3f}" if name else "",
             as_text(" ".join(sensors)),
+            f"{yaw:.6f}",
         ]

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.messages.outputs.cdr import stamp
+from lmb_tracker.simulation.message_parts import header, transform_message, xyz
 
 TOPICS = {
     "/tf_static": "tf2_msgs/msg/TFMessage",
@@ -36,26 +36,6 @@ class Event(NamedTuple):
     sent: float
     topic: str
     message: dict[str, Any]
-
-
-def _xyz(vector: Any) -> dict[str, float]:
-    return dict(zip("xyzw", map(float, vector), strict=False))
-
-
-def _time(time: float) -> dict[str, int]:
-    return dict(zip(("sec", "nanosec"), stamp(time), strict=True))
-
-
-def transform_message(
-    time: float, parent: str, child: str, shift: Any, turn: Any
-) -> dict[str, Any]:
-    """A geometry_msgs/TransformStamped; `turn` is a quaternion."""
-    placing = {"translation": _xyz(shift), "rotation": _xyz(turn)}
-    return {"header": header(time, parent), "child_frame_id": child, "transform": placing}
-
-
-def header(time: float, frame: str) -> dict[str, Any]:
-    return {"stamp": _time(time), "frame_id": frame}
 
 
 class RobotScene:
@@ -162,7 +142,7 @@ class RobotScene:
         )
         detections = []
         for left, top, right, bottom in np.clip(found, 0, np.tile(_IMAGE, 2)).tolist():
-            centre = {"position": _xyz([(left + right) / 2, (top + bottom) / 2])}
+            centre = {"position": xyz([(left + right) / 2, (top + bottom) / 2])}
             guess = {"hypothesis": {"class_id": "person", "score": random.uniform(0.5, 0.95)}}
             box = {"center": centre, "size_x": right - left, "size_y": bottom - top}
             detections.append({"results": [guess], "bbox": box})
@@ -180,8 +160,8 @@ class RobotScene:
             {
                 "id": int(number),
                 "existence": 1.0,
-                "pose": {"pose": {"position": _xyz(position)}},
-                "twist": {"twist": {"linear": _xyz(velocity)}},
+                "pose": {"pose": {"position": xyz(position)}},
+                "twist": {"twist": {"linear": xyz(velocity)}},
             }
             for number, position, velocity in itertools.compress(
                 zip(*self._people(time), strict=True), in_view

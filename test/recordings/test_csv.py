@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 
 from lmb_tracker import InputError, InputWarning
+from lmb_tracker.messages.inputs.dispatch import converter_for
+from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.recordings.detections_csv import read_detections
 from lmb_tracker.recordings.table import as_text
 from lmb_tracker.recordings.tracks_csv import read_trajectories, tracks_writer
+from lmb_tracker.ros.sources.bodies import BODIES
 from support import messages
 from support.command import command
 from support.offline import Offline
@@ -190,3 +193,74 @@ def test_a_yaw_in_degrees_and_times_in_milliseconds_are_doubted(read, tmp_path):
     with pytest.warns(InputWarning, match=r"d\.csv:2: sensor_yaw is beyond 2 pi"):
         read(CLEAN.replace(",0.5\n", ",90\n"))
     assert "is time in seconds?" in replay(tmp_path, [(100 * k, "a") for k in range(1, 4)])
+
+
+DESCRIBED = """\
+time,sensor,x,y,range_rate,range_rate_std,strength,score,class,length,width,height,yaw,cov_xx,cov_xy,cov_yy
+1,a,5,1,2,0.25,12,0.75,'007,4,2,1.5,0.5,0.04,0.01,0.09
+1,a,8,2,-1,,,,,,,,,,,
+1,b,5,1,,,,,,,,,,,,
+"""
+
+
+@pytest.fixture
+def described(tmp_path):
+    def detections(old="", new=""):
+        (tmp_path / "d.csv").write_text(DESCRIBED.replace(old, new))
+        return [scan.detections for scan in read_detections(tmp_path / "d.csv")]
+
+    return detections
+
+
+def test_a_row_carries_what_a_message_can(described):
+    full, bare = described()
+    assert full.score.tolist() == [0.75, 1] and full.classes.tolist() == [["007"], [""]]
+    assert full.strength.tolist() == [12, 0] and full.range_rate_std.tolist() == [0.25, 0]
+    assert full.size.tolist() == [[4, 2, 1.5], [0, 0, 0]]
+    np.testing.assert_allclose(full.heading, [[np.cos(0.5), np.sin(0.5), 0], [0, 0, 0]])
+    assert full.covariance[0].tolist() == [[0.04, 0.01, 0], [0.01, 0.09, 0], [0, 0, 0]]
+    assert [name for name, value in vars(bare).items() if isinstance(value, np.ndarray)] == [
+        "points"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "field", "cause"),
+    [
+        ("0.75", "87", "score", "score is 87; it must be from 0 to 1"),
+        ("0.75", "high", "score", "score is 'high'"),
+        (",0.5,", ",90,", "heading", "yaw is 90; it must be in radians"),
+        (",4,", ",-4,", "size", "length is -4"),
+        ("0.01", "0.5", "covariance", "the covariance is not positive"),
+    ],
+)
+def test_an_unusable_optional_column_is_ignored_by_name(described, old, new, field, cause):
+    with pytest.warns(InputWarning, match=rf"d\.csv:2: {cause}.*; ignored the column"):
+        found, _ = described(old, new)
+    assert getattr(found, field) is None and found.strength.tolist() == [12, 0]
+
+
+@pytest.mark.parametrize("kind", BODIES)
+def test_the_players_messages_carry_what_their_type_holds(described, kind):
+    sent, body = described()[0], BODIES[kind]
+    message = messages.message(kind, 1.0, "a", **body.of(sent))
+    received = converter_for("a", SensorSettings(type=kind.split("/")[-1])).convert(message)
+    for field in {"points", *body.holds} - {"classes", "heading"}:
+        np.testing.assert_allclose(getattr(received, field), getattr(sent, field), atol=1e-6)
+    if "classes" in body.holds:
+        assert received.classes.tolist() == sent.classes.tolist()
+    if "heading" in body.holds:
+        pose = message.poses[0] if kind == messages.POSES else message.detections[0].bbox.center
+        assert 2 * np.arctan2(pose.orientation.z, pose.orientation.w) == pytest.approx(0.5)
+    assert ("score" in body.leaves_out(sent)) == (kind != messages.BOXES_3D)
+
+
+def test_class_size_and_yaw_reach_the_tracks_file(tmp_path):
+    yaw, config, out = np.arctan2(4, 3), tmp_path / "c.yaml", tmp_path / "t.csv"
+    rows = "".join(f"{k / 10},a,{0.3 * k},{0.4 * k},0.9,car,4,2,{yaw}\n" for k in range(1, 30))
+    (tmp_path / "d.csv").write_text("time,sensor,x,y,score,class,length,width,yaw\n" + rows)
+    config.write_text("sensors: {a: {noise: 0.2}}")
+    command("replay", tmp_path / "d.csv", "--config", config, "--out", out)
+    *_, last = csv.DictReader(out.read_text().splitlines())
+    assert list(last)[-1] == "yaw" and float(last["yaw"]) == pytest.approx(yaw, abs=0.02)
+    assert last["class"] == "car" and float(last["length"]) == pytest.approx(4, abs=0.1)

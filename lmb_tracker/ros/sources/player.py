@@ -2,9 +2,6 @@
 
 import math
 import time
-from typing import Any
-
-import numpy as np
 
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.messages.inputs.dispatch import converter_for
@@ -14,61 +11,14 @@ from lmb_tracker.recordings.csv_recording import read_recording
 from lmb_tracker.recordings.detections_csv import CsvScan, read_detections
 from lmb_tracker.ros import topics
 from lmb_tracker.ros.process import Process
+from lmb_tracker.ros.sources.bodies import BODIES
 from lmb_tracker.ros.sources.filling import filled
 from lmb_tracker.ros.sources.pacing import Pacing
 from lmb_tracker.ros.sources.rotations import quaternion_of_yaw
-from lmb_tracker.sensing.detections import Detections
-from lmb_tracker.simulation.robot_scene import header, transform_message
+from lmb_tracker.simulation.message_parts import header, transform_message
 
 _WAIT_FOR_SUBSCRIBERS = 10.0
 _SETTLE = 0.7
-_FLOAT64 = 8
-
-
-def _pose_array(found: Detections) -> dict[str, Any]:
-    return {"poses": [{"position": {"x": x, "y": y, "z": z}} for x, y, z in found.points.tolist()]}
-
-
-def _radar_scan(found: Detections) -> dict[str, Any]:
-    x, y, z = found.points.T
-    rates = np.full(len(found), np.nan) if found.range_rate is None else found.range_rate
-    columns = (
-        np.linalg.norm(found.points, axis=1),
-        np.arctan2(y, x),
-        np.arctan2(z, np.hypot(x, y)),
-        rates,
-    )
-    names = ("range", "azimuth", "elevation", "doppler_velocity")
-    return {
-        "returns": [dict(zip(names, row, strict=True)) for row in np.transpose(columns).tolist()]
-    }
-
-
-def _point_cloud(found: Detections) -> dict[str, Any]:
-    rows = (
-        found.points
-        if found.range_rate is None
-        else np.column_stack([found.points, found.range_rate])
-    )
-    names = ("x", "y", "z", "range_rate")[: rows.shape[1]]
-    return {
-        "height": 1,
-        "width": len(rows),
-        "fields": [
-            {"name": name, "offset": 8 * place, "datatype": _FLOAT64, "count": 1}
-            for place, name in enumerate(names)
-        ],
-        "point_step": 8 * len(names),
-        "row_step": rows.nbytes,
-        "data": rows.astype("<f8").tobytes(),
-    }
-
-
-_BODIES = {
-    "geometry_msgs/msg/PoseArray": _pose_array,
-    "radar_msgs/msg/RadarScan": _radar_scan,
-    "sensor_msgs/msg/PointCloud2": _point_cloud,
-}
 
 
 def _settings(process: Process, path: str) -> Settings:
@@ -92,11 +42,18 @@ def player(process: Process) -> None:
     settings = _settings(process, path)
     recording = read_recording(path, settings, sort=False)
     types = {name: converter_for(name, own).message_type for name, own in settings.sensors.items()}
-    for name in (name for name in types if types[name] not in _BODIES):
-        allowed = "PoseArray, RadarScan or PointCloud2, for the player"
+    for name in (name for name in types if types[name] not in BODIES):
+        allowed = "PoseArray, RadarScan, PointCloud2 or Detection3DArray, for the player"
         raise ParameterError.wrong(f"sensors.{name}.type", settings.sensors[name].type, allowed)
 
     node = process.node("player", has_clock=False, start_parameter_services=False)
+    for name, kind in types.items():
+        own = (scan.detections for _, scan in recording if scan.sensor == name)
+        if lost := {column for found in own for column in BODIES[kind].leaves_out(found)}:
+            node.get_logger().warning(
+                f"a {kind} has no place for the {', '.join(sorted(lost))} of {name}; "
+                f"choose another sensors.{name}.type"
+            )
     profile = topics.qos(100)
     tf = topics.publisher(node, "tf2_msgs/msg/TFMessage", "/tf", profile)
     publishers = {
@@ -124,7 +81,7 @@ def player(process: Process) -> None:
                 stamp, settings.frame, frame, scan.pose[:3], quaternion_of_yaw(scan.pose.yaw)
             )
             tf.publish(filled(tf.msg_type(), {"transforms": [link]}))
-        publisher, body = publishers[scan.sensor], _BODIES[types[scan.sensor]](scan.detections)
+        publisher, body = publishers[scan.sensor], BODIES[types[scan.sensor]].of(scan.detections)
         publisher.publish(filled(publisher.msg_type(), {"header": header(stamp, frame), **body}))
 
     for arrival, scan in recording:
