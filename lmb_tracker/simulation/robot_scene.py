@@ -13,6 +13,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.simulation import radar
 from lmb_tracker.simulation.message_parts import header, transform_message, xyz
 
 TOPICS = {
@@ -26,7 +27,15 @@ TOPICS = {
 
 _LANES = 7
 _PERSON_WIDTH, _PERSON_HEIGHT = 0.5, 1.7
-_RADAR_MOUNT, _RADAR_HALF_VIEW, _RADAR_RANGE = np.array([0.4, 0.0, 0.4]), 1.05, 14.0
+# The robot's bay has a low wall on each side, which hides no one. Another wall closes the hall.
+_CORNERS = np.array([[4.0, -3.2, 0.0], [4.0, 3.2, 0.0]])
+_WALLS = np.concatenate(
+    [
+        *(np.linspace(corner, corner - [6.0, 0.0, 0.0], 13) for corner in _CORNERS),
+        np.linspace([15.0, -10.0, 0.0], [15.0, 10.0, 0.0], 41),
+    ]
+)
+_RADAR_MOUNT, _RADAR_RATE = np.array([0.4, 0.0, 0.4]), 13.0
 _CAMERA_MOUNT, _CAMERA_RANGE = np.array([0.2, 0.0, 1.3]), 18.0
 _IMAGE, _FOCAL_LENGTH = np.array([640, 480]), 420.0
 _OPTICAL = Rotation.from_euler("xyz", [-math.pi / 2, 0, -math.pi / 2])
@@ -42,6 +51,7 @@ class RobotScene:
     def __init__(self, seed: int, start: float) -> None:
         self._seed, self._start = seed, start
         self._random = np.random.default_rng(seed)
+        self._radar = radar.Radar(self._random, 1 / _RADAR_RATE, _LANES, len(_CORNERS), len(_WALLS))
 
     def events(self) -> Iterator[Event]:
         """Without end, in the order sent."""
@@ -55,7 +65,7 @@ class RobotScene:
         yield from heapq.merge(
             self._stream("/tf", 30.0, 0.005, self._odometry),
             self._stream("camera/camera_info", 2.0, 0.0, self._camera_info),
-            self._stream("radar/scan", 13.0, 0.03, self._radar),
+            self._stream("radar/scan", _RADAR_RATE, 0.03, self._radar_scan),
             self._stream("camera/detections", 8.0, 0.12, self._camera),
             self._stream("truth", 10.0, 0.0, self._truth),
             key=lambda event: event.sent,
@@ -87,20 +97,19 @@ class RobotScene:
             velocities.append((last - first) / duration)
         return np.array(ids), np.array(positions), np.array(velocities)
 
-    def _seen_from(self, mount: Array, time: float) -> Array:
-        """The people's feet, from a sensor along the robot's axes."""
+    def _seen_from(self, mount: Array, time: float, points: Array) -> Array:
+        """From a sensor along the robot's axes."""
         position, heading = self._robot(time)
-        return heading.inv().apply(self._people(time)[1] - position) - mount
+        return heading.inv().apply(points - position) - mount
 
-    def _radar_sight(self, time: float) -> tuple[Array, Array, Array]:
-        """Range, azimuth, and who is in view."""
-        x, y, _ = self._seen_from(_RADAR_MOUNT, time).T
-        distance, azimuth = np.hypot(x, y), np.arctan2(y, x)
-        return distance, azimuth, (distance < _RADAR_RANGE) & (np.abs(azimuth) < _RADAR_HALF_VIEW)
+    def _radar_sight(self, time: float, points: Array, velocity: Array | float) -> radar.Points:
+        now = self._seen_from(_RADAR_MOUNT, time, points)[:, :2]
+        soon = self._seen_from(_RADAR_MOUNT, time + 1e-3, points + 1e-3 * velocity)[:, :2]
+        return radar.Points(now, (soon - now) / 1e-3)
 
     def _camera_sight(self, time: float) -> tuple[Array, Array]:
         """Boxes as left, top, right, bottom, and who is in view."""
-        feet = self._seen_from(_CAMERA_MOUNT, time)
+        feet = self._seen_from(_CAMERA_MOUNT, time, self._people(time)[1])
         x, y, depth = _OPTICAL.inv().apply(feet).T
         edges = np.column_stack(
             [x - _PERSON_WIDTH / 2, y - _PERSON_HEIGHT, x + _PERSON_WIDTH / 2, y]
@@ -115,21 +124,14 @@ class RobotScene:
             "transforms": [transform_message(time, "map", "base_link", position, heading.as_quat())]
         }
 
-    def _radar(self, time: float) -> dict[str, Any]:
-        random, (distance, azimuth, in_view) = self._random, self._radar_sight(time)
-        doppler = (self._radar_sight(time + 1e-3)[0] - distance) / 1e-3
-        seen = in_view & (random.random(_LANES) < 0.75)
-        returns = random.normal(
-            np.column_stack([distance, azimuth, doppler])[seen], [0.15, 0.05, 0.15]
+    def _radar_scan(self, time: float) -> dict[str, Any]:
+        rows = self._radar.scan(
+            self._radar_sight(time, *self._people(time)[1:]),
+            self._radar_sight(time, _CORNERS, 0.0),
+            self._radar_sight(time, _WALLS, 0.0),
         )
-        extent = [0.5, -_RADAR_HALF_VIEW, -3.0], [_RADAR_RANGE, _RADAR_HALF_VIEW, 3.0]
-        clutter = random.uniform(*extent, (random.poisson(3.0), 3))
-        names = ("range", "azimuth", "doppler_velocity")
-        rows = [*returns.tolist(), *clutter.tolist()]
-        return {
-            "header": header(time, "radar"),
-            "returns": [dict(zip(names, row, strict=True)) for row in rows],
-        }
+        returns = [dict(zip(radar.FIELDS, row, strict=True)) for row in rows.tolist()]
+        return {"header": header(time, "radar"), "returns": returns}
 
     def _camera(self, time: float) -> dict[str, Any]:
         random, (boxes, in_view) = self._random, self._camera_sight(time)
@@ -155,7 +157,8 @@ class RobotScene:
 
     def _truth(self, time: float) -> dict[str, Any]:
         """The people in either sensor's view."""
-        in_view = self._radar_sight(time)[2] | self._camera_sight(time)[1]
+        before_radar = self._radar_sight(time, *self._people(time)[1:]).polar()
+        in_view = radar.in_view(before_radar) | self._camera_sight(time)[1]
         tracks = [
             {
                 "id": int(number),
