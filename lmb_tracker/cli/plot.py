@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lmb_tracker.cli import recording
+from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.filters.prior import Models
+from lmb_tracker.models.measurement import reach
 from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.recordings.tracks_csv import read_trajectories
 
 if TYPE_CHECKING:
@@ -38,16 +41,22 @@ def run(options: Namespace) -> None:
 def _sightings(options: Namespace) -> dict[str, "Sightings"]:
     from lmb_tracker.evaluation.plots import Sightings
 
-    settings, scans, sightings = recording.settings_from(options), list[Scan](), {}
+    settings, scans = recording.settings_from(options), list[Scan]()
     recording.play(options.detections, settings, options.sort, lambda _, used: scans.extend(used))
-    for name, sensor in Models(settings).sensors.items():
-        if own := [scan for scan in scans if scan.sensor == name]:
-            counts = [len(scan.values) for scan in own]
-            points = [scan.pose.to_world(sensor.model.locate(scan.geometry))[:, :2] for scan in own]
-            origins = np.repeat([scan.pose[:2] for scan in own], counts, axis=0)
-            sightings[name] = Sightings(
-                np.repeat([scan.time for scan in own], counts),
-                np.concatenate(points),
-                None if sensor.model.gives_position else origins,
-            )
-    return sightings
+    return {
+        name: Sightings(*map(np.concatenate, zip(*placed, strict=True)))
+        for name, sensor in Models(settings).sensors.items()
+        if (placed := [_placed(scan, sensor) for scan in scans if scan.sensor == name])
+    }
+
+
+def _placed(scan: Scan, sensor: Sensor) -> tuple[Array, Array, Array, Array]:
+    """Times, points, origins and which have a range. The rest end at the sensor's reach."""
+    count, points = len(scan.values), sensor.model.locate(scan.geometry)
+    has_range = np.full(count, sensor.model.gives_position)
+    if scan.has_range is not None:
+        has_range &= scan.has_range
+    distance = np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-9)
+    points = np.where(has_range[:, None], points, points / distance * reach(sensor.settings))
+    origins = np.tile(scan.pose[:2], (count, 1))
+    return np.full(count, scan.time), scan.pose.to_world(points)[:, :2], origins, has_range

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, repeat
 from pathlib import Path
-from typing import Any
 from zlib import crc32
 
 import numpy as np
@@ -22,17 +21,43 @@ from lmb_tracker.recordings.tracks_csv import Trajectories
 
 _MOST_FRAMES = 150
 _MOST_MARKS = 50_000
+_MOST_RAYS = 300
 _TRAIL_FRAMES = 15
 _SENSOR_COLOURS = ("#e08214", "#4393c3", "#9970ab", "#5aae61", "#888888")
 
 
 @dataclass
 class Sightings:
-    """One sensor's detections in the fixed frame. With origins, they are rays."""
+    """One sensor's detections in the fixed frame. One with no range is a ray from its origin."""
 
     time: Array
     points: Array
-    origins: Array | None = None
+    origins: Array
+    has_range: Array
+
+    def draw(self, axes: Axes, shown: Array, is_frame: bool, colour: str, label: str) -> None:
+        x, y = self.points[_thinned(shown & self.has_range, _MOST_MARKS)].T
+        rows = _thinned(shown & ~self.has_range, _MOST_RAYS)
+        labels = _once(f" {label}")  # A leading underscore would hide it.
+        if self.has_range.any():
+            size, alpha = (14, 0.9) if is_frame else (3, 0.35)
+            axes.scatter(x, y, s=size, alpha=alpha, linewidths=0, color=colour, label=next(labels))
+        if not self.has_range.all():
+            rays = LineCollection(
+                list(np.stack([self.origins[rows], self.points[rows]], axis=1)),
+                linewidths=0.5,
+                alpha=0.9 if is_frame else 0.2,
+                color=colour,
+                label=next(labels),
+            )
+            # Rays are long, and would shrink all else.
+            axes.add_collection(rays, autolim=False)
+            axes.update_datalim(self.origins[rows])
+
+
+def _thinned(chosen: Array, most: int) -> Array:
+    rows = np.flatnonzero(chosen)
+    return rows[:: 1 + len(rows) // most]
 
 
 @dataclass
@@ -47,21 +72,13 @@ class Picture:
         is_frame = math.isfinite(until)
         recent = until - (until - since) / _TRAIL_FRAMES if is_frame else since
         for number, (name, seen) in enumerate(self.detections.items()):
-            (rows,) = np.nonzero((recent < seen.time) & (seen.time <= until))
-            rows = rows[:: 1 + len(rows) // _MOST_MARKS]
-            look: dict[str, Any] = {
-                "color": _SENSOR_COLOURS[number % len(_SENSOR_COLOURS)],
-                "label": f" {name}",
-            }
-            if seen.origins is None:
-                size, alpha = (14, 0.9) if is_frame else (3, 0.35)
-                x, y = seen.points[rows].T
-                axes.scatter(x, y, s=size, alpha=alpha, linewidths=0, **look)
-            elif is_frame:
-                rays = np.stack([seen.origins[rows], seen.points[rows]], axis=1)
-                axes.add_collection(
-                    LineCollection(list(rays), linewidths=0.5, **look), autolim=False
-                )
+            shown = (recent < seen.time) & (seen.time <= until)
+            seen.draw(axes, shown, is_frame, _SENSOR_COLOURS[number % len(_SENSOR_COLOURS)], name)
+        has_places = any(seen.has_range.any() for seen in self.detections.values())
+        if not (has_places or self.tracks or self.truth):
+            for seen in self.detections.values():
+                axes.update_datalim(seen.points)
+        axes.autoscale_view()
         for label, (_, path) in zip(_once("truth"), _paths(self.truth, since, until), strict=False):
             axes.plot(*path.T, color="black", linewidth=0.8, label=label, zorder=3)
         for label, (number, path) in zip(

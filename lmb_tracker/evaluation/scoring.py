@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.evaluation.identity_metrics import Frame, hota, idf1, mota
 from lmb_tracker.evaluation.metrics import gospa, nees, ospa
 from lmb_tracker.recordings.tracks_csv import Trajectories
 
@@ -84,6 +85,9 @@ class Score:
     cardinality_error: float = _figure("mean absolute")
     id_switches: int = _figure("in all")
     nees: float = _figure("mean, of position; 2 if covariances are honest")
+    hota: float = _figure("detection and association, from 0 to 1")
+    mota: float = _figure("1 less misses, false tracks and switches per object")
+    idf1: float = _figure("share of objects and tracks that keep to one another")
 
     def __str__(self) -> str:
         return "\n".join(
@@ -104,9 +108,11 @@ def score(
     by_time, errors, switches = [], [], 0
     consistency: list[float] = []
     holder: dict[Any, Any] = {}  # the track that last followed each object
+    frames, numbers = [], np.unique(tracks.id, return_inverse=True)[1]
     for time in times.tolist():
         rows = newest_rows(tracks, time, max_age)
         (ids, wanted), found = truth.at(time), tracks.position[rows]
+        frames.append(Frame(np.searchsorted(truth.ids, ids), wanted, numbers[rows], found))
         parts = gospa(wanted, found, cutoff, order)
         by_time.append((ospa(wanted, found, cutoff, order), *parts[:4], len(wanted), len(found)))
         errors.append(found[parts.track_rows] - wanted[parts.truth_rows])
@@ -131,6 +137,7 @@ def score(
         float(np.abs(reported - objects).mean()),
         int(switches),
         float(np.mean(consistency)) if consistency else math.nan,
+        *(metric(frames, cutoff) for metric in (hota, mota, idf1)),
     )
 
 

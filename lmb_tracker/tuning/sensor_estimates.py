@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -16,7 +17,17 @@ _GATE = 4.0
 _ROUNDS = 6
 _LEAST_PAIRS = 10
 _MAD_TO_SIGMA = 1.4826
-_DOPPLER_DOUBT = "# Doppler fits badly. First try the other `doppler` sign, or `ego_compensated`."
+_QUANTITIES = {
+    "position": ("x", "y"),
+    "range_bearing": ("range", "azimuth"),
+    "bearing": ("azimuth",),
+}
+_DOPPLER_DOUBT = "Doppler fits badly. First try the other `doppler` sign, or `ego_compensated`."
+
+
+class Estimate(NamedTuple):
+    remarks: list[str]
+    values: dict[str, float]  # by parameter
 
 
 @dataclass
@@ -54,8 +65,8 @@ def _spread(errors: Array) -> Array:
     return _MAD_TO_SIGMA * np.median(np.abs(errors - np.median(errors, axis=0)), axis=0) + 1e-6
 
 
-def estimate(sensor: Sensor, scans: list[Scan], truth: Truth) -> list[str]:
-    """Lines of YAML. Pairing and estimating take turns, starting from each object's nearest."""
+def estimate(sensor: Sensor, scans: list[Scan], truth: Truth) -> Estimate:
+    """Pairing and estimating take turns, starting from each object's nearest."""
     first, last = truth.rows.time[[0, -1]]
     samples = [_sample(sensor, scan, truth) for scan in scans if first <= scan.time <= last]
     bias = np.zeros(sensor.quantities)
@@ -63,7 +74,8 @@ def estimate(sensor: Sensor, scans: list[Scan], truth: Truth) -> list[str]:
     for _ in range(_ROUNDS):
         paired = [(sample, _pairs(sample, bias, spread)) for sample in samples]
         if sum(len(pairs[0]) for _, pairs in paired) < _LEAST_PAIRS:
-            return ["# Too few detections lie near the truth; check frames, times and `noise`."]
+            advice = "Too few detections lie near the truth; check frames, times and `noise`."
+            return Estimate([advice], {})
         errors = np.concatenate([sample.errors[pairs] for sample, pairs in paired])
         bias, spread = np.median(errors, axis=0), _spread(errors)
 
@@ -76,16 +88,27 @@ def estimate(sensor: Sensor, scans: list[Scan], truth: Truth) -> list[str]:
     detections = sum(sample.errors.shape[1] for sample in samples)
     values["clutter_per_scan"] = (detections - len(errors)) / len(samples)
     values["correlation_time"] = _correlation_time(paired, (errors - bias) / spread)
-    names = {"position": "x, y", "range_bearing": "range, azimuth", "bearing": "azimuth"}
-    quantities = names.get(sensor.settings.model, "its quantities")
-    biases = ", ".join(f"{one:+.3g}" for one in bias)
-    is_doppler_off = values.get("doppler_noise", 0.0) > 3 * sensor.settings.doppler_noise
-    return [
-        f"# From {len(errors)} pairs. Bias in {quantities}: {biases}. "
-        "Fix a bias in the sensor's mounting.",
-        *([_DOPPLER_DOUBT] if is_doppler_off else []),
-        *(f"{key}: {float(f'{value:.3g}')}" for key, value in values.items()),
-    ]
+    remarks = [f"From {len(errors)} pairs.", *_biases(sensor, bias, spread)]
+    if values.get("doppler_noise", 0.0) > 3 * sensor.settings.doppler_noise:
+        remarks.append(_DOPPLER_DOUBT)
+    return Estimate(remarks, {key: float(f"{value:.3g}") for key, value in values.items()})
+
+
+def _biases(sensor: Sensor, bias: Array, spread: Array) -> list[str]:
+    """Truth and detections seldom mark the same point of a body, so a small bias means nothing."""
+    names = _QUANTITIES.get(sensor.settings.model, ())
+    configured = np.sqrt(np.diag(sensor.model.noise(np.ones((1, sensor.quantities)))[0]))
+    least = np.maximum(2 * spread, configured / 10)
+    remarks = []
+    for k in np.flatnonzero(np.abs(bias) > least).tolist():
+        name = names[k] if k < len(names) else f"quantity {k + 1}"
+        advice = "Check the sensor's mounting and stamps."
+        if name == "range" and bias[k] < 0:
+            advice = "The sensor may see the near side of what the truth gives the centre of."
+        remarks.append(
+            f"Bias in {name}: {bias[k]:+.3g}, against a noise of {spread[k]:.3g}. {advice}"
+        )
+    return remarks
 
 
 def _noise(sensor: Sensor, errors: Array, points: Array) -> dict[str, float]:

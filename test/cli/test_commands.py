@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+import yaml
 from PIL import Image
 
 from lmb_tracker import Tracker
@@ -63,6 +64,7 @@ def test_evaluate_prints_every_metric(scene):
     assert 1 < figures["ospa"] < 2.2 and figures["recall"] > 0.9 and 1.5 < figures["nees"] < 3.5
     parts = figures["gospa_localisation"] + figures["gospa_missed"] + figures["gospa_false"]
     assert parts == pytest.approx(figures["gospa"] ** 2, rel=0.01)
+    assert all(0.6 < figures[name] < 1 for name in ("hota", "mota", "idf1"))
 
 
 def test_evaluate_finds_a_bias(scene, tmp_path):
@@ -81,9 +83,29 @@ def test_evaluate_finds_a_bias(scene, tmp_path):
         "--config",
         PAPER,
     )
-    np.testing.assert_allclose(
-        np.array(re.findall(r"x, y: (\S+), (\S+)\.", text), float), [[0, 0], [3, 0]], atol=0.4
+    sound, askew = text.split("s2:")
+    ((quantity, bias),) = re.findall(r"Bias in (\w+): (\S+),", askew)
+    assert quantity == "x" and float(bias) == pytest.approx(3, abs=0.4)
+    assert "Bias" not in sound and "mounting" not in sound
+
+
+@pytest.mark.parametrize("start", [[], ["sensors.s1.noise=8", "sensors.s2.clutter_per_scan=2"]])
+def test_what_evaluate_suggests_scores_no_worse(scene, tmp_path, start):
+    source, truth = scene / "detections.csv", scene / "truth.csv"
+    inputs = ["--truth", truth, "--detections", source, "--config", PAPER]
+    text, _ = command("evaluate", *inputs, *(["--set", *start] if start else []))
+    sensors = yaml.safe_load(text)["sensors"]
+    changes = [f"sensors.{s}.{key}={value}" for s in sensors for key, value in sensors[s].items()]
+    before, after = (
+        replay_score(source, PAPER, truth, tmp_path / "t.csv", given)
+        for given in (start, start + changes)
     )
+    assert all(after[name] <= before[name] + 1e-6 for name in ("ospa", "gospa"))
+    assert all(after[name] >= before[name] for name in ("hota", "mota", "idf1"))
+    assert len(changes) + text.count("# Not ") == 8
+    if start:
+        assert sensors["s1"]["noise"] == pytest.approx(2, rel=0.2)
+        assert after["gospa"] < before["gospa"]
 
 
 @pytest.mark.parametrize(("name", "frames"), [("a.png", 1), ("a.gif", 12)])
