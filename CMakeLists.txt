@@ -32,7 +32,7 @@ add_custom_command(
     "${Python3_EXECUTABLE}" setup.py --quiet build_ext
     --build-lib "${compiled}/lib" --build-temp "${compiled}/objects"
   COMMAND ${CMAKE_COMMAND} -E touch "${compiled}/stamp"
-  DEPENDS setup.py ${kernel_sources}
+  DEPENDS setup.py tools/old_cython.py ${kernel_sources}
   WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
   COMMENT "Compiling the kernels"
   VERBATIM)

@@ -1,8 +1,13 @@
 # Each target sets up what it needs under .workspace/. ROS traffic stays on loopback, in its own domain.
 IN_WORKSPACE = ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_DOMAIN_ID=$(DOMAIN) tools/with-ros
 DOMAIN ?= $(shell echo $$(( 30 + $$$$ % 60 )))
+# With no ROS sourced: jazzy or kilted.
+DISTRO ?= jazzy
+export LMB_TRACKER_DISTRO = $(DISTRO)
+HUMBLE = .workspace/humble
+HUMBLE_PYTHON ?= python3.10
 
-.PHONY: demo test quick bench bench-autoferry bench-real bench-live figures soak docs
+.PHONY: demo test quick humble bench bench-autoferry bench-real bench-live figures soak docs
 
 demo:
 	$(IN_WORKSPACE) python tools/demo.py
@@ -17,6 +22,15 @@ test:
 quick:
 	$(IN_WORKSPACE) ruff check .
 	$(IN_WORKSPACE) python -m pytest -q --ignore test/ros -m "not slow"
+
+# The kernels and the filters on Humble's Python, Cython 0.29, NumPy and SciPy. It needs no ROS.
+humble:
+	$(HUMBLE_PYTHON) -m venv $(HUMBLE)
+	touch .workspace/COLCON_IGNORE
+	$(HUMBLE)/bin/python -m pip install -q -r tools/requirements-humble.txt
+	LMB_TRACKER_C_DIR=$(HUMBLE)/c $(HUMBLE)/bin/python setup.py -q build_ext --build-lib $(HUMBLE)/built --build-temp $(HUMBLE)/objects
+	PYTHONPATH=$(HUMBLE)/built $(HUMBLE)/bin/python -m pytest -q -m "not slow" -k "not uncompiled" \
+		test/kernels test/models test/filters test/tracking/test_tracker.py test/cli
 
 bench:
 	tools/with-peers python benchmarks/speed.py

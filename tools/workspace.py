@@ -17,7 +17,10 @@ TOOLS = ROOT / "tools"
 HAS_ROS = bool(os.environ.get("AMENT_PREFIX_PATH")) and (
     subprocess.run([sys.executable, "-c", "import rclpy"], capture_output=True).returncode == 0
 )
-WORKSPACE = ROOT / ".workspace" / ("system" if HAS_ROS else "wheels")
+DISTRO = os.environ.get("LMB_TRACKER_DISTRO") or "jazzy"
+SUFFIX = "" if DISTRO == "jazzy" else f"-{DISTRO}"
+WHEELS = TOOLS / f"requirements-ros{SUFFIX}.txt"
+WORKSPACE = ROOT / ".workspace" / ("system" if HAS_ROS else f"wheels{SUFFIX}")
 VENV, ENTER = WORKSPACE / "venv", WORKSPACE / "enter.bash"
 PYTHON = VENV / "bin" / "python"
 DEFINITIONS = ROOT / "lmb_tracker" / "messages" / "definitions.py"
@@ -68,7 +71,7 @@ def install_packages() -> None:
     options = ["--system-site-packages"] if HAS_ROS else []
     if subprocess.run([sys.executable, "-m", "venv", *options, VENV], stdout=sys.stderr).returncode:
         sys.exit("Python could not make a virtual environment; install python3-venv")
-    lists = ["requirements.txt"] + ([] if HAS_ROS else ["requirements-ros.txt"])
+    lists = ["requirements.txt"] + ([] if HAS_ROS else [WHEELS.name])
     wanted = " ".join(f"-r {shlex.quote(str(TOOLS / name))}" for name in lists)
     run(f"python -m pip install --no-compile {wanted}" + " colcon-common-extensions" * HAS_ROS)
     if not HAS_ROS:
@@ -133,12 +136,16 @@ def build_package() -> None:
 
 
 def main() -> None:
+    if not WHEELS.exists():
+        sys.exit(f"DISTRO is {DISTRO}; allowed: jazzy, kilted. For another, source its install")
+    if HAS_ROS and SUFFIX:
+        sys.exit(f"DISTRO={DISTRO} takes ROS from wheels; use a shell with no ROS sourced")
     WORKSPACE.mkdir(parents=True, exist_ok=True)
     (WORKSPACE.parent / "COLCON_IGNORE").touch()
     with (WORKSPACE / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         write_entry_script()
-        requirements = [TOOLS / "requirements.txt", TOOLS / "requirements-ros.txt"]
+        requirements = [TOOLS / "requirements.txt", WHEELS]
         step("Installing Python packages (a few minutes, once)", requirements, install_packages)
         step("Building message packages", [DEFINITIONS], build_interfaces)
         sources = [path for name in SOURCES for path in (ROOT / name).rglob("*")]

@@ -8,12 +8,14 @@ from collections.abc import Sequence
 
 from lmb_tracker.cli import evaluate, init, plot, replay, simulate
 from lmb_tracker.common.errors import InputError, InputWarning
+from lmb_tracker.common.version import VERSION
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="lmb-tracker", description="Multi-sensor tracking on recorded data, with no ROS."
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in (init, replay, evaluate, plot, simulate):
         name = command.__name__.rpartition(".")[2]

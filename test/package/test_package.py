@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import lmb_tracker
+from lmb_tracker.cli.main import main
 from lmb_tracker.messages.definitions import OURS
 from lmb_tracker.parameters.reference import reference_page
 from lmb_tracker.parameters.validation import rules
@@ -64,6 +65,20 @@ def test_the_installed_package_has_our_init_and_the_messages():
     from lmb_tracker.msg import Track
 
     assert lmb_tracker.Tracker.__name__ == "Tracker" and Track().id == 0
+
+
+def test_the_version_is_told_and_is_the_packages(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    name, version = capsys.readouterr().out.split()
+    assert name == "lmb-tracker" and f"<version>{version}<" in (ROOT / "package.xml").read_text()
+
+
+def test_the_source_package_has_all_that_the_build_reads():
+    lines = [line.split() for line in (ROOT / "MANIFEST.in").read_text().splitlines()]
+    patterns = [pattern for line in lines if line[0] == "include" for pattern in line[1:]]
+    needed = {*(ROOT / "lmb_tracker").rglob("*.pxd"), ROOT / "tools/old_cython.py"}
+    assert needed <= {path for pattern in patterns for path in ROOT.glob(pattern)}
 
 
 def test_the_parameter_page_is_current():

@@ -51,6 +51,8 @@ class Rig:
         self.folder, self.simulated, self.now = folder, simulated, 1000.0
         domain = 30 + next(_domains) % 60
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        if os.environ.get("ROS_DISTRO") == "humble":
+            os.environ["ROS_LOCALHOST_ONLY"] = "1"
         self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(folder)}
         self._context, self._programs, self._stopping = rclpy.Context(), [], False
         rclpy.init(args=[], context=self._context, domain_id=domain)
