@@ -1,5 +1,12 @@
 """Errors whose text is meant for the user."""
 
+_LONGEST_SHOWN = 200
+
+
+def shown(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
+
 
 class InputError(ValueError):
     """A file, message or argument cannot be used. The text is one line that names the cause."""
@@ -10,7 +17,7 @@ class ParameterError(InputError):
 
     @classmethod
     def wrong(cls, key: str, value: object, allowed: str) -> "ParameterError":
-        return cls(f"parameter {key} is {value!r}; allowed: {allowed}")
+        return cls(f"parameter {key} is {shown(value)}; allowed: {allowed}")
 
 
 class InputWarning(UserWarning):

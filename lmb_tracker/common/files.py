@@ -31,14 +31,17 @@ def _encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_text(path: str | Path) -> str:
+def read_text(path: str | Path, most_bytes: int | None = None) -> str:
     """The file's text, with every line ending as a newline."""
     try:
-        data = Path(path).expanduser().read_bytes()
+        with Path(path).expanduser().open("rb") as file:
+            data = file.read(most_bytes and most_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
-    if data.startswith((b"\x89MCAP", b"SQLite format")):
+    if data.startswith((b"\x89MCAP", b"SQLite format", b"#ROSBAG V")):
         raise InputError(f"{path}: is a bag, where a CSV or YAML file is needed")
+    if most_bytes and len(data) > most_bytes:
+        raise InputError(f"{path}: is too large; allowed: {most_bytes:,} bytes")
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:

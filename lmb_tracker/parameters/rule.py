@@ -48,6 +48,8 @@ class Rule:
         if isinstance(self.default, tuple):
             if isinstance(value, str) and value in ("", "null"):  # As `ros2 param dump` writes it.
                 return ()
+            if self.holds_names and isinstance(value, str | int):
+                return (_name(value),)
             if isinstance(value, str | dict):
                 raise TypeError
             return tuple(map(_name if self.holds_names else _number, value))

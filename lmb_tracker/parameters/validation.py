@@ -7,7 +7,7 @@ from dataclasses import fields, is_dataclass
 from functools import reduce
 from typing import Any
 
-from lmb_tracker.common.errors import ParameterError
+from lmb_tracker.common.errors import ParameterError, shown
 from lmb_tracker.parameters.model_defaults import model_defaults
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.table import SensorSettings, Settings
@@ -16,6 +16,7 @@ SECTIONS: dict[str, Any] = {
     entry.name: type(entry.default) for entry in fields(Settings) if is_dataclass(entry.default)
 }
 _RETURN_TYPES = ("radarscan", "pointcloud2")
+_LONGEST_KEY, _MOST_SENSORS = 1000, 1000
 _NOT_OURS = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
 
 
@@ -35,11 +36,17 @@ def rules(sensors: Iterable[str]) -> dict[str, Rule]:
     return found
 
 
+def check_length(key: str) -> None:
+    """Every key inside a block repeats the block's, so a long one would multiply."""
+    if len(key) > _LONGEST_KEY:
+        raise ParameterError(f"the key {key[:30]}... is too long; allowed: {_LONGEST_KEY} letters")
+
+
 def flatten(values: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
     """Nested mappings as dotted keys, in lower case but for sensor names."""
     flat: dict[str, Any] = {}
     for name, value in values.items():
-        key = f"{prefix}{name}"
+        check_length(key := f"{prefix}{name}")
         if isinstance(value, Mapping):
             # A sensor with nothing but defaults still needs a key, or it would vanish.
             is_bare = not value and re.fullmatch(r"sensors\.[^.]+", _canonical(key))
@@ -86,11 +93,14 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 def build_settings(given: Mapping[str, Any]) -> Settings:
     flat = {key: value for key, value in flatten(given).items() if not _NOT_OURS.fullmatch(key)}
     names = sorted({key.split(".")[1] for key in flat if re.match(r"sensors\..+\.", key)})
+    if len(names) > _MOST_SENSORS:
+        raise ParameterError(f"parameter sensors has {len(names)}; allowed: {_MOST_SENSORS}")
     known = rules(names)
     for key in sorted(flat.keys() - known.keys()):
         raise ParameterError(_unknown(key, flat[key], known))
     values = {key: known[key].check(key, value) for key, value in flat.items()}
     values = model_defaults(values, names) | values
+    values["frame"] = values.get("frame", Settings.frame).lstrip("/")  # tf2 refuses the slash.
     sections = {name: kind(**_under(values, f"{name}.")) for name, kind in SECTIONS.items()}
     settings = Settings(
         **{key: value for key, value in values.items() if "." not in key},
@@ -109,10 +119,12 @@ def _unknown(key: str, value: Any, known: Mapping[str, Rule]) -> str:
     inner = [name for name in known if name.startswith(f"{key}.")]
     if inner or re.fullmatch(r"sensors(\.[^.]+)?", key):
         example = inner[0] if inner else "sensors.NAME.topic"
-        return f"parameter {key} is {value!r}; allowed: a block of settings, such as {example}"
-    misplaced = [name for name in known if name.split(".")[-1] == key.split(".")[-1]]
-    nearest = difflib.get_close_matches(key, misplaced or list(known), n=1, cutoff=0.0)[0]
-    return f"parameter {key} (set to {value!r}) is unknown; the nearest is {nearest}"
+        return f"parameter {key} is {shown(value)}; allowed: a block of settings, such as {example}"
+    own = ".".join(key.split(".")[:2]) + "."
+    near = list(rules([own.split(".")[1]]) if f"{own}topic" in known else known)
+    misplaced = [name for name in near if name.split(".")[-1] == key.split(".")[-1]]
+    nearest = difflib.get_close_matches(key, misplaced or near, n=1, cutoff=0.0)[0]
+    return f"parameter {key} (set to {shown(value)}) is unknown; the nearest is {nearest}"
 
 
 def _sensor(name: str, values: dict[str, Any]) -> SensorSettings:

@@ -11,7 +11,8 @@ import yaml
 from lmb_tracker.common.errors import InputError, ParameterError
 from lmb_tracker.common.files import read_text
 from lmb_tracker.parameters.table import Settings
-from lmb_tracker.parameters.validation import build_settings, flatten
+from lmb_tracker.parameters.validation import build_settings, check_length, flatten
+from lmb_tracker.parameters.yaml_limits import MOST_BYTES, check_expansion
 
 _MARKER = "ros__parameters"
 _OUR_NAMES = ("tracker", "merger", "lmb_tracker")
@@ -41,6 +42,7 @@ class _TextLoader(yaml.BaseLoader):
 
 def parse_yaml(text: str, source: str) -> Any:
     try:
+        check_expansion(text)
         return yaml.load(text, _TextLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
@@ -52,6 +54,7 @@ def parse_yaml(text: str, source: str) -> Any:
 
 def _blocks(tree: Mapping[str, Any], node: str = "") -> Iterator[tuple[str, dict[str, Any]]]:
     for name, inner in tree.items():
+        check_length(node + name)
         if not isinstance(inner, Mapping):
             if node or inner:
                 raise ParameterError(f"parameter {name} stands outside {_MARKER}; indent it")
@@ -81,11 +84,11 @@ def _our_values(blocks: list[tuple[str, dict[str, Any]]], node: str) -> dict[str
 
 def read_parameters(path: str | Path, node: str = "") -> dict[str, Any]:
     """The file's values by dotted key, not yet checked."""
-    text = read_text(path)
+    text = read_text(path, MOST_BYTES)
     tree = parse_yaml(text, str(path))
     if not isinstance(tree, Mapping):
         raise InputError(f"{path}:1: holds no parameters; start with '/**:' and '{_MARKER}:'")
-    if misspelt := re.search(r"(?im)^\s*(ros_?parameters)\s*:", text):
+    if misspelt := re.search(r"(?im)^[ \t]*(ros_?parameters)[ \t]*:", text):
         line = text.count("\n", 0, misspelt.start(1)) + 1
         raise InputError(f"{path}:{line}: {misspelt[1]} must be {_MARKER}, with two underscores")
     try:
@@ -99,7 +102,7 @@ def read_parameters(path: str | Path, node: str = "") -> dict[str, Any]:
 def located(error: ParameterError, path: str | Path) -> ParameterError:
     """The error, with the file and line of the key that it names in front."""
     named = re.match(r"parameter (\S+)", str(error))
-    text, position = read_text(path), 0
+    text, position = read_text(path, MOST_BYTES), 0
     for part in named[1].split(".") if named else ():
         key = re.compile(rf"(?im)(?:^|[{{,.])[ \t]*['\"]?({re.escape(part)})['\"]?[ \t]*[:.]")
         if not (found := key.search(text, position)):

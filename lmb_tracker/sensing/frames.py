@@ -74,6 +74,8 @@ class FrameHistory:
         """`pose` is x, y, z and a quaternion x, y, z, w. A static transform has no time."""
         parent, child, length = parent.lstrip("/"), child.lstrip("/"), math.hypot(*pose[3:])
         with self._lock:
+            if not (parent and child):
+                return self._refuse("invalid", f"'{parent}' -> '{child}' lacks a frame's name")
             if not (math.hypot(*pose[:3]) < 1e9 and 0.5 < length < 2 and parent != child):
                 return self._refuse("invalid", f"{parent} -> {child} is not a valid transform")
             if time is not None and now and time > now + _FURTHEST_AHEAD:
@@ -90,13 +92,21 @@ class FrameHistory:
                 link = self._links[child] = _Link(parent)
             self._forget_strays(link, max(time, now) + _STRAY_BEYOND)
             place = bisect_left(link.times, time)
-            if link.times[place : place + 1] != [time]:
-                link.times.insert(place, time)
-                link.poses.insert(place, np.array([*pose[:3], *(q / length for q in pose[3:])]))
+            # As in tf2, of two transforms with one stamp the later to come holds.
+            same = slice(place, place + (link.times[place : place + 1] == [time]))
+            link.times[same] = [time]
+            link.poses[same] = [np.array([*pose[:3], *(q / length for q in pose[3:])])]
             stale = bisect_left(link.times, now - self._span) - 1
             stale = max(stale, len(link.times) - MOST_TRANSFORMS_A_FRAME, 0)
             del link.times[:stale], link.poses[:stale]
         return None
+
+    def beside(self, frame: str, shift: tuple[float, float]) -> str:
+        """The name of a frame that is fixed to this one, and shifted along its x and y."""
+        name = f"{frame.lstrip('/')} shifted by {shift[0]:.4f}, {shift[1]:.4f}"
+        if name not in self._links:
+            self.add(frame, name, (*shift, 0, 0, 0, 0, 1), None, 0.0)
+        return name
 
     def _refuse(self, cause: str, advice: str) -> None:
         self.tally.count(f"transforms dropped: {cause}", advice=advice)
@@ -123,6 +133,7 @@ class FrameHistory:
         Outside the times held, the nearest transform stands in. The gap is then how far `time` is
         after the newest or, negative, before the oldest.
         """
+        target, source = target.lstrip("/"), source.lstrip("/")
         if target == source:
             return _IDENTITY, 0.0
         with self._lock:
@@ -147,7 +158,8 @@ class FrameHistory:
         """
         with self._lock:
             smooth = next(
-                (name for name in self._ancestry(source) if name.endswith("odom")), target
+                (name for name in self._ancestry(source.lstrip("/")) if name.endswith("odom")),
+                target,
             )
         end, gap = self.lookup(smooth, source, time)
         start, _ = self.lookup(smooth, source, time - max(gap, 0.0) - _VELOCITY_SPAN)

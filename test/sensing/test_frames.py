@@ -3,6 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation, Slerp
 
 from lmb_tracker.parameters.table import Settings
+from lmb_tracker.parameters.validation import build_settings
 from lmb_tracker.sensing import frames
 from lmb_tracker.sensing.frames import FrameHistory, NoPathError
 
@@ -66,3 +67,23 @@ def test_bad_transforms_are_counted_and_history_is_bounded(history):
         for child in ("base", f"marker{step}"):
             history.add("map", child, (0, 0, 0, *STILL), step / 10, step / 10)
     assert len(history._links) == frames.MOST_FRAMES and len(history._links["base"].times) < 30
+
+
+def test_a_leading_slash_is_no_part_of_a_name(history):
+    history.add("/map", "/base", (3, 0, 0, *STILL), None, 0)
+    assert history.lookup("/map", "/base", 0)[0][0, 3] == 3
+    assert build_settings({"frame": "/map", "sensors.a.noise": 1}).frame == "map"
+
+
+@pytest.mark.parametrize(("parent", "child"), [("", "base"), ("/", "base"), ("map", "")])
+def test_a_transform_with_no_name_does_not_replace_a_good_one(history, parent, child):
+    history.add("map", "base", (3, 0, 0, *STILL), 1.0, 1.0)
+    history.add(parent, child, (9, 0, 0, *STILL), 1.1, 1.1)
+    assert history.lookup("map", "base", 1.1)[0][0, 3] == 3
+    assert "lacks a frame's name" in history.tally.advice["transforms dropped: invalid"]
+
+
+def test_of_two_transforms_with_one_stamp_the_later_holds(history):
+    for x, time in ((1, 1.0), (2, 1.0), (4, 2.0)):
+        history.add("map", "base", (x, 0, 0, *STILL), time, 2.0)
+    assert [history.lookup("map", "base", time)[0][0, 3] for time in (1.0, 1.5)] == [2, 3]
