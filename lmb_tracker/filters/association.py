@@ -1,5 +1,7 @@
 """One sensor's LMB update: gating, then loopy belief propagation."""
 
+from functools import cache
+
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
@@ -7,9 +9,11 @@ from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels.gating import gate
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import match_moments
+from lmb_tracker.kernels.states import group_starts
 from lmb_tracker.kernels.terms import make_terms
 from lmb_tracker.models.attributes.base import Pairs
-from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.measurement import Position
+from lmb_tracker.models.scan import ORIGIN, Scan
 
 
 class Association:
@@ -21,14 +25,23 @@ class Association:
         self._covariance = density.covariance
         self._values = scan.values
         self._angles = sensor.angles
-        points, self._predicted, self._jacobian = sensor.linearise(density.mean, scan, offset)
+        if (
+            type(sensor.model) is Position
+            and scan.pose == ORIGIN
+            and not (offset or scan.has_doppler)
+        ):
+            axes = sensor.quantities  # It measures the first components as they are.
+            points, self._predicted = density.mean[:, :axes], density.mean
+            self._jacobian = _first_components(axes, density.mean.shape[1])
+        else:
+            points, self._predicted, self._jacobian = sensor.linearise(density.mean, scan, offset)
         self._drift = sensor.motion.noise(-offset) if offset else None
         self._noise = sensor.noise(scan)
         self._independence = history.independence(sensor.settings.correlation_time)
 
         self.visibility = sensor.visibility(points, density.covariance, density.log_odds, scan)
         share = prior.attributes.detectability(scan, sensor, self.visibility)
-        detectable, self.miss = sensor.detection_probability(len(density), share)
+        detectable, self.miss = sensor.detection_probability(len(points), share)
         self.start, self.detection, self.likelihood = gate(
             self._covariance if self._drift is None else self._covariance + self._drift,
             self._predicted,
@@ -81,6 +94,11 @@ class Association:
         return match_moments(self._covariance, self.start, terms, weight, self.miss)
 
 
+@cache
+def _first_components(k: int, d: int) -> Array:
+    return np.eye(k, d)[None]
+
+
 def owners(start: Array) -> Array:
     """The group of each row."""
     return np.repeat(np.arange(len(start) - 1), start[1:] - start[:-1])
@@ -88,6 +106,4 @@ def owners(start: Array) -> Array:
 
 def starts(counts: Array) -> Array:
     """Where each group of rows starts, and where the last ends."""
-    start = np.zeros(len(counts) + 1, np.intp)
-    np.add.accumulate(counts, dtype=np.intp, out=start[1:])
-    return start
+    return group_starts(np.ascontiguousarray(counts, np.intp))

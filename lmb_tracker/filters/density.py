@@ -4,25 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array
-from lmb_tracker.kernels.prediction import predict_covariance
+from lmb_tracker.common.arrays import Array, Repeated
+from lmb_tracker.kernels.prediction import predict_components, predict_covariance, predict_log_odds
+from lmb_tracker.kernels.states import centred_states, group_starts, rows_of_groups, settle
 from lmb_tracker.models.motion import Motion
 
 # Keeps both r and 1 - r above zero, whatever the detection probability.
 MOST_LOG_ODDS = 30.0
-
-
-def centred_states(covariance: Array) -> Array:
-    """Kernel states (n, d + d d) with no shift from the mean."""
-    n, d, _ = covariance.shape
-    states = np.zeros((n, d + d * d))
-    states[:, d:] = covariance.reshape(n, d * d)
-    return states
-
-
-def split_states(states: Array, d: int) -> tuple[Array, Array]:
-    """The shifts (n, d) and covariances (n, d, d) of kernel states."""
-    return states[:, :d], np.ascontiguousarray(states[:, d:]).reshape(-1, d, d)
+_ONES, _ONE_EACH = Repeated(1.0), Repeated(1)
 
 
 @dataclass(slots=True)
@@ -51,56 +40,52 @@ class Density:
         return len(self.log_odds)
 
     def components(self) -> Mixture:
-        return self.mixture or Mixture(
-            np.ones(len(self), np.intp), np.ones(len(self)), centred_states(self.covariance)
-        )
+        n = len(self.log_odds)
+        return self.mixture or Mixture(_ONE_EACH(n), _ONES(n), centred_states(self.covariance))
 
     def updated(self, log_odds: Array, states: Array, mixture: Mixture | None = None) -> "Density":
-        shift, covariance = split_states(states, self.mean.shape[1])
-        bounded = np.minimum(np.maximum(log_odds, -MOST_LOG_ODDS), MOST_LOG_ODDS)
-        return Density(bounded, self.mean + shift, covariance, mixture)
+        return Density(*settle(log_odds, MOST_LOG_ODDS, self.mean, states), mixture)
 
     def where(self, kept: Array) -> "Density":
-        mixture = self.mixture
-        if mixture:
-            rows = np.repeat(kept, mixture.count)
-            mixture = Mixture(mixture.count[kept], mixture.weight[rows], mixture.states[rows])
+        return self.take(kept.nonzero()[0])
+
+    def take(self, tracks: Array) -> "Density":
+        if mixture := self.mixture:
+            rows = rows_of_groups(mixture.count, tracks)
+            mixture = Mixture(
+                mixture.count[tracks], mixture.weight[rows], mixture.states.take(rows, 0)
+            )
         return Density(
-            self.log_odds[kept],
-            self.mean.compress(kept, axis=0),
-            self.covariance.compress(kept, axis=0),
+            self.log_odds[tracks],
+            self.mean.take(tracks, 0),
+            self.covariance.take(tracks, 0),
             mixture,
         )
 
-    def joined(self, other: "Density") -> "Density":
-        mixture = None
+    def joined(self, *others: "Density") -> "Density":
+        every, mixture = (self, *others), None
         if self.mixture:
-            ours, theirs = self.mixture, other.components()
+            mixtures = [one.components() for one in every]
             mixture = Mixture(
-                np.concatenate([ours.count, theirs.count]),
-                np.concatenate([ours.weight, theirs.weight]),
-                np.concatenate([ours.states, theirs.states]),
+                np.concatenate([one.count for one in mixtures]),
+                np.concatenate([one.weight for one in mixtures]),
+                np.concatenate([one.states for one in mixtures]),
             )
         return Density(
-            np.concatenate([self.log_odds, other.log_odds]),
-            np.concatenate([self.mean, other.mean]),
-            np.concatenate([self.covariance, other.covariance]),
+            np.concatenate([one.log_odds for one in every]),
+            np.concatenate([one.mean for one in every]),
+            np.concatenate([one.covariance for one in every]),
             mixture,
         )
 
     def predicted(self, motion: Motion, interval: float, survival_per_second: float) -> "Density":
         """r <- p_S r, m <- f(m), P <- F P F' + Q."""
-        survival = max(survival_per_second**interval, 1e-100)
-        log_odds = np.log(survival / (np.exp(-self.log_odds) + (1 - survival)))
+        log_odds = predict_log_odds(self.log_odds, max(survival_per_second**interval, 1e-100))
         mean, transition = motion.step(self.mean, interval)
-        noise, mixture = motion.noise(interval), self.mixture
+        noise = motion.noise(interval)
         covariance = predict_covariance(self.covariance, transition, noise)
-        if mixture:
-            d = len(noise)
-            if len(transition) != 1:
-                transition = np.repeat(transition, mixture.count, axis=0)
-            shift, spread = split_states(mixture.states, d)
-            states = centred_states(predict_covariance(spread, transition, noise))
-            states[:, :d] = np.einsum("...ij,...j->...i", transition, shift)
+        if mixture := self.mixture:
+            start = group_starts(mixture.count)
+            states = predict_components(start, mixture.states, transition, noise)
             mixture = Mixture(mixture.count, mixture.weight, states)
         return Density(log_odds, mean, covariance, mixture)

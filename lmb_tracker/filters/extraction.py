@@ -10,10 +10,14 @@ from lmb_tracker.filters.density import Density
 from lmb_tracker.kernels.cardinality import most_probable_count
 
 
+def least_log_odds(prune_below: float) -> float:
+    return math.log(prune_below / (1 - prune_below))
+
+
 def survivors(density: Density, prune_below: float, most: int) -> tuple[Array, int]:
     """Which tracks to keep, and how many more were shed to stay within `most`."""
-    kept = density.log_odds >= math.log(prune_below / (1 - prune_below))
-    shed = max(int(np.count_nonzero(kept)) - most, 0)
+    kept = density.log_odds >= least_log_odds(prune_below)
+    shed = max(int(np.count_nonzero(kept)) - most, 0) if len(kept) > most else 0
     if shed:
         kept[np.argsort(-density.log_odds, kind="stable")[most:]] = False
     return kept, shed

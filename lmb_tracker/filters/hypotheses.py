@@ -8,9 +8,10 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.association import Association, starts
 from lmb_tracker.filters.density import Density, Mixture
 from lmb_tracker.filters.prior import Prior
-from lmb_tracker.filters.updates import Assignment, Update
+from lmb_tracker.filters.updates import Update
 from lmb_tracker.kernels.clusters import clusters
-from lmb_tracker.kernels.expansion import expand
+from lmb_tracker.kernels.expansion import best_case, expand
+from lmb_tracker.kernels.gathering import gather
 from lmb_tracker.kernels.reduction import condense
 from lmb_tracker.models.scan import Scan
 
@@ -25,9 +26,9 @@ class GatedPairs(Update):
     start: Array  # (n + 1)
     detection: Array  # (p)
     terms: Array  # (p, k, d + 1)
-    log_scale: Array  # (p)
-    log_miss: Array  # (n)
+    scale: Array  # (p): the likelihood ratio if the term fitted perfectly
     messages: Array  # (p)
+    miss: Array  # (n)
 
 
 def update(prior: Prior, scan: Scan) -> GatedPairs:
@@ -36,84 +37,66 @@ def update(prior: Prior, scan: Scan) -> GatedPairs:
     return GatedPairs(
         association.match,
         association.unexplained,
-        gain=association.gain,
-        start=association.start,
-        detection=association.detection,
-        terms=terms,
-        log_scale=np.log(association.likelihood) - fit,
-        log_miss=np.log(association.miss),
-        messages=association.to_track,
+        association.gain,
+        association.start,
+        association.detection,
+        terms,
+        association.likelihood / np.exp(fit),
+        association.to_track,
+        association.miss,
     )
 
 
 class Hypotheses:
-    """Pairs and detections are numbered through all scans; row s n + i is track i in scan s.
+    """For some `tracks` of a window, which share no detection with the rest. `prior` is theirs.
 
-    Track i owns hypotheses start[i] to start[i + 1]. Hypothesis h takes pair choice[h, s] of scan
-    s, or -1 for none. Its weight includes the message of each pair that it takes.
+    Their pairs and detections are numbered through all scans. Row i scans + s of `pair_start` is
+    track i in scan s. After a search, track i owns hypotheses start[i] to start[i + 1], and
+    hypothesis h takes pair choice[h, s] of scan s, or -1 for none. Its weight includes the message
+    of each pair that it takes.
     """
 
-    def __init__(self, prior: Prior, updates: list[GatedPairs], beam: int, depth: float) -> None:
-        self._prior = prior.density
-        pair_counts = np.diff([said.start for said in updates])
-        self.pair_start = starts(pair_counts.ravel())
-        self.first_detection = starts(np.array([len(said.unexplained) for said in updates]))
-        renumbering = np.repeat(self.first_detection[:-1], pair_counts.sum(axis=1))
-        self.detection = np.concatenate([said.detection for said in updates]) + renumbering
-        self._terms = _stacked([said.terms for said in updates])
-        self._log_scale = np.concatenate([said.log_scale for said in updates])
-        self._log_miss = np.concatenate([said.log_miss for said in updates])
-        # The beam meets the most telling scan first, which also hides the sensors' order from it.
-        self._order = np.argsort(-np.array([said.gain for said in updates]).T, axis=1).copy()
-        self._beam, self._depth = beam, depth
-        self.search(np.concatenate([said.messages for said in updates]))
+    def __init__(
+        self, prior: Density, updates: list[GatedPairs], tracks: Array, numbers: Array
+    ) -> None:
+        self.prior = prior
+        arrays = [
+            (len(s.unexplained), s.start, s.detection, s.terms, s.scale, s.messages, s.miss, s.gain)
+            for s in updates
+        ]
+        gathered = gather(arrays, tracks, numbers)
+        self.pair_start, self.detection, self.in_scan, self.in_window = gathered[:4]
+        self._terms, self._scale, self.messages, self._miss, self._gain = gathered[4:]
 
-    def search(self, messages: Array) -> None:
-        """List the hypotheses that are heaviest under these messages."""
-        components, self.messages = self._prior.components(), messages
-        self.start, self.log_weight, self.choice, self._states = expand(
+    def best_case(self, messages: Array) -> Array:
+        return best_case(self.prior.log_odds, self.pair_start, self._scale, messages, self._miss)
+
+    def search(self, messages: Array, headroom: Array, beam: int, depth: float) -> None:
+        """List the heaviest under these messages. A track with `headroom` below 0 only misses."""
+        components, self.messages = self.prior.components(), messages
+        self.start, self.log_weight, self.choice, self._states, self._claims, self.top = expand(
             starts(components.count),
-            np.log(components.weight),
+            components.weight,
             components.states,
             self.pair_start,
+            self.detection,
             self._terms,
-            self._log_scale + np.log(messages),
-            self._log_miss,
-            self._order,
-            self._beam,
-            self._depth,
+            self._scale,
+            messages,
+            self._miss,
+            self._gain,
+            headroom,
+            beam,
+            depth,
         )
 
     def clusters(self, order: Array) -> tuple[Array, Array]:
-        return clusters(self.start, self.choice, self.detection, self.first_detection[-1], order)
+        """Of the tracks whose hypotheses compete."""
+        start = self.pair_start[:: self.choice.shape[1]].copy()
+        return clusters([(start, self._claims, len(self.in_window))], order)
 
     def posterior(self, log_odds: Array, share: Array, most_gaussians: int) -> Density:
         """`share` is each hypothesis's probability, given that its track exists."""
-        d = self._prior.mean.shape[1]
-        start, share, states, whole = condense(
-            self.start, share, self._states, d, most_gaussians, _NEAR
-        )
-        count = start[1:] - start[:-1]
-        states[:, :d] -= np.repeat(whole[:, :d], count, axis=0)
-        return self._prior.updated(log_odds, whole, Mixture(count, share, states))
-
-    def by_scan(self, match: Array, unexplained: Array) -> list[Assignment]:
-        """Split matches (scans, n) and unexplained detections back into their scans."""
-        first = self.first_detection
-        match = np.where(match >= 0, match - first[:-1, None], -1)
-        return [
-            Assignment(own, unexplained[first[scan] : first[scan + 1]])
-            for scan, own in enumerate(match)
-        ]
-
-
-def _stacked(terms: list[Array]) -> Array:
-    """Rows of zeros, which say nothing, pad the terms of sensors that measure fewer things."""
-    stacked = np.zeros(
-        (sum(map(len, terms)), max(own.shape[1] for own in terms), terms[0].shape[2])
-    )
-    first = 0
-    for own in terms:
-        stacked[first : first + len(own), : own.shape[1]] = own
-        first += len(own)
-    return stacked
+        d = self.prior.mean.shape[1]
+        *mixture, whole = condense(self.start, share, self._states, d, most_gaussians, _NEAR)
+        return self.prior.updated(log_odds, whole, Mixture(*mixture))

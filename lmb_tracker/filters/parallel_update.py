@@ -11,10 +11,11 @@ from dataclasses import dataclass
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.association import Association
-from lmb_tracker.filters.density import Density, centred_states
+from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.filters.updates import Assignment, Update
 from lmb_tracker.kernels.products import multiply
+from lmb_tracker.kernels.states import centred_states
 from lmb_tracker.models.scan import Scan
 
 

@@ -6,10 +6,9 @@ This is belief propagation on the multi-sensor association graph.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
-import numpy as np
-
-from lmb_tracker.filters import hypotheses
+from lmb_tracker.filters import extraction, hypotheses, parts
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.filters.updates import Assignment
@@ -28,23 +27,34 @@ update = hypotheses.update
 def merge(
     prior: Prior, scans: list[Scan], updates: list[hypotheses.GatedPairs]
 ) -> tuple[Density, Sequence[Assignment]]:
-    table = hypotheses.Hypotheses(prior, updates, BEAM, DEPTH)
+    floor = extraction.least_log_odds(prior.models.settings.filter.prune_below)
+    return parts.merge(prior, updates, partial(_solve, floor))
+
+
+def _solve(floor: float, table: hypotheses.Hypotheses) -> parts.Solution:
+    """A track that would end below `floor` and be pruned, even at best, is not searched."""
+    messages = table.messages
+    headroom = table.best_case(messages) - floor
     for search in range(1, MOST_SEARCHES + 1):
-        strength = prior.density.log_odds + np.maximum.reduceat(table.log_weight, table.start[:-1])
+        table.search(messages, headroom, BEAM, DEPTH)
+        strength = table.prior.log_odds + table.top
         share, log_odds, match, unexplained, messages = refine(
             table.start,
             table.log_weight,
             table.choice,
-            prior.density.log_odds,
+            table.prior.log_odds,
             table.pair_start,
             table.detection,
             table.messages,
-            table.first_detection[-1],
+            len(table.in_window),
             *table.clusters(strength.argsort(kind="stable")),
             MOST_ROUNDS,
         )
-        # A strong track that lost all it had listed may have other detections to take.
-        if search == MOST_SEARCHES or not ((strength > DEPTH) & (log_odds < 0)).any():
+        if search == MOST_SEARCHES:
             break
-        table.search(messages)
-    return table.posterior(log_odds, share, MOST_GAUSSIANS), table.by_scan(match, unexplained)
+        # Others may have left detections to a track that was not searched, and a strong track
+        # that lost all it had listed may have more to take.
+        unsearched, headroom = headroom < 0, table.best_case(messages) - floor
+        if not ((unsearched & (headroom >= 0)) | ((strength > DEPTH) & (log_odds < 0))).any():
+            break
+    return parts.Solution(table.posterior(log_odds, share, MOST_GAUSSIANS), match, unexplained)

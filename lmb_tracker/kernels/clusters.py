@@ -5,7 +5,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 from cython import Py_ssize_t, p_Py_ssize_t
-from cython.cimports.lmb_tracker.kernels.pointers import indices, integers
+from cython.cimports.lmb_tracker.kernels.pointers import groups, indices, integers
 
 from lmb_tracker.common.arrays import Array
 
@@ -21,26 +21,38 @@ def _root(parent: p_Py_ssize_t, track: Py_ssize_t) -> Py_ssize_t:
     return track
 
 
-def clusters(
-    start: Array, choice: Array, detection: Array, m: Py_ssize_t, order: Array
-) -> tuple[Array, Array]:
-    """Track i's hypotheses, start[i] to start[i + 1], take the pairs in `choice` (h, scans).
+def _link(parents: Array, start: Array, detection: Array, m: Py_ssize_t) -> None:
+    n: Py_ssize_t = len(parents)
+    parent: p_Py_ssize_t = integers(parents, n)
+    first: p_Py_ssize_t = groups(start, n, len(detection))
+    claim: p_Py_ssize_t = indices(detection, len(detection), -1, m - 1)
+    claimants = np.zeros(m, np.intp)
+    claimant: p_Py_ssize_t = integers(claimants, m)  # counted from 1
+    root: Py_ssize_t
+    with cython.nogil:
+        for track in range(n):
+            for pair in range(first[track], first[track + 1]):
+                if claim[pair] < 0:
+                    continue
+                rival: Py_ssize_t = claimant[claim[pair]] - 1
+                claimant[claim[pair]] = track + 1
+                if rival >= 0:
+                    root, rival = _root(parent, track), _root(parent, rival)
+                    parent[max(root, rival)] = min(root, rival)
+
+
+def clusters(claims: list[tuple], order: Array) -> tuple[Array, Array]:
+    """In each (start, detection, m), track i claims detection[start[i]:start[i + 1]], but for -1.
 
     Returns where each cluster starts, and the tracks cluster by cluster, keeping `order` in each.
     """
     n: Py_ssize_t = len(order)
-    h: Py_ssize_t = len(choice)
-    p: Py_ssize_t = len(detection)
-    scans: Py_ssize_t = choice.shape[1]
-    first: p_Py_ssize_t = indices(start, n + 1, 0, h)
-    taken: p_Py_ssize_t = indices(choice, h * scans, -1, p - 1)
-    paired: p_Py_ssize_t = indices(detection, p, 0, m - 1)
     turns: p_Py_ssize_t = indices(order, n, 0, n - 1)
-
-    parents, claimants, places = np.arange(n), np.full(m, -1, np.intp), np.zeros(n, np.intp)
+    parents, places = np.arange(n), np.zeros(n, np.intp)
+    for start, detection, m in claims:
+        _link(parents, start, detection, m)
     starts, grouped = np.zeros(n + 1, np.intp), np.empty(n, np.intp)
     parent: p_Py_ssize_t = integers(parents, n)
-    claimant: p_Py_ssize_t = integers(claimants, m)
     place: p_Py_ssize_t = integers(places, n)
     cluster_start: p_Py_ssize_t = integers(starts, n + 1)
     member: p_Py_ssize_t = integers(grouped, n)
@@ -48,15 +60,6 @@ def clusters(
     root: Py_ssize_t
 
     with cython.nogil:
-        for track in range(n):
-            for entry in range(first[track] * scans, first[track + 1] * scans):
-                if taken[entry] < 0:
-                    continue
-                rival: Py_ssize_t = claimant[paired[taken[entry]]]
-                claimant[paired[taken[entry]]] = track
-                if rival >= 0 and rival != track:
-                    root, rival = _root(parent, track), _root(parent, rival)
-                    parent[max(root, rival)] = min(root, rival)
         for turn in range(n):
             place[_root(parent, turns[turn])] += 1
         for root in range(n):

@@ -1,118 +1,202 @@
-"""List each track's likeliest choices of one detection, or none, from every scan."""
+"""List each track's likeliest choices of one detection, or none, from every scan.
+
+Row i scans + s of `pair_start` is track i in scan s. `miss` and `gain` are (n, scans).
+"""
 
 from __future__ import annotations
 
 import cython
 import numpy as np
 from cython import Py_ssize_t, double, p_double, p_Py_ssize_t
-from cython.cimports.lmb_tracker.kernels.gaussian import absorb, least
-from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, indices, integers
+from cython.cimports.libc.math import log
+from cython.cimports.lmb_tracker.kernels.gaussian import least, update
+from cython.cimports.lmb_tracker.kernels.pointers import (
+    at,
+    copy,
+    doubles,
+    groups,
+    integers,
+    section,
+)
 
 from lmb_tracker.common.arrays import Array
 
 
+def best_case(
+    log_odds: Array, pair_start: Array, scale: Array, messages: Array, miss: Array
+) -> Array:
+    """Each track's log-odds if every term fitted perfectly. They can be no higher."""
+    n: Py_ssize_t = len(log_odds)
+    p: Py_ssize_t = len(scale)
+    scans: Py_ssize_t = miss.shape[1]
+    first_pair: p_Py_ssize_t = groups(pair_start, n * scans, p)
+    peak: p_double = doubles(scale, p)
+    message: p_double = doubles(messages, p)
+    missed: p_double = doubles(miss, n * scans)
+    bounds = log_odds.copy()
+    bound: p_double = doubles(bounds, n)
+    with cython.nogil:
+        for track in range(n):
+            product: double = 1.0
+            for row in range(track * scans, (track + 1) * scans):
+                total: double = missed[row]
+                for pair in range(first_pair[row], first_pair[row + 1]):
+                    total += peak[pair] * message[pair]
+                product *= total
+                if not 1e-50 < product < 1e50:
+                    bound[track] += log(product)
+                    product = 1.0
+            bound[track] += log(product)
+    return bounds
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _descending(order: p_Py_ssize_t, values: p_double, count: Py_ssize_t) -> cython.void:
+    for one in range(count):
+        rank: Py_ssize_t = 0
+        for other in range(count):
+            rank += (values[other] > values[one]) | ((values[other] == values[one]) & (other < one))
+        order[rank] = one
+
+
 def expand(
     component_start: Array,
-    component_log_weight: Array,
+    component_weight: Array,
     component_states: Array,
     pair_start: Array,
+    detection: Array,
     terms: Array,
-    log_scale: Array,
-    log_miss: Array,
-    order: Array,
+    scale: Array,
+    messages: Array,
+    miss: Array,
+    gain: Array,
+    headroom: Array,
     beam: Py_ssize_t,
     depth: double,
-) -> tuple[Array, Array, Array, Array]:
-    """Multiply each mixture by (miss + sum of scale x term) for every scan, by beam search.
+) -> tuple[Array, ...]:
+    """Multiply each mixture by (miss + sum of scale x message x term) for every scan.
 
-    Row s n + i of `pair_start` and `log_miss` is track i in scan s, and order[i] lists the scans
-    as track i takes them. After each scan at most `beam` hypotheses remain, none lighter than
-    exp(-depth) of the heaviest. Returns start (n + 1), log weight (h), the pair chosen in each
-    scan or -1 (h, scans), and states (h, d + d d).
+    After each scan at most `beam` hypotheses remain, none lighter than exp(-depth) of the heaviest.
+    The beam meets the scan of most gain first, which also hides the sensors' order from it.
+    A track with `headroom` below 0 only misses. Returns start (n + 1), log weight (h), the pair
+    chosen in each scan or -1 (h, scans), states (h, d + d d), each pair's detection or -1 if no
+    hypothesis takes it (p), and each track's greatest log weight (n).
     """
-    n: Py_ssize_t = len(order)
-    scans: Py_ssize_t = order.shape[1]
+    n: Py_ssize_t = len(miss)
+    scans: Py_ssize_t = miss.shape[1]
     p: Py_ssize_t = len(terms)
     k: Py_ssize_t = terms.shape[1]
     d: Py_ssize_t = terms.shape[2] - 1
     size: Py_ssize_t = d + d * d
-    components: Py_ssize_t = len(component_log_weight)
-    first_component: p_Py_ssize_t = indices(component_start, n + 1, 0, components)
-    prior_weight: p_double = doubles(component_log_weight, components)
+    components: Py_ssize_t = len(component_weight)
+    first_component: p_Py_ssize_t = groups(component_start, n, components)
+    prior_weight: p_double = doubles(component_weight, components)
     prior_state: p_double = doubles(component_states, components * size)
-    first_pair: p_Py_ssize_t = indices(pair_start, scans * n + 1, 0, p)
+    first_pair: p_Py_ssize_t = groups(pair_start, n * scans, p)
+    paired: p_Py_ssize_t = integers(detection, p)
     rows: p_double = doubles(terms, p * k * (d + 1))
-    scale: p_double = doubles(log_scale, p)
-    missed: p_double = doubles(log_miss, scans * n)
-    turn: p_Py_ssize_t = indices(order, n * scans, 0, scans - 1)
+    peak: p_double = doubles(scale, p)
+    message: p_double = doubles(messages, p)
+    missed: p_double = doubles(miss, n * scans)
+    gained: p_double = doubles(gain, n * scans)
+    spare: p_double = doubles(headroom, n)
 
-    # The two beams, old and new, work just past the end of the finished hypotheses.
-    room: Py_ssize_t = (n + 1) * beam
-    starts, weights = np.empty(n + 1, np.intp), np.empty(room)
-    choices = np.empty((room, scans), np.intp)
-    states = np.empty((room, size))
-    scratch = np.empty(size)
+    room: Py_ssize_t = n * beam
+    starts, weights, greatest = np.empty(n + 1, np.intp), np.empty(room), np.empty(n)
+    choices, states = np.empty((room, scans), np.intp), np.empty((room, size))
+    claims = np.empty(p, np.intp)
     first: p_Py_ssize_t = integers(starts, n + 1)
-    weight: p_double = doubles(weights, room)
+    listed_weight: p_double = doubles(weights, room)
+    listed_state: p_double = doubles(states, room * size)
     choice: p_Py_ssize_t = integers(choices, room * scans)
-    state: p_double = doubles(states, room * size)
-    trial: p_double = doubles(scratch, size)
+    claim: p_Py_ssize_t = integers(claims, p)
+    top: p_double = doubles(greatest, n)
+
+    # Two beams take turns, each with a slot to spare for a trial. A trail leads back from each.
+    slots: Py_ssize_t = beam + 1
+    beams, trails = np.empty(2 * slots * (1 + size)), np.zeros(scans * (2 + 2 * slots), np.intp)
+    weight: p_double = doubles(beams, len(beams))
+    state: p_double = at(weight, 2 * slots)
+    order: p_Py_ssize_t = integers(trails, len(trails))
+    scan_of_step: p_Py_ssize_t = section(order, scans)
+    came_from: p_Py_ssize_t = section(scan_of_step, scans)
+    took: p_Py_ssize_t = section(came_from, scans * slots)
     done: Py_ssize_t = 0
     slot: Py_ssize_t
+    pair: Py_ssize_t
 
     with cython.nogil:
+        for pair in range(p):
+            claim[pair] = -1
         for track in range(n):
-            first[track] = done
             count: Py_ssize_t = min(beam, first_component[track + 1] - first_component[track])
-            fresh: Py_ssize_t = done + beam
-            copy(at(weight, done), at(prior_weight, first_component[track]), count)
-            copy(
-                at(state, done * size), at(prior_state, first_component[track] * size), count * size
-            )
-            for place in range(done * scans, (done + count) * scans):
-                choice[place] = -1
-            for step in range(scans):
-                scan: Py_ssize_t = turn[track * scans + step]
-                row: Py_ssize_t = scan * n + track
-                if first_pair[row] >= first_pair[row + 1]:
-                    for parent in range(done, done + count):
-                        weight[parent] += missed[row]
+            copy(state, at(prior_state, first_component[track] * size), count * size)
+            for slot in range(count):
+                weight[slot] = log(prior_weight[first_component[track] + slot])
+            if spare[track] >= 0.0:
+                _descending(order, at(gained, track * scans), scans)
+            old: Py_ssize_t = 0
+            steps: Py_ssize_t = 0
+            common: double = 0.0
+            lightest: double = -1e300
+            for turn in range(scans):
+                scan: Py_ssize_t = order[turn] if spare[track] >= 0.0 else turn
+                row: Py_ssize_t = track * scans + scan
+                if first_pair[row] == first_pair[row + 1] or not spare[track] >= 0.0:
+                    common += log(missed[row])
                     continue
+                new: Py_ssize_t = slots - old
                 grown: Py_ssize_t = 0
-                heaviest: double = -1e300
-                for parent in range(done, done + count):
-                    # One place past the track's pairs stands for the miss.
-                    for pair in range(first_pair[row], first_pair[row + 1] + 1):
-                        detected: cython.bint = pair < first_pair[row + 1]
-                        score: double = weight[parent] + (scale[pair] if detected else missed[row])
-                        if score < heaviest - depth:  # A fit is never above 0.
+                cutoff: double = -1e300
+                # One place past the track's pairs stands for the miss.
+                for pair in range(first_pair[row], first_pair[row + 1] + 1):
+                    detected: cython.bint = pair < first_pair[row + 1]
+                    factor: double = log(peak[pair] * message[pair] if detected else missed[row])
+                    for parent in range(old, old + count):
+                        score: double = weight[parent] + factor
+                        if weight[parent] < lightest or score < cutoff:  # A fit is never above 0.
                             continue
-                        copy(trial, at(state, parent * size), size)
+                        trial: p_double = at(state, (new + grown) * size)
                         if detected:
-                            score += absorb(trial, at(rows, pair * k * (d + 1)), k, d)
-                        if not score >= heaviest - depth:
+                            term: p_double = at(rows, pair * k * (d + 1))
+                            score += update(trial, at(state, parent * size), term, k, d)
+                        else:
+                            copy(trial, at(state, parent * size), size)
+                        if not score >= cutoff:
                             continue
-                        slot = fresh + grown
+                        slot = grown
                         if grown < beam:
                             grown += 1
                         else:
-                            slot = least(weight, fresh, fresh + beam)
-                            if score <= weight[slot]:
+                            slot = least(at(weight, new), 0, beam)
+                            if score <= weight[new + slot]:
                                 continue
-                        heaviest = max(heaviest, score)
-                        weight[slot] = score
-                        copy(at(state, slot * size), trial, size)
-                        for place in range(scans):
-                            choice[slot * scans + place] = choice[parent * scans + place]
-                        choice[slot * scans + scan] = pair if detected else -1
-                count = 0
-                for slot in range(fresh, fresh + grown):
-                    if weight[slot] >= heaviest - depth:
-                        weight[done + count] = weight[slot]
-                        copy(at(state, (done + count) * size), at(state, slot * size), size)
-                        for place in range(scans):
-                            choice[(done + count) * scans + place] = choice[slot * scans + place]
-                        count += 1
-            done += count
+                            copy(at(state, (new + slot) * size), trial, size)
+                        weight[new + slot] = score
+                        came_from[steps * slots + slot] = parent - old
+                        took[steps * slots + slot] = pair if detected else -1
+                        cutoff = max(cutoff, score - depth)
+                scan_of_step[steps] = scan
+                old, count, lightest, steps = new, grown, cutoff, steps + 1
+
+            first[track], top[track] = done, -1e300
+            for leaf in range(count):
+                if weight[old + leaf] < lightest:
+                    continue
+                listed_weight[done] = weight[old + leaf] + common
+                top[track] = max(top[track], listed_weight[done])
+                copy(at(listed_state, done * size), at(state, (old + leaf) * size), size)
+                for place in range(done * scans, (done + 1) * scans):
+                    choice[place] = -1
+                slot = leaf
+                for step in range(steps - 1, -1, -1):
+                    pair, slot = took[step * slots + slot], came_from[step * slots + slot]
+                    choice[done * scans + scan_of_step[step]] = pair
+                    if pair >= 0:
+                        claim[pair] = paired[pair]
+                done += 1
         first[n] = done
-    return starts, weights[:done], choices[:done], states[:done]
+    return starts, weights[:done], choices[:done], states[:done], claims, greatest

@@ -2,7 +2,8 @@
 
 A *state* is d numbers of shift from the prior's mean, then a d x d covariance.
 A *term* is a linear measurement with unit noise: k rows of d Jacobian entries and an innovation.
-Scratch space allows d up to 16. Calls with literal sizes let the C compiler unroll the usual ones.
+Scratch space allows d up to 16 and k up to 64.
+Calls with literal sizes let the C compiler unroll the usual ones.
 """
 
 from __future__ import annotations
@@ -90,6 +91,8 @@ def project(
     """out <- H P H', exactly symmetric."""
     if d == 4 and k == 2:
         _project(out, jacobian, covariance, 2, 4)
+    elif d == 4 and k == 4:
+        _project(out, jacobian, covariance, 4, 4)
     elif d == 4:
         _project(out, jacobian, covariance, k, 4)
     else:
@@ -109,16 +112,15 @@ def centre(state: p_double, covariance: p_double, d: Py_ssize_t) -> cython.void:
 @cython.exceptval(check=False)
 def _absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
     cross = cython.declare(double[16])
-    row = cython.declare(double[16])  # A local copy cannot alias the state, so loops vectorise.
     exponent: double = 0.0
     determinant: double = 1.0
     for number in range(k):
-        innovation: double = rows[number * (d + 1) + d]
+        row: p_double = at(rows, number * (d + 1))
+        innovation: double = row[d]
         variance: double = 1.0
         for one in range(d):
-            row[one] = rows[number * (d + 1) + one]
-            cross[one] = 0.0
-        for other in range(d):
+            cross[one] = state[d + one] * row[0]
+        for other in range(1, d):
             for one in range(d):
                 cross[one] += state[d + other * d + one] * row[other]
         for one in range(d):
@@ -127,31 +129,70 @@ def _absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> do
         variance = max(variance, 1.0)
         precision: double = 1.0 / variance
         for one in range(d):
-            state[one] += cross[one] * innovation * precision
+            state[one] += cross[one] * (innovation * precision)
             for other in range(d):
                 state[d + one * d + other] -= cross[one] * cross[other] * precision
         exponent += innovation * innovation * precision
-        determinant *= variance
-        if determinant > 1e100:
+        if k > 2 and determinant > 1e100:
             exponent += log(determinant)
             determinant = 1.0
+        determinant *= variance
     return -0.5 * (exponent + log(determinant))
 
 
-def absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
+def update(out: p_double, state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
     """Kalman update by a term, a row at a time. Returns its fit, log E exp(-|y - H x|^2 / 2)."""
-    if d == 4:
-        return _absorb(state, rows, k, 4)
+    if d != 4:
+        copy(out, state, d + d * d)
+        return _absorb(out, rows, k, d)
+    own = cython.declare(double[20])  # A local copy cannot alias, so it stays in registers.
+    copy(own, state, 20)
+    fitted: double = _absorb(own, rows, 2, 4) if k == 2 else _absorb(own, rows, k, 4)
+    copy(out, own, 20)
+    return fitted
+
+
+def absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
+    """`update` in place."""
+    return update(state, state, rows, k, d)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _fit(covariance: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
+    state = cython.declare(double[272])
+    for place in range(d):
+        state[place] = 0.0
+    for place in range(d * d):
+        state[d + place] = covariance[place]
     return _absorb(state, rows, k, d)
 
 
-def accumulate(moments: p_double, state: p_double, weight: double, d: Py_ssize_t) -> cython.void:
-    """Add a state's weighted first and second moments."""
+def fit(covariance: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
+    """A term's fit to a prior. The C compiler drops what only the update would need."""
+    return _fit(covariance, rows, 2, 4) if d == 4 and k == 2 else _fit(covariance, rows, k, d)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _accumulate(moments: p_double, state: p_double, weight: double, d: Py_ssize_t) -> cython.void:
     for one in range(d):
         moments[one] += weight * state[one]
         for other in range(d):
             place: Py_ssize_t = d + one * d + other
             moments[place] += weight * (state[place] + state[one] * state[other])
+
+
+def accumulate(moments: p_double, state: p_double, weight: double, d: Py_ssize_t) -> cython.void:
+    """Add a state's weighted first and second moments."""
+    if d == 4:
+        _accumulate(moments, state, weight, 4)
+    else:
+        _accumulate(moments, state, weight, d)
 
 
 def normalise(moments: p_double, weight: double, d: Py_ssize_t) -> cython.void:
@@ -163,14 +204,49 @@ def normalise(moments: p_double, weight: double, d: Py_ssize_t) -> cython.void:
             moments[d + one * d + other] -= moments[one] * moments[other]
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _subtract(
+    out: p_double, measured: p_double, expected: p_double, k: Py_ssize_t, angles: Py_ssize_t
+) -> cython.void:
+    for place in range(k):
+        out[place] = measured[place] - expected[place]
+        if (angles >> place) & 1 and abs(out[place]) >= pi:
+            out[place] -= 2.0 * pi * floor(out[place] / (2.0 * pi) + 0.5)
+
+
 def subtract(
     out: p_double, measured: p_double, expected: p_double, k: Py_ssize_t, angles: Py_ssize_t
 ) -> cython.void:
     """The innovation, wrapped for each quantity whose bit is set in `angles`."""
+    _subtract(out, measured, expected, k, angles)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _distance(
+    factor: p_double, measured: p_double, expected: p_double, k: Py_ssize_t, angles: Py_ssize_t
+) -> double:
+    innovation = cython.declare(double[64])
+    _subtract(innovation, measured, expected, k, angles)
+    _whiten(factor, innovation, k, 1)
+    squared: double = 0.0
     for place in range(k):
-        out[place] = measured[place] - expected[place]
-        if (angles >> place) & 1:
-            out[place] -= 2.0 * pi * floor(out[place] / (2.0 * pi) + 0.5)
+        squared += innovation[place] * innovation[place]
+    return squared
+
+
+def distance(
+    factor: p_double, measured: p_double, expected: p_double, k: Py_ssize_t, angles: Py_ssize_t
+) -> double:
+    """The squared Mahalanobis distance, for a factor from `factorise`."""
+    if k == 2:
+        return _distance(factor, measured, expected, 2, angles)
+    return _distance(factor, measured, expected, k, angles)
 
 
 def least(values: p_double, first: Py_ssize_t, end: Py_ssize_t) -> Py_ssize_t:

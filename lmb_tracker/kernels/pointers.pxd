@@ -1,33 +1,54 @@
-# Checked pointers into NumPy arrays, far cheaper to take than memoryviews.
+# Checked pointers into NumPy arrays, far cheaper to take than memoryviews or buffers.
 # The caller keeps the array alive. pointers.py stands in when nothing is compiled.
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
+from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
+from libc.string cimport strcmp
+
+# The first fields of NumPy's PyArray_Descr and PyArrayObject, which its ABI fixes alike in
+# versions 1 and 2. Its own headers would tie a build to the version that it was made with.
+cdef struct _Dtype:
+    PyObject head
+    PyObject* scalar
+    char kind
+    char code
+    char byte_order
 
 
-cdef inline void* _memory(
-    object array, Py_ssize_t count, Py_ssize_t size, char kind, char other_kind
-) except? NULL:
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT)
-    cdef void* memory = view.buf
-    cdef bint fits = (
-        view.itemsize == size
-        and view.len == count * size
-        and (view.format[0] == kind or view.format[0] == other_kind)
-    )
-    PyBuffer_Release(&view)
-    if not fits:
-        raise ValueError("a kernel was given an array of the wrong type or size")
-    return memory
+cdef struct _Array:
+    PyObject head
+    void* data
+    int axes
+    Py_ssize_t* shape
+    Py_ssize_t* strides
+    PyObject* base
+    _Dtype* dtype
+    int flags
+
+
+cdef inline void* _memory(object array, Py_ssize_t count, char code, char other_code) except? NULL:
+    cdef PyTypeObject* kind = Py_TYPE(array)
+    while kind != NULL and strcmp(kind.tp_name, b"numpy.ndarray"):
+        kind = kind.tp_base
+    cdef _Array* fields = <_Array*><PyObject*>array
+    cdef Py_ssize_t size = 1
+    cdef int axis
+    if kind != NULL and fields.flags & 1:  # C-contiguous
+        for axis in range(fields.axes):
+            size *= fields.shape[axis]
+        if (
+            size == count
+            and (fields.dtype.code == code or fields.dtype.code == other_code)
+            and fields.dtype.byte_order != c">"
+        ):
+            return fields.data
+    raise ValueError("a kernel was given an array of the wrong type or size")
 
 
 cdef inline double* doubles(object array, Py_ssize_t count) except? NULL:
-    return <double*>_memory(array, count, sizeof(double), b"d", b"d")
+    return <double*>_memory(array, count, c"d", c"d")
 
 
 cdef inline Py_ssize_t* integers(object array, Py_ssize_t count) except? NULL:
-    return <Py_ssize_t*>_memory(
-        array, count, sizeof(Py_ssize_t), b"l", b"q" if sizeof(Py_ssize_t) == 8 else b"i"
-    )
+    return <Py_ssize_t*>_memory(array, count, c"l", c"q" if sizeof(Py_ssize_t) == 8 else c"i")
 
 
 cdef inline Py_ssize_t* indices(
@@ -35,15 +56,29 @@ cdef inline Py_ssize_t* indices(
 ) except? NULL:
     cdef Py_ssize_t* values = integers(array, count)
     cdef Py_ssize_t place
-    cdef bint outside = False
+    cdef size_t signs = 0  # Unlike comparisons, this vectorises.
     for place in range(count):
-        outside |= (values[place] < low) | (values[place] > high)
-    if outside:
+        signs |= (<size_t>values[place] - <size_t>low) | (<size_t>high - <size_t>values[place])
+    if <Py_ssize_t>signs < 0:
         raise ValueError("a kernel was given an index out of range")
     return values
 
 
+cdef inline Py_ssize_t* groups(object start, Py_ssize_t count, Py_ssize_t rows) except? NULL:
+    cdef Py_ssize_t* first = indices(start, count + 1, 0, rows)
+    cdef Py_ssize_t place, signs = 0
+    for place in range(count):
+        signs |= first[place + 1] - first[place]
+    if signs < 0 or first[0] != 0 or first[count] != rows:
+        raise ValueError("a kernel was given groups that do not divide their rows")
+    return first
+
+
 cdef inline double* at(double* values, Py_ssize_t offset) noexcept nogil:
+    return values + offset
+
+
+cdef inline Py_ssize_t* section(Py_ssize_t* values, Py_ssize_t offset) noexcept nogil:
     return values + offset
 
 

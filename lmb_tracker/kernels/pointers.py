@@ -16,9 +16,19 @@ def indices(array: Array, count: int, low: int, high: int) -> Array:
     return array.reshape(count)
 
 
+def groups(start: Array, count: int, rows: int) -> Array:
+    if start[0] != 0 or start[-1] != rows or (start[1:] < start[:-1]).any():
+        raise ValueError("a kernel was given groups that do not divide their rows")
+    return start.reshape(count + 1)
+
+
 def at(values: Array, offset: int) -> Array:
     return values[offset:]
 
 
+section = at
+
+
 def copy(target: Array, source: Array, count: int) -> None:
-    target[:count] = source[:count]
+    for place in range(count):  # Cython's stand-in for a C array takes no slices.
+        target[place] = source[place]

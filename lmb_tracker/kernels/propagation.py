@@ -6,7 +6,14 @@ import cython
 import numpy as np
 from cython import Py_ssize_t, double, p_double, p_Py_ssize_t
 from cython.cimports.libc.math import log
-from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, indices, integers
+from cython.cimports.lmb_tracker.kernels.pointers import (
+    at,
+    doubles,
+    groups,
+    indices,
+    integers,
+    section,
+)
 
 from lmb_tracker.common.arrays import Array
 
@@ -29,7 +36,7 @@ def propagate(
     """
     n: Py_ssize_t = len(miss)
     p: Py_ssize_t = len(detection)
-    first: p_Py_ssize_t = indices(start, n + 1, 0, p)
+    first: p_Py_ssize_t = groups(start, n, p)
     paired: p_Py_ssize_t = indices(detection, p, 0, m - 1)
     ratio: p_double = doubles(likelihood, p)
     absent: p_double = doubles(absence, n)
@@ -38,7 +45,7 @@ def propagate(
     messages, gains, unexplained = np.empty(p), np.empty(n), np.empty(m)
     best_starts, best_detections = np.empty(n + 1, np.intp), np.empty(n, np.intp)
     matches = np.empty(n, np.intp)
-    scratch, links = np.empty(2 * p), np.zeros(3 * p + 2 * m + 2 * n + 1, np.intp)
+    scratch, links = np.empty(2 * p), np.zeros(2 * p + 3 * m + 2 * n + 4, np.intp)
     to_track: p_double = doubles(messages, p)
     gain: p_double = doubles(gains, n)
     free: p_double = doubles(unexplained, m)
@@ -47,50 +54,50 @@ def propagate(
     match: p_Py_ssize_t = integers(matches, n)
     to_detection: p_double = doubles(scratch, 2 * p)
     before: p_double = at(to_detection, p)
-    link: p_Py_ssize_t = integers(links, len(links))
-    # Sections of `link`: pairs grouped by detection, each pair's track, where each group
-    # starts, and the queues of nodes whose input has changed, with their flags.
-    owner: Py_ssize_t = p
-    column: Py_ssize_t = 2 * p
-    track_queue: Py_ssize_t = column + m + 1
-    track_queued: Py_ssize_t = track_queue + n
-    detection_queued: Py_ssize_t = track_queued + n
-    detection_queue: Py_ssize_t = detection_queued + m
+    owner: p_Py_ssize_t = integers(links, len(links))
+    by_detection: p_Py_ssize_t = section(owner, p)
+    column: p_Py_ssize_t = section(by_detection, p)  # where each detection's pairs start
+    # A node is queued when its input changes. One with a single pair always says the same,
+    # so it is never idle, and never queued again.
+    track_queue: p_Py_ssize_t = section(column, m + 2)
+    track_idle: p_Py_ssize_t = section(track_queue, n + 1)
+    detection_queue: p_Py_ssize_t = section(track_idle, n)
+    detection_idle: p_Py_ssize_t = section(detection_queue, m + 1)
     tolerance: double = TOLERANCE
     sweeps: Py_ssize_t = MOST_SWEEPS
     tracks_waiting: Py_ssize_t = 0
     pair: Py_ssize_t
     track: Py_ssize_t
-    place: Py_ssize_t
+    node: Py_ssize_t
+    wakes: Py_ssize_t
     total: double
     after: double
     message: double
 
     with cython.nogil:
         for pair in range(p):
-            link[column + paired[pair]] += 1
+            column[paired[pair] + 2] += 1
             to_track[pair] = 1.0
             to_detection[pair] = 0.0
-        for place in range(m):
-            link[column + place + 1] += link[column + place]
-            free[place] = 1.0
+        for node in range(m):
+            detection_idle[node] = column[node + 2] > 1
+            column[node + 2] += column[node + 1]
+            free[node] = 1.0
         for pair in range(p):
-            link[column + paired[pair]] -= 1
-            link[link[column + paired[pair]]] = pair
+            by_detection[column[paired[pair] + 1]] = pair
+            column[paired[pair] + 1] += 1
         for track in range(n):
-            for pair in range(first[track], first[track + 1]):
-                link[owner + pair] = track
-            if first[track + 1] > first[track]:
-                link[track_queue + tracks_waiting] = track
-                tracks_waiting += 1
+            track_queue[tracks_waiting] = track
+            tracks_waiting += first[track + 1] > first[track]
 
         # "All but one" is the sum before plus the sum after, as "total minus own" would cancel.
+        # Queues grow by arithmetic, as branches here could not be predicted.
         while tracks_waiting and sweeps:
             sweeps -= 1
             detections_waiting: Py_ssize_t = 0
             for waiting in range(tracks_waiting):
-                track = link[track_queue + waiting]
-                link[track_queued + track] = 0
+                track = track_queue[waiting]
+                track_idle[track] = first[track + 1] - first[track] > 1
                 total = absent[track] + missed[track]
                 for pair in range(first[track], first[track + 1]):
                     before[pair] = total
@@ -99,48 +106,54 @@ def propagate(
                 for pair in range(first[track + 1] - 1, first[track] - 1, -1):
                     message = ratio[pair] / (before[pair] + after)
                     after += ratio[pair] * to_track[pair]
-                    if abs(message - to_detection[pair]) > tolerance * message:
-                        to_detection[pair] = message
-                        if not link[detection_queued + paired[pair]]:
-                            link[detection_queued + paired[pair]] = 1
-                            link[detection_queue + detections_waiting] = paired[pair]
-                            detections_waiting += 1
+                    node = paired[pair]
+                    wakes = abs(message - to_detection[pair]) > tolerance * message
+                    wakes &= detection_idle[node]
+                    to_detection[pair] = message
+                    owner[pair] = track
+                    detection_idle[node] -= wakes
+                    detection_queue[detections_waiting] = node
+                    detections_waiting += wakes
             tracks_waiting = 0
             for waiting in range(detections_waiting):
-                node: Py_ssize_t = link[detection_queue + waiting]
-                link[detection_queued + node] = 0
+                node = detection_queue[waiting]
+                detection_idle[node] = 1
                 total = 1.0
-                for place in range(link[column + node], link[column + node + 1]):
+                for place in range(column[node], column[node + 1]):
                     before[place] = total
-                    total += to_detection[link[place]]
-                free[node] = 1.0 / total
+                    total += to_detection[by_detection[place]]
                 after = 0.0
-                for place in range(link[column + node + 1] - 1, link[column + node] - 1, -1):
-                    pair = link[place]
+                for place in range(column[node + 1] - 1, column[node] - 1, -1):
+                    pair = by_detection[place]
                     message = 1.0 / (before[place] + after)
                     after += to_detection[pair]
-                    track = link[owner + pair]
-                    changed: cython.bint = abs(message - to_track[pair]) > tolerance * message
+                    track = owner[pair]
+                    wakes = abs(message - to_track[pair]) > tolerance * message
+                    wakes &= track_idle[track]
                     to_track[pair] = message
-                    if changed and not link[track_queued + track]:
-                        link[track_queued + track] = 1
-                        link[track_queue + tracks_waiting] = track
-                        tracks_waiting += 1
+                    track_idle[track] -= wakes
+                    track_queue[tracks_waiting] = track
+                    tracks_waiting += wakes
 
-        first_best[0] = 0
+        for pair in range(p):
+            free[paired[pair]] += to_detection[pair]
+        for node in range(m):
+            free[node] = 1.0 / free[node]
+        count: Py_ssize_t = 0
         for track in range(n):
             total = 0.0
             heaviest: double = 0.0
             chosen: Py_ssize_t = -1
             for pair in range(first[track], first[track + 1]):
-                total += ratio[pair] * to_track[pair]
-                if ratio[pair] * to_track[pair] > heaviest:
-                    heaviest = ratio[pair] * to_track[pair]
-                    chosen = pair
-            gain[track] = log(missed[track] + total)
-            first_best[track + 1] = first_best[track]
-            if heaviest > missed[track]:
-                best[first_best[track]] = paired[chosen]
-                first_best[track + 1] += 1
-            match[track] = paired[chosen] if total > missed[track] else -1
-    return messages, gains, (best_starts, best_detections[: first_best[n]]), matches, unexplained
+                message = ratio[pair] * to_track[pair]
+                total += message
+                chosen += (message > heaviest) * (paired[pair] - chosen)
+                heaviest = max(heaviest, message)
+            gain[track] = missed[track] + total
+            first_best[track], best[count] = count, chosen
+            count += heaviest > missed[track]
+            match[track] = chosen if total > missed[track] else -1
+        first_best[n] = count
+        for track in range(n):
+            gain[track] = log(gain[track])
+    return messages, gains, (best_starts, best_detections[:count]), matches, unexplained

@@ -13,7 +13,7 @@ from cython.cimports.lmb_tracker.kernels.gaussian import (
     normalise,
     whiten,
 )
-from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, indices, integers
+from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, groups, integers
 
 from lmb_tracker.common.arrays import Array
 
@@ -31,7 +31,7 @@ def match_moments(
     d: Py_ssize_t = covariance.shape[1]
     size: Py_ssize_t = d + d * d
     spread: p_double = doubles(covariance, n * d * d)
-    first: p_Py_ssize_t = indices(start, n + 1, 0, p)
+    first: p_Py_ssize_t = groups(start, n, p)
     rows: p_double = doubles(terms, p * k * (d + 1))
     share: p_double = doubles(weight, p)
     missed: p_double = doubles(miss, n)
@@ -60,27 +60,35 @@ def condense(
 
     The heaviest takes in those within `near` of its standard deviations, and so on down. The
     last place takes in all that remain, so the mixture's moments are kept.
-    Returns the new start, weight and states, and the state of each whole mixture.
+    Returns the new count, weight and states, as shifts from the mean of their whole mixture,
+    and the state of each whole mixture.
     """
     n: Py_ssize_t = len(start) - 1
     count: Py_ssize_t = len(weight)
     size: Py_ssize_t = d + d * d
-    first: p_Py_ssize_t = indices(start, n + 1, 0, count)
+    first: p_Py_ssize_t = groups(start, n, count)
     source: p_double = doubles(states, count * size)
     remaining, scratch = weight.copy(), np.empty(size)
-    starts, weights = np.empty(n + 1, np.intp), np.zeros(count)
-    condensed, wholes = np.zeros((count, size)), np.zeros((n, size))
+    room: Py_ssize_t = min(count, n * most)
+    counts, weights = np.empty(n, np.intp), np.zeros(room)
+    condensed, wholes = np.zeros((room, size)), np.zeros((n, size))
     left: p_double = doubles(remaining, count)
     gap: p_double = doubles(scratch, size)
     factor: p_double = at(gap, d)
-    new_first: p_Py_ssize_t = integers(starts, n + 1)
-    share: p_double = doubles(weights, count)
-    out: p_double = doubles(condensed, count * size)
+    new_count: p_Py_ssize_t = integers(counts, n)
+    share: p_double = doubles(weights, room)
+    out: p_double = doubles(condensed, room * size)
     whole: p_double = doubles(wholes, n * size)
     kept: Py_ssize_t = 0
     with cython.nogil:
         for track in range(n):
-            new_first[track] = kept
+            if first[track + 1] - first[track] == 1:
+                copy(at(whole, track * size), at(source, first[track] * size), size)
+                centre(at(out, kept * size), at(source, first[track] * size + d), d)
+                new_count[track], share[kept] = 1, 1.0
+                kept += 1
+                continue
+            earlier: Py_ssize_t = kept
             for slot in range(min(most, first[track + 1] - first[track])):
                 head: Py_ssize_t = first[track]
                 for other in range(first[track], first[track + 1]):
@@ -107,9 +115,12 @@ def condense(
                 normalise(at(out, kept * size), share[kept], d)
                 kept += 1
             total: double = 0.0
-            for other in range(new_first[track], kept):
+            for other in range(earlier, kept):
                 accumulate(at(whole, track * size), at(out, other * size), share[other], d)
                 total += share[other]
             normalise(at(whole, track * size), total, d)
-        new_first[n] = kept
-    return starts, weights[:kept], condensed[:kept], wholes
+            for other in range(earlier, kept):
+                for place in range(d):
+                    out[other * size + place] -= whole[track * size + place]
+            new_count[track] = kept - earlier
+    return counts, weights[:kept], condensed[:kept], wholes

@@ -6,17 +6,28 @@ import cython
 import numpy as np
 from cython import Py_ssize_t, double, p_double, p_Py_ssize_t
 from cython.cimports.libc.math import sqrt
-from cython.cimports.lmb_tracker.kernels.gaussian import (
-    absorb,
-    centre,
-    factorise,
-    project,
-    subtract,
-    whiten,
-)
-from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, indices
+from cython.cimports.lmb_tracker.kernels.gaussian import factorise, fit, project, subtract, whiten
+from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, groups, indices
 
 from lmb_tracker.common.arrays import Array
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _side_by_side(
+    term: p_double,
+    slope: p_double,
+    innovation: p_double,
+    root: double,
+    k: Py_ssize_t,
+    d: Py_ssize_t,
+) -> cython.void:
+    for row in range(k):
+        for place in range(d):
+            term[row * (d + 1) + place] = root * slope[row * d + place]
+        term[row * (d + 1) + d] = root * innovation[row]
 
 
 def make_terms(
@@ -43,23 +54,23 @@ def make_terms(
     jacobian_stride: Py_ssize_t = k * d if len(jacobian) == n else 0
     noise_stride: Py_ssize_t = k * k if len(noise) == m else 0
     drifts: cython.bint = drift is not None
-    first: p_Py_ssize_t = indices(start, n + 1, 0, p)
+    first: p_Py_ssize_t = groups(start, n, p)
     paired: p_Py_ssize_t = indices(detection, p, 0, m - 1)
     spread: p_double = doubles(covariance, n * d * d)
-    expected: p_double = doubles(predicted, n * k)
+    predicted_stride: Py_ssize_t = max(k, predicted.shape[1])
+    expected: p_double = doubles(predicted, n * predicted_stride)
     slopes: p_double = doubles(jacobian, n * k * d if jacobian_stride else k * d)
     measured: p_double = doubles(values, m * k)
     errors: p_double = doubles(noise, m * k * k if noise_stride else k * k)
     wander: p_double = doubles(drift, d * d) if drifts else spread
 
     terms, fits = np.empty((p, k, d + 1)), np.empty(p)
-    scratch = np.zeros(2 * k * k + k + d + d * d)
+    scratch = np.zeros(2 * k * k + k)
     rows: p_double = doubles(terms, p * k * (d + 1))
-    fit: p_double = doubles(fits, p)
+    fitted: p_double = doubles(fits, p)
     drifted: p_double = doubles(scratch, len(scratch))
     factor: p_double = at(drifted, k * k)
     innovation: p_double = at(factor, k * k)
-    state: p_double = at(innovation, k)
     root: double = sqrt(weight)
     factorised: cython.bint = False
 
@@ -76,13 +87,17 @@ def make_terms(
                     factorised = factorise(factor, k) > 0.0
                 term: p_double = at(rows, pair * k * (d + 1))
                 subtract(
-                    innovation, at(measured, paired[pair] * k), at(expected, track * k), k, angles
+                    innovation,
+                    at(measured, paired[pair] * k),
+                    at(expected, track * predicted_stride),
+                    k,
+                    angles,
                 )
-                for row in range(k):
-                    for place in range(d):
-                        term[row * (d + 1) + place] = root * slope[row * d + place]
-                    term[row * (d + 1) + d] = root * innovation[row]
+                if k == 2 and d == 4:
+                    _side_by_side(term, slope, innovation, root, 2, 4)
+                else:
+                    _side_by_side(term, slope, innovation, root, k, d)
                 whiten(factor, term, k, d + 1)
-                centre(state, at(spread, track * d * d), d)
-                fit[pair] = absorb(state, term, k, d)
+                # Bounded, so that exp(-fit) is finite.
+                fitted[pair] = max(fit(at(spread, track * d * d), term, k, d), -500.0)
     return terms, fits

@@ -138,12 +138,14 @@ for variant in "pu", "rpu", "ga", "mgs":
 @pytest.mark.parametrize("seed", range(10))
 def test_clusters_are_the_connected_components_in_the_given_order(seed):
     random, n, m = np.random.default_rng(seed), 40, 90
-    start = starts(random.integers(1, 3, n))
-    choice, detection = random.integers(-1, 200, (start[-1], 2)), random.integers(m, size=200)
-    claims = np.zeros((n, m + 1))
-    claims[owners(start)[:, None], np.append(detection, m)[choice]] = 1
-    label = connected_components(claims[:, :m] @ claims[:, :m].T)[1]
+    scans, claims = [], np.zeros((n, 2, m + 1))
+    for scan in range(2):
+        start = starts(random.integers(3, size=n))
+        scans.append((start, random.integers(-1, m, start[-1]), m))
+        claims[owners(start), scan, scans[-1][1]] = 1
+    claims = claims[..., :m].reshape(n, -1)
+    label = connected_components(claims @ claims.T)[1]
     order = random.permutation(n)
-    first, grouped = clusters(start, choice, detection, m, order)
+    first, grouped = clusters(scans, order)
     assert first.tolist() == starts(np.bincount(label)).tolist()
     assert grouped.tolist() == sorted(order, key=lambda track: label[track])
