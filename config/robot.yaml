@@ -6,6 +6,7 @@
     rate: 10.0                        # Hz
     max_delay: 0.3                    # s, above the slowest sensor's latency
     motion:
+      model: interacting              # standing, moving steadily or manoeuvring
       noise_density: 0.3              # m^2/s^3: people. Cars need about 2.
     birth:
       velocity_std: 2.0               # m/s, about the fastest object's speed
@@ -19,7 +20,7 @@
         angle_noise: 0.06             # rad
         doppler_noise: 0.4            # m/s; limbs move faster than bodies
         doppler: receding             # which way is positive; or approaching
-        static_speed: 0.2             # m/s; drops walls and posts, and people who stand still
+        static_speed: 0.2             # m/s; walls and posts start no tracks
         cluster_radius: 0.5           # m; returns this close are one object
         field_of_view: 2.1            # rad, the whole angle
         max_range: 15.0               # m

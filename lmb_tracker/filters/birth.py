@@ -7,16 +7,19 @@ import numpy as np
 from scipy.special import logit
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.iterated_corrector import correct
-from lmb_tracker.filters.prior import Models, Prior
+from lmb_tracker.filters.prior import Models, Prior, matches
 from lmb_tracker.filters.updates import Assignment
 from lmb_tracker.kernels.reduction import match_moments
 from lmb_tracker.kernels.terms import make_terms
-from lmb_tracker.models.attributes.base import Attributes, Matches
+from lmb_tracker.models import classes
+from lmb_tracker.models.attributes.base import Attributes
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.view import in_shadow
 
+BIRTHS_PRUNED = "scans whose births were pruned"
 _MOST_EXISTENCE = 0.99
 
 
@@ -30,7 +33,11 @@ def at_sites(models: Models) -> Density:
 
 
 def from_detections(
-    prior: Prior, posterior: Density, scans: list[Scan], assignments: Sequence[Assignment]
+    prior: Prior,
+    posterior: Density,
+    scans: list[Scan],
+    assignments: Sequence[Assignment],
+    tally: Tally,
 ) -> tuple[Density, Attributes]:
     """The newborn, and their attributes.
 
@@ -43,7 +50,7 @@ def from_detections(
     ordered = sorted(zip(scans, assignments, strict=True), key=lambda both: _turn(both[0]))
     for scan, assignment in ordered:
         sensor = prior.models.sensors[scan.sensor]
-        if not (sensor.model.gives_position and sensor.settings.starts_tracks):
+        if not sensor.can_start:
             continue
         free = assignment.unexplained > prior.models.settings.filter.prune_below
         if not (free.any() or len(newborn)):
@@ -52,6 +59,7 @@ def from_detections(
         clutter = sensor.clutter(scan, prior.history[scan.sensor])
         period = prior.history[scan.sensor].period or 1 / prior.models.settings.rate
         births = prior.models.settings.birth.rate * period * sensor.unit_clutter(scan)
+        _check_births_can_last(prior, scan, period, tally)
         match = np.empty(0, np.intp)
         if len(newborn):
             newborn, said = correct(
@@ -68,8 +76,22 @@ def from_detections(
             newborn = newborn.joined(_placed(prior, scan.take(born), points[born], existence[born]))
             attributes = attributes.joined(Attributes(len(born), prior.models.settings))
         if len(newborn):
-            attributes.update(Matches(scan, sensor, np.concatenate([match, born])))
+            taken = matches(scan, sensor, newborn, np.concatenate([match, born]))
+            attributes.update(taken._replace(are_newborn=True))
     return newborn, attributes
+
+
+def _check_births_can_last(prior: Prior, scan: Scan, period: float, tally: Tally) -> None:
+    settings = prior.models.settings
+    births = settings.birth.rate * period
+    existence = births / (births + settings.sensors[scan.sensor].clutter_per_scan)
+    if existence <= settings.filter.prune_below and len(scan.values):
+        advice = (
+            f"a detection of {scan.sensor} starts a track with existence {existence:.1g}, which is "
+            f"below filter.prune_below; lower that or sensors.{scan.sensor}.clutter_per_scan "
+            "(which counts clusters, not returns), or raise birth.rate"
+        )
+        tally.count(BIRTHS_PRUNED, advice=advice)
 
 
 def _turn(scan: Scan) -> tuple[float, float]:
@@ -93,6 +115,9 @@ def _placed(prior: Prior, scan: Scan, points: Array, existence: Array) -> Densit
     mean = np.zeros((count, motion.size))
     mean[:, : motion.axes] = scan.pose.to_world(points)
     covariance = np.tile(np.diag(motion.newborn_std**2), (count, 1, 1))
+    if scan.kind is not None and prior.models.settings.motion.model == "interacting":
+        spread = classes.velocity_std(scan.kind, prior.models.settings.birth.velocity_std)
+        covariance[:, motion.axes + axis, motion.axes + axis] = spread[:, None] ** 2
     far_beyond_noise = 100 * sensor.settings.noise + 10 * motion.newborn_std[motion.axes]
     if sensor.settings.angle_noise or scan.reported_noise is not None:
         far_beyond_noise += 2 * np.linalg.norm(points, axis=1, keepdims=True)

@@ -6,10 +6,10 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.density import Density
-from lmb_tracker.models.attributes.base import Attributes
+from lmb_tracker.models.attributes.base import Attributes, Matches
 from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.motion import motion_model
-from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.parameters.table import Settings
 
@@ -30,6 +30,7 @@ class Prior:
     models: Models
     history: dict[str, SensorHistory]
     attributes: Attributes
+    odometry: Pose | None = None  # where the odometry frame is, as far as these tracks know
     absence: Array = field(init=False)  # (1 - r) / r
 
     def __post_init__(self) -> None:
@@ -41,3 +42,10 @@ class Prior:
     def offset(self, scan: Scan) -> float:
         offset = scan.time - self.time
         return offset if abs(offset) > SAME_TIME else 0.0
+
+
+def matches(scan: Scan, sensor: Sensor, density: Density, match: Array) -> Matches:
+    (track,) = (match >= 0).nonzero()
+    return Matches(
+        scan, sensor, density.mean, density.covariance, density.log_odds, track, match[track]
+    )

@@ -1,10 +1,14 @@
 """Windows and the recursion together: scans and updates in, tracks out."""
 
+from dataclasses import replace
+
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.fusion.agreement import Agreement
 from lmb_tracker.fusion.windows import Windows
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
+from lmb_tracker.sensing.preparation import OVER_THE_LIMIT
+from lmb_tracker.tracking.alignment import aligned
 from lmb_tracker.tracking.recursion import Recursion
 from lmb_tracker.tracking.tracks import Tracks
 from lmb_tracker.tracking.workers import Workers
@@ -42,14 +46,21 @@ class Merger:
     def close(self) -> tuple[Tracks, list[Scan]]:
         """Finish the open window, making any update that its sensor has not sent."""
         prior, entries = self.prior, self.windows.open_entries()
-        scans = [entry.scan for entry in entries]
-        made = iter(self._workers.updates(prior, [e.scan for e in entries if e.update is None]))
-        updates = [next(made) if e.update is None else e.update for e in entries]
-        tracks = self.recursion.close(prior, scans, updates)
-        for entry in entries:
-            self.windows.tallies[entry.scan.sensor].count(
-                "updates made by the sensor", entry.update is not None
-            )
+        scans = [aligned(prior, entry.scan) for entry in entries]
+        lacking = [scan for scan, entry in zip(scans, entries, strict=True) if entry.update is None]
+        made = iter(self._workers.updates(prior, lacking))
+        updates = [entry.update or next(made) for entry in entries]
+        returns = [
+            replace(e.scan, pose=scan.pose)
+            for e, scan in zip(entries, scans, strict=True)
+            if scan.count is not None
+        ]
+        tracks = self.recursion.close(prior, scans, updates, returns)
+        for entry, scan in zip(entries, scans, strict=True):
+            tally = self.windows.tallies[scan.sensor]
+            tally.count("updates made by the sensor", entry.update is not None)
+            tally.drop_detections("static clutter", scan.static_dropped)
+            tally.drop_detections("over the limit", scan.shed, OVER_THE_LIMIT)
         for scan, assignment in zip(scans, self.recursion.assignments, strict=True):
             self.agreement[scan.sensor].observe(prior, scan, assignment.match)
         self.windows.advance()

@@ -10,6 +10,7 @@ from lmb_tracker.fusion.exchange import Report, SharedPrior
 from lmb_tracker.fusion.windows import belongs_by
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.sensing.intake import Intake
+from lmb_tracker.tracking.alignment import aligned
 from lmb_tracker.tracking.workers import update_of
 
 
@@ -61,7 +62,7 @@ class SensorSide:
     def _update(self, shared_prior: SharedPrior, scan: Scan) -> Update | None:
         started = time.perf_counter()
         try:
-            update = update_of(shared_prior.prior, scan)
+            update = update_of(shared_prior.prior, aligned(shared_prior.prior, scan))
         except Exception as error:
             self._intake.tally.count("updates failed", advice=f"an update failed: {error!r}")
             return None

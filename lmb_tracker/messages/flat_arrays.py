@@ -74,6 +74,7 @@ def shared_prior_tree(shared_prior: SharedPrior) -> dict[str, Any]:
     return {
         "token": shared_prior.token,
         "time": prior.time,
+        "odometry": prior.odometry,
         "density": [density.log_odds, density.mean, density.covariance],
         "history": [_history_tree(own) for own in prior.history.values()],
         "attributes": {type(one).__name__: vars(one) for one in prior.attributes if one.is_shared},
@@ -93,9 +94,12 @@ def shared_prior_from(tree: dict[str, Any], models: Models) -> SharedPrior:
         for name, own in zip(models.sensors, tree["history"], strict=True)
     }
     density = Density(*tree["density"])
+    odometry = tree["odometry"] and Pose(*tree["odometry"])
     held = [base.KINDS[kind](**arrays) for kind, arrays in tree["attributes"].items()]
     attributes = base.Attributes(len(density), models.settings, held)
-    return SharedPrior(tree["token"], Prior(tree["time"], density, models, history, attributes))
+    return SharedPrior(
+        tree["token"], Prior(tree["time"], density, models, history, attributes, odometry)
+    )
 
 
 def report_tree(report: Report) -> dict[str, Any]:
@@ -107,7 +111,8 @@ def report_tree(report: Report) -> dict[str, Any]:
 def report_from(tree: dict[str, Any]) -> Report:
     values = tree["report"]
     if scan := values.get("scan"):
-        values["scan"] = Scan(**{**scan, "time": float(scan["time"]), "pose": Pose(*scan["pose"])})
+        poses = {name: Pose(*scan[name]) for name in ("pose", "odometry") if name in scan}
+        values["scan"] = Scan(**scan | poses | {"time": float(scan["time"])})
     if update := values.get("update"):
         values["update"] = updates.KINDS[tree["kind"]](**update)
     return Report(**values)

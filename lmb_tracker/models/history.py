@@ -1,11 +1,12 @@
 """What the filter has learned of a sensor: how often it scans, and where its clutter persists."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.models.scan import Scan
 
 _MOST_CLUTTER_POINTS = 2000
 _FAINTEST = 0.05
@@ -18,18 +19,22 @@ class SensorHistory:
     clutter_points: Array = field(default_factory=lambda: np.empty((0, 3)))  # in the fixed frame
     clutter_weights: Array = field(default_factory=lambda: np.empty(0))
     scans_remembered: float = 0.0
+    merged: float = -math.inf  # the end of the last window that had a scan of it
+    publishes_empty_scans: bool = False
 
-    def after_scan(self, time: float) -> "SensorHistory":
-        interval, period = time - self.last_time, self.period
+    def after_scan(self, scan: Scan, window: float) -> "SensorHistory":
+        interval, period = scan.time - self.last_time, self.period
         if 0 < interval < math.inf:
             # Capped, so that one silence does not pass for a slower sensor.
             period += 0.2 * (min(interval, 3 * period) - period) if period else interval
         return SensorHistory(
-            max(time, self.last_time),
+            max(scan.time, self.last_time),
             period,
             self.clutter_points,
             self.clutter_weights,
             self.scans_remembered,
+            window,
+            self.publishes_empty_scans or not len(scan.values),
         )
 
     def after_clutter(self, points: Array, unexplained: Array, memory: float) -> "SensorHistory":
@@ -39,7 +44,9 @@ class SensorHistory:
         points = np.concatenate([self.clutter_points[:, : points.shape[1]], points])
         kept = np.flatnonzero(weights > _FAINTEST)[-_MOST_CLUTTER_POINTS:]
         scans = fade * self.scans_remembered + 1
-        return SensorHistory(self.last_time, self.period, points[kept], weights[kept], scans)
+        return replace(
+            self, clutter_points=points[kept], clutter_weights=weights[kept], scans_remembered=scans
+        )
 
     def independence(self, correlation_time: float) -> float:
         """The share of a scan that is news, if errors decay as exp(-t / correlation_time)."""

@@ -14,7 +14,7 @@ class Motion:
     """White noise integrated along each axis: twice for constant velocity, or three times."""
 
     def __init__(self, settings: Settings, order: int = 2, axes: int = 2) -> None:
-        self.axes = axes
+        self.axes, self.noise_density = axes, settings.motion.noise_density
         spreads = [settings.birth.position_std, settings.birth.velocity_std]
         self.newborn_std = np.repeat([*spreads, _NEWBORN_ACCELERATION_STD][:order], axes)
         # Every entry of F and Q is a coefficient times a power of the interval.

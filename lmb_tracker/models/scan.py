@@ -1,7 +1,7 @@
 """One sensor's detections at one time, in the form that the filter uses."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,11 +31,21 @@ class Pose(NamedTuple):
         axes = points.shape[1]
         return points @ self.rotation(axes).T + self[:axes]
 
+    def after(self, inner: "Pose") -> "Pose":
+        """The pose that is `inner` in this one's frame."""
+        x, y, z = self.to_world(np.array([inner[:3]]))[0].tolist()
+        return Pose(x, y, z, self.yaw + inner.yaw)
+
+    def inverse(self) -> "Pose":
+        x, y, z = self.to_sensor(np.zeros((1, 3)))[0].tolist()
+        return Pose(x, y, z, -self.yaw)
+
 
 ORIGIN = Pose()
+MOVING = 1e30
 
 
-@dataclass(slots=True)
+@dataclass
 class Scan:
     """Optional arrays have a row for each detection, but for `frustum`."""
 
@@ -50,8 +60,32 @@ class Scan:
     may_start: Array | None = None
     classes: Array | None = None  # (m, guesses) of text
     class_scores: Array | None = None  # (m, guesses)
+    meanings: Array | None = None  # the classes in canonical spelling
+    kind: Array | None = None  # of object, as in classes.py
     size: Array | None = None  # (m, 3)
-    has_range: Array | None = None  # of boxes; one with none stands for its line of sight
+    z: Array | None = None  # of a 3D box's centre, in the fixed frame
+    heading: Array | None = None  # (m, 2): unit vectors in the fixed frame, or zeros
+    odometry: Pose | None = None  # where the localiser had the odometry frame
+
+    # Of image boxes.
+    has_range: Array | None = None  # one with none stands for its line of sight
+    image_box: Array | None = None  # (m, 4): azimuth, its width, and elevation of top and bottom
+    is_cut: Array | None = None  # (m, 4): whether top, right, bottom and left are the image's
+
+    # Of radar returns, and of their clusters.
+    slant: Array | None = None  # range in three dimensions
+    strength: Array | None = None
+    static_since: Array | None = None  # or MOVING
+    doppler_period: Array | None = None  # at which the range rate wraps
+    count: Array | None = None  # of a cluster's returns
+    scatter: Array | None = None  # (m, 2, 2): their sum of squares, in the fixed frame
+    doppler_scatter: Array | None = None
+    static_dropped: int = 0  # returns
+    shed: int = 0  # clusters, beyond the limit
+
+    @property
+    def needs_clustering(self) -> bool:
+        return self.slant is not None
 
     @property
     def geometry(self) -> Array:
@@ -59,14 +93,13 @@ class Scan:
         return self.values[:, :-1] if self.has_doppler else self.values
 
     def take(self, rows: Array) -> "Scan":
-        return replace(self, **take_rows(self, rows))
+        return Scan(**vars(self) | take_rows(self, rows))
 
 
 def take_rows(detections: Any, rows: Array) -> dict[str, Any]:
     """These rows of each of a dataclass's arrays that has a row for each detection."""
-    values = {entry.name: getattr(detections, entry.name) for entry in fields(detections)}
     return {
         name: value[rows]
-        for name, value in values.items()
+        for name, value in vars(detections).items()
         if isinstance(value, np.ndarray) and name != "frustum"
     }

@@ -1,6 +1,9 @@
 """A sensor as the filter sees it: measurement, view, noise and clutter together."""
 
+import math
+
 import numpy as np
+from scipy.special import logit
 
 from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.common.errors import ParameterError
@@ -9,6 +12,7 @@ from lmb_tracker.kernels.gating import gate
 from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.measurement import MODELS, MeasurementModel, range_rate
 from lmb_tracker.models.motion import Motion
+from lmb_tracker.models.noise import at_least
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.view import has_edges, in_shadow, opening, visibility
 from lmb_tracker.parameters.table import Settings
@@ -18,6 +22,7 @@ _SEEN_IN_SHADOW = 0.3
 _LEAST_CLUTTER = 1e-6
 # Even a certain detector must leave a track some way to be missed.
 _LEAST_MISS = 1e-9
+_SUREST_SCORE = 3.0
 
 
 class Sensor:
@@ -32,8 +37,11 @@ class Sensor:
         self.model: MeasurementModel = kind(own, motion.axes)
         self.quantities = self.model.measure(np.ones((1, motion.axes))).shape[1]
         self.angles = sum(1 << quantity for quantity in self.model.angles)
+        self.can_start = self.model.gives_position and own.starts_tracks
         self._has_edges = has_edges(own)
         self._doppler_span = 6 * settings.birth.velocity_std
+        # A Gaussian so wide has the density of clutter, so it speaks for neither.
+        self.uninformative_doppler_std = self._doppler_span / math.sqrt(2 * math.pi)
         self._clutter_per_scan = max(own.clutter_per_scan, _LEAST_CLUTTER)
         detectable = min(own.detection_probability, 1 - _LEAST_MISS)
         self._detectable, self._missed = Repeated(detectable), Repeated(1 - detectable)
@@ -80,6 +88,27 @@ class Sensor:
             share = light if share is None else share * light
         return share
 
+    def share_seen(
+        self, mean: Array, covariance: Array, log_odds: Array, scan: Scan
+    ) -> Array | None:
+        """`visibility`, of states that are close enough to the scan's time."""
+        if not (
+            self._has_edges
+            or self.settings.half_detection_range
+            or self.settings.shadow_width
+            or scan.frustum is not None
+        ):
+            return None
+        points = scan.pose.to_sensor(mean[:, : self.motion.axes])
+        return self.visibility(points, covariance, log_odds, scan)
+
+    def score_odds(self, scan: Scan) -> Array | None:
+        """The log-odds that each detection is real. A score of 1 stands for none."""
+        if scan.score is None or not self.settings.weigh_by_score:
+            return None
+        odds = logit(np.clip(scan.score, 1e-6, 1 - 1e-6)) - logit(self.settings.even_score)
+        return np.clip(odds, -_SUREST_SCORE, _SUREST_SCORE) * (scan.score != 1)
+
     def detection_probability(self, tracks: int, visibility: Array | None) -> tuple[Array, Array]:
         """pd and 1 - pd."""
         if visibility is None:
@@ -95,11 +124,7 @@ class Sensor:
             floor[:, :-1, :-1], floor[:, -1, -1] = geometric, self.settings.doppler_noise**2
         if scan.reported_noise is None:
             return np.ascontiguousarray(floor, float)
-        root = np.linalg.cholesky(floor)
-        inverse = np.linalg.inv(root)
-        ratios, directions = np.linalg.eigh(inverse @ scan.reported_noise @ inverse.swapaxes(1, 2))
-        spread = root @ directions * np.sqrt(np.clip(ratios, 1.0, 1e12))[:, None, :]
-        return spread @ spread.swapaxes(1, 2)
+        return at_least(scan.reported_noise, np.ascontiguousarray(floor, float))
 
     def unit_clutter(self, scan: Scan) -> Array | float:
         """The density of one false detection a scan, at each detection."""
@@ -114,9 +139,12 @@ class Sensor:
         density[:] = self._clutter_per_scan * self.unit_clutter(scan)
         if self.settings.clutter_memory and len(history.clutter_weights):
             density += self._learned_clutter(scan, history)
-        if self.settings.weigh_by_score and scan.score is not None:
-            score = np.clip(scan.score, 0.01, 0.99)
-            density *= (1 - score) / score
+        if (odds := self.score_odds(scan)) is not None:
+            # A sure detection that can start no track may well be of an object that has none.
+            can_start = self.can_start and (True if scan.may_start is None else scan.may_start)
+            density *= np.exp(-2 * np.where(can_start, odds, np.minimum(odds, 0)))
+        if scan.count is not None:
+            density /= scan.count
         return density
 
     def _learned_clutter(self, scan: Scan, history: SensorHistory) -> Array:

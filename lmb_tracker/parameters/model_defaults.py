@@ -1,10 +1,23 @@
-"""Defaults that depend on the model: with birth sites it is the paper's."""
+"""Defaults of the model that depend on other parameters."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from lmb_tracker.parameters.table import SensorSettings
+
 
 def model_defaults(given: Mapping[str, Any], sensors: Sequence[str]) -> dict[str, Any]:
-    if given.get("birth.model") != "sites":
-        return {}
-    return {"output.min_existence": 0.0, "output.max_coast": 1e6}
+    defaults: dict[str, Any] = {}
+    if "motion.noise_density" in given:  # It then describes all of an object's motion.
+        defaults["motion.model"] = "constant_velocity"
+    if given.get("birth.model") == "sites":
+        defaults |= {
+            "motion.model": "constant_velocity",
+            "output.min_existence": 0.0,
+            "output.max_coast": 1e6,
+        }
+    for name in sensors:
+        kind = given.get(f"sensors.{name}.type", "").rpartition("/")[2]
+        if SensorSettings(type=kind).is_detector:
+            defaults[f"sensors.{name}.silent_when_empty"] = True
+    return defaults

@@ -16,7 +16,7 @@ class FilterSettings:
         1e-4, "Tracks less likely than this are forgotten.", "", 1e-12, 0.5, live=True
     )
     occlusion_time: float = parameter(
-        1.0,
+        4.0,
         "How long a published track may go unseen and still return with its id. Not used with "
         "birth sites.",
         "s",
@@ -34,9 +34,11 @@ class FilterSettings:
 @dataclass(frozen=True)
 class MotionSettings:
     model: str = parameter(
-        "constant_velocity",
-        "How objects move.",
+        "interacting",
+        "How objects move. With birth sites, or if `noise_density` is set, the default is "
+        "`constant_velocity`.",
         choices=(
+            "interacting",
             "constant_velocity",
             "constant_velocity_3d",
             "constant_acceleration",
@@ -45,7 +47,8 @@ class MotionSettings:
     )
     noise_density: float = parameter(
         0.5,
-        "Variance that velocity gains a second (acceleration, for `constant_acceleration`).",
+        "Variance that velocity gains a second (acceleration, for `constant_acceleration`). For "
+        "`interacting`, that of an object of no known class in steady motion.",
         "m^2/s^3",
         1e-9,
         1e6,
@@ -155,6 +158,15 @@ class SensorSettings:
     stamp: str = parameter(
         "header", "Where a scan's time comes from.", choices=("header", "arrival")
     )
+    time_offset: float = parameter(0.0, "Added to its stamps.", "s", -60, 60)
+    yaw_offset: float = parameter(
+        0.0,
+        "Added to its yaw in tf, anticlockwise from above.",
+        "rad",
+        -math.pi,
+        math.pi,
+        live=True,
+    )
     reliability: str = parameter(
         "auto",
         "The subscription's QoS. `auto` is reliable until a best-effort publisher appears.",
@@ -190,6 +202,20 @@ class SensorSettings:
     detection_probability: float = parameter(
         0.8, "Probability that a scan reports an object in view.", "", 1e-3, 1, live=True
     )
+    miss_run: float = parameter(
+        1.0,
+        "Mean length of a run of misses, once it has lost sight of an object.",
+        "s",
+        1e-3,
+        1e3,
+        live=True,
+    )
+    silent_when_empty: bool = parameter(
+        False,
+        "Whether silence means that it found nothing. Not used once it has published an empty "
+        "scan. For detectors of boxes the default is true.",
+        live=True,
+    )
     half_detection_range: float = parameter(
         0.0, "Range at which that probability has halved; 0 for none.", "m", 0, 1e7, live=True
     )
@@ -222,8 +248,8 @@ class SensorSettings:
     starts_tracks: bool = parameter(True, "Whether its detections may start tracks.", live=True)
     cluster_radius: float = parameter(
         0.0,
-        "Returns this close together are one object. For RadarScan and PointCloud2 the default "
-        "is 0.5.",
+        "Returns this close together are one object, unless tracks show them to be two. For "
+        "RadarScan and PointCloud2 the default is 0.5.",
         "m",
         0,
         1e4,
@@ -234,13 +260,17 @@ class SensorSettings:
         "Which way a positive Doppler value moves, or `none` to ignore it.",
         choices=("receding", "approaching", "none"),
     )
+    max_doppler: float = parameter(
+        0.0, "Range rate beyond which its Doppler wraps round; 0 for none.", "m/s", 0, 1e4
+    )
     doppler_field: str = parameter("", "A cloud's Doppler field. The default finds it by name.")
     ego_compensated: bool = parameter(
         False, "Whether the driver has taken the sensor's own motion out of its velocities."
     )
     static_speed: float = parameter(
         0.0,
-        "Returns whose range rate over the ground is less are dropped as static clutter.",
+        "Returns whose range rate over the ground is less are static clutter, unless they are of a "
+        "track that stopped there.",
         "m/s",
         0,
         1e3,
@@ -250,7 +280,13 @@ class SensorSettings:
         0.0, "Detections that score less are dropped.", "", 0, 1, live=True
     )
     weigh_by_score: bool = parameter(
-        False, "Treat a score as the probability that the detection is real.", live=True
+        True, "Treat a score as evidence of whether the detection is real.", live=True
+    )
+    even_score: float = parameter(
+        0.5, "The score of a detection that is as likely real as false.", "", 1e-3, 0.999, live=True
+    )
+    classes: tuple[str, ...] = parameter(
+        (), "Keep only detections of these classes. The default is all.", holds_names=True
     )
     camera_info: str = parameter(
         "", "CameraInfo topic. The default is `camera_info` beside `topic`."
@@ -271,6 +307,11 @@ class SensorSettings:
     object_height: float = parameter(1.7, "Height of the objects.", "m", 1e-3, 1e3)
 
     fields: FieldSettings = field(default_factory=FieldSettings)
+
+    @property
+    def is_detector(self) -> bool:
+        """Its messages hold boxes, which may have scores and classes."""
+        return self.type.lower() != "posearray" and bool(layout_of(self.type, self.fields))
 
     @property
     def reports_places(self) -> bool:

@@ -1,6 +1,6 @@
 """Image boxes as rays, and the bearing or range that they give once the camera's pose is known."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -29,6 +29,15 @@ class Boxes:
         return len(self.detections)
 
 
+@dataclass
+class Located(Detections):
+    """Boxes in the levelled frame. The arrays are those of `Scan`."""
+
+    has_range: Array = field(kw_only=True)
+    angles: Array = field(kw_only=True)
+    is_cut: Array = field(kw_only=True)
+
+
 def upright(boxes: Boxes, rotation: Array) -> Boxes:
     """Edges and corners renamed so that the top is up, for a camera on its side or upside down."""
     x_up, y_up = rotation[2, :2].tolist()
@@ -45,7 +54,7 @@ def _elevation(rays: Array) -> Array:
 
 def located(
     boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettings, view: Array
-) -> Detections:
+) -> Located:
     """Detections in the levelled frame, into which `rotation` turns the optical one."""
     centre = boxes.detections.points @ rotation.T
     top, right, bottom, left = boxes.edges @ rotation.T
@@ -69,13 +78,21 @@ def located(
     width = np.where(has_range & ~cut_side, wide * np.linalg.norm(points, axis=1), 0.0)
     height = np.where(has_range & ~cut_short, distance * np.abs(np.tan(head) - np.tan(foot)), 0.0)
     inside = may_be_in_view(sensor, points[:, : view.shape[1] - 1], view)
-    return replace(
+    found = replace(
         boxes.detections,
         points=points,
         covariance=covariance,
         size=np.column_stack([width, width, height]),
         may_start=has_range & ~cut_side & inside,
     )
+    angles = np.column_stack([np.arctan2(centre[:, 1], centre[:, 0]), wide, head, foot])
+    return Located(
+        **vars(found), has_range=has_range, angles=np.nan_to_num(angles), is_cut=boxes.cut.T
+    )
+
+
+def is_part_of_another(found: Located) -> Array:
+    return np.zeros(len(found), bool)
 
 
 def _range(

@@ -1,5 +1,6 @@
 """One sensor's input: check each stamp, wait for the transform, and prepare the scan."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -8,7 +9,7 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.common.tally import RECEIVED, Tally
 from lmb_tracker.filters.prior import SAME_TIME, Models
-from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.sensing.detections import Detections, moved
 from lmb_tracker.sensing.frames import FrameHistory, NoPathError
 from lmb_tracker.sensing.preparation import Preparation
@@ -46,6 +47,7 @@ class Intake:
             reading.time = now
         elif fault := self._stamp_fault(reading.time, now):
             return self.tally.drop_scans(*fault)
+        reading.time += own.time_offset
         reading.frame = (own.frame or reading.frame).lstrip("/")
         self._waiting.append((reading, now))
         if len(self._waiting) > settings.limits.queue:
@@ -138,7 +140,20 @@ class Intake:
             return self._frames.velocity(settings.frame, reading.frame, reading.time)
 
         with np.errstate(all="ignore"):
-            return self._preparation.scan(reading, transform, velocity, self.models)
+            scan = self._preparation.scan(reading, transform, velocity, self.models)
+        if reading.transform is None:
+            scan.odometry = self._odometry(reading)
+        return scan
+
+    def _odometry(self, reading: Reading) -> Pose | None:
+        """Where the localiser has the odometry frame, if that is under the fixed one."""
+        fixed, chain = self.models.settings.frame, self._frames._ancestry(reading.frame)
+        for name in chain[: chain.index(fixed)] if fixed in chain else ():
+            if name.endswith("odom"):
+                transform = self._frames.lookup(fixed, name, reading.time)[0]
+                x, y, z = transform[:3, 3].tolist()
+                return Pose(x, y, z, math.atan2(transform[1, 0], transform[0, 0]))
+        return None
 
     def reset(self) -> None:
         self.tally.drop_scans("reset", number=len(self._waiting))

@@ -42,4 +42,5 @@ def mounting_of(reading: Reading, transform: Array, own: SensorSettings) -> Moun
     forward = transform[:3, 2 if is_optical else 0]
     x, y, z = transform[:3, 3].tolist()
     pose = Pose(x, y, z, math.atan2(forward[1], forward[0]))
-    return Mounting(pose, pose.rotation(3).T @ transform[:3, :3], is_optical)
+    rotation = pose.rotation(3).T @ transform[:3, :3]
+    return Mounting(pose._replace(yaw=pose.yaw + own.yaw_offset), rotation, is_optical)

@@ -6,20 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.arrays import Array, wrap_angle
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.prior import Models
-from lmb_tracker.models.scan import Pose, Scan
+from lmb_tracker.models import classes
+from lmb_tracker.models.scan import MOVING, Pose, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.models.view import has_edges, may_be_in_view
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing import boxes
-from lmb_tracker.sensing.clustering import clustered
 from lmb_tracker.sensing.detections import FURTHEST, Detections, take
 from lmb_tracker.sensing.mounting import Mounting, mounting_of
 from lmb_tracker.sensing.reading import Reading
+from lmb_tracker.sensing.static_map import StaticMap
 
+OVER_THE_LIMIT = "a scan has more detections than limits.detections; raise it, or thin the input"
 _RETURNS_A_DETECTION = 4
 _ZERO_RANGE = 1e-3
 
@@ -28,6 +30,7 @@ class Preparation:
     def __init__(self, name: str, tally: Tally) -> None:
         self._name, self._tally = name, tally
         self._has_shown_doppler = False
+        self._static_map: StaticMap | None = None
 
     def scan(
         self, reading: Reading, transform: Array, velocity: Callable[[], Array], models: Models
@@ -44,19 +47,55 @@ class Preparation:
             frustum = boxes.frustum(content, rotation, pose.z, own, axes)
             found = self._sound(boxes.located(content, rotation, pose.z, own, frustum), sensor)
         else:
+            if own.is_detector:
+                content = self._where(content, np.abs(content.points).sum(axis=1) != 0, "no depth")
             found = mounting.levelled(self._sound(content, sensor), own)
             if has_edges(own) and sensor.model.gives_position:
                 found = self._in_view(found, sensor, reading.frame == models.settings.frame)
+        found = self._wanted(found, own)
+        if isinstance(found, boxes.Located):
+            found = self._where(found, ~boxes.is_part_of_another(found), "part of another box")
+        found = self._with_doppler(found, lambda: velocity() @ pose.rotation(3), sensor)
+        is_clustered = bool(own.cluster_radius) and sensor.model.gives_position
+        found = self._strongest(found, most * (_RETURNS_A_DETECTION if is_clustered else 1))
+        scan = _as_scan(self._name, reading.time, found, pose, frustum, sensor)
+        if sensor.model.gives_position and (
+            is_clustered or (scan.has_doppler and (own.static_speed or own.max_doppler))
+        ):
+            self._describe_returns(scan, found, sensor)
+        static = 0 if scan.static_since is None else np.count_nonzero(scan.static_since != MOVING)
+        self._tally.count("detections kept", len(found) - int(static))
+        return scan
+
+    def _wanted(self, found: Detections, own: SensorSettings) -> Detections:
         if own.min_score and found.score is not None:
             found = self._where(found, found.score >= own.min_score, "below min_score")
-        found = self._with_doppler(found, lambda: velocity() @ pose.rotation(3), sensor)
-        if own.cluster_radius and sensor.model.gives_position and len(found) > 1:
-            found = clustered(
-                self._strongest(found, _RETURNS_A_DETECTION * most), own.cluster_radius, axes
-            )
-        found = self._strongest(found, most)
-        self._tally.count("detections kept", len(found))
-        return _as_scan(self._name, reading.time, found, pose, frustum, sensor)
+        if own.classes and len(found):
+            if found.classes is None:
+                advice = f"sensors.{self._name}.classes has no effect, as detections have no class"
+                self._tally.count("scans with no classes", advice=advice)
+                return found
+            told = classes.canonical_names(found.classes[:, 0])
+            listed = np.isin(told, [classes.canonical(name) for name in own.classes])
+            found = self._where(found, listed, "not in classes")
+        return found
+
+    def _describe_returns(self, scan: Scan, found: Detections, sensor: Sensor) -> None:
+        """Add what clustering needs."""
+        own, points = sensor.settings, found.points
+        scan.slant, scan.strength = np.sqrt((points**2).sum(axis=1)), found.strength
+        if scan.strength is not None:
+            scan.strength = np.nan_to_num(scan.strength, posinf=0.0, neginf=0.0)
+        if found.range_rate is None:
+            return
+        foreshortening = _foreshortening(points, sensor)
+        if own.max_doppler:
+            scan.doppler_period = 2 * own.max_doppler / foreshortening
+        if (is_static := np.abs(found.range_rate) * foreshortening < own.static_speed).any():
+            self._static_map = self._static_map or StaticMap()
+            scan.static_since = np.full(len(found), MOVING)
+            places = scan.pose.to_world(points[is_static, :2])
+            scan.static_since[is_static] = self._static_map.since(places, scan.time)
 
     def _check_camera(self, mounting: Mounting, own: SensorSettings) -> None:
         height = mounting.pose.z
@@ -114,7 +153,7 @@ class Preparation:
     def _with_doppler(
         self, found: Detections, velocity: Callable[[], Array], sensor: Sensor
     ) -> Detections:
-        """Range rate over the ground, with static clutter dropped if that is asked for."""
+        """Range rate over the ground."""
         own = sensor.settings
         if found.range_rate is None or own.doppler == "none":
             if own.static_speed and len(found):
@@ -138,11 +177,10 @@ class Preparation:
             spread = np.hypot(
                 np.maximum(own.doppler_noise, 0.0 if spread is None else spread), sideways
             )
-        moving = np.abs(rate) >= own.static_speed
-        if sensor.motion.axes == 2:
-            rate /= np.maximum(np.hypot(sight[:, 0], sight[:, 1]), 0.3)
-        found = replace(found, range_rate=rate, range_rate_std=spread)
-        return self._where(found, moving, "static clutter")
+        if own.max_doppler:
+            rate = wrap_angle(rate * (np.pi / own.max_doppler)) * (own.max_doppler / np.pi)
+        rate /= _foreshortening(found.points, sensor)
+        return replace(found, range_rate=rate, range_rate_std=spread)
 
     def _strongest(self, found: Detections, most: int) -> Detections:
         if len(found) <= most:
@@ -152,8 +190,15 @@ class Preparation:
             rank = -np.linalg.norm(found.points, axis=1)
         kept = np.zeros(len(found), bool)
         kept[np.argpartition(-rank, most)[:most]] = True
-        advice = "a scan has more detections than limits.detections; raise it, or thin the input"
-        return self._where(found, kept, "over the limit", advice)
+        return self._where(found, kept, "over the limit", OVER_THE_LIMIT)
+
+
+def _foreshortening(points: Array, sensor: Sensor) -> Array:
+    """The share of a level motion that shows in the range rate."""
+    if sensor.motion.axes == 3:
+        return np.ones(len(points))
+    level = np.hypot(points[:, 0], points[:, 1])
+    return np.maximum(level / np.maximum(np.hypot(level, points[:, 2]), 1e-9), 0.3)
 
 
 def _as_scan(
@@ -172,7 +217,7 @@ def _as_scan(
             noise[:, :k, :k] = slope @ found.covariance[:, :axes, :axes] @ slope.swapaxes(1, 2)
         if found.range_rate is not None and found.range_rate_std is not None:
             noise[:, k, k] = found.range_rate_std**2
-    return Scan(
+    scan = Scan(
         name,
         time,
         np.ascontiguousarray(values, float),
@@ -184,5 +229,18 @@ def _as_scan(
         found.may_start,
         found.classes,
         found.class_scores,
-        found.size,
     )
+    if found.size is not None and found.size.any():
+        scan.size = found.size
+    if found.classes is not None and found.classes.shape[1]:
+        scan.meanings = classes.canonical_names(found.classes)
+    scan.kind = classes.kinds_of(scan.meanings, scan.size)
+    if found.heading is not None:
+        level = np.nan_to_num(found.heading[:, :2], posinf=0.0, neginf=0.0) @ pose.rotation(2).T
+        length = np.linalg.norm(level, axis=1, keepdims=True)
+        scan.heading = level * (length > 0.5) / np.maximum(length, 0.5)
+    if isinstance(found, boxes.Located):
+        scan.has_range, scan.image_box, scan.is_cut = found.has_range, found.angles, found.is_cut
+    elif scan.size is not None:
+        scan.z = found.points[:, 2] + pose.z
+    return scan

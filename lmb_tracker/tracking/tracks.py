@@ -2,11 +2,16 @@
 
 from itertools import compress
 
+import numpy as np
+
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.kernels.prediction import predict_covariance
 from lmb_tracker.models.attributes.base import Attributes
 from lmb_tracker.models.attributes.classification import Classification
+from lmb_tracker.models.attributes.extent import Extent
+from lmb_tracker.models.attributes.heading import Heading
 from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.models.attributes.motion_modes import MotionModes
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.motion import Motion
@@ -56,8 +61,12 @@ class Tracks:
 
     @property
     def yaw(self) -> Array:
-        """The way each faces: its direction of travel."""
-        return np.arctan2(self.velocity[:, 1], self.velocity[:, 0])
+        """The way each faces: as a detector tells or, failing that, as it last travelled."""
+        velocity, modes = self.velocity[:, :2], self._attributes.get(MotionModes)
+        course = modes.course_given(velocity) if modes else velocity
+        if heading := self._attributes.get(Heading):
+            return heading.yaw(velocity, course)
+        return np.arctan2(course[:, 1], course[:, 0])
 
     @property
     def birth_time(self) -> Array:
@@ -70,7 +79,11 @@ class Tracks:
     @property
     def size(self) -> Array:
         """Length, width and height (n, 3); 0 where no sensor has told."""
-        return self._attributes[Size].metres
+        size = self._attributes[Size].metres
+        if extent := self._attributes.get(Extent):
+            size = size.copy()
+            size[:, :2] = np.where(size[:, :2] > 0, size[:, :2], extent.footprint(self.yaw))
+        return size
 
     @property
     def classes(self) -> list[dict[str, float]]:

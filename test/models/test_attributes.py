@@ -20,11 +20,11 @@ def hits():
             return cls(np.zeros(count, int))
 
         @staticmethod
-        def is_told_by(scan):
+        def is_told_by(scan, settings):
             return True
 
-        def update(self, matches):
-            self.count += matches.match >= 0
+        def update(self, matches, known):
+            self.count[matches.track] += 1
 
     yield Hits
     del KINDS["Hits"]

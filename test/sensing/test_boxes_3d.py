@@ -26,7 +26,13 @@ def test_covariances_turn_with_the_sensor_and_are_floored():
 
 @pytest.mark.parametrize(
     ("sensor", "steps", "found"),
-    [({}, 9, 2), ({"min_score": 0.3}, 9, 1), ({"weigh_by_score": True}, 2, 1)],
+    [
+        ({"weigh_by_score": False}, 9, 2),
+        ({"min_score": 0.3, "weigh_by_score": False}, 9, 1),
+        ({}, 2, 1),
+        ({}, 90, 1),
+        ({"even_score": 0.05}, 9, 2),
+    ],
 )
 def test_scores_gate_and_weigh(sensor, steps, found):
     offline = Offline({"a": {"type": "Detection3DArray", "clutter_per_scan": 5, **sensor}})

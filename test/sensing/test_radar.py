@@ -176,7 +176,7 @@ def test_a_clouds_reported_noise_is_used_above_the_floor():
         "range_rate_std": F4([0.5, -1]),
     }
     scan = offline.scan_of("a", messages.cloud(100, **XY, range_rate=F4([1, 1]), **spreads))
-    noise = offline.merger.prior.models.sensors["a"].noise(scan)
+    noise = offline.merger.prior.models.sensors["a"].noise(scan)[np.argsort(-scan.values[:, 0])]
     np.testing.assert_allclose(
         np.sqrt(np.einsum("mii->mi", noise)), [[1, 0.1, 0.5], [0.2, 0.02, 0.1]], rtol=1e-5
     )

@@ -63,7 +63,7 @@ def test_an_empty_scan_lowers_existence_only_in_view_and_silence_does_not(varian
                 "sensors": {"all": {"noise": 0.2}, "near": {"max_range": 5}},
             }
         )
-        run(tracker, lambda _: {"all": [[2, 0], [20, 0]]}, 20)
+        run(tracker, lambda _: {"all": [[2, 0], [20, 0]], "near": [[2, 0]]}, 20)
         tracks = run(tracker, lambda _: scans, 10, start=2.0)
         return dict(zip(tracks.mean[:, 0].round(), tracks.existence, strict=True))
 
@@ -105,7 +105,7 @@ def test_two_people_cross_with_a_brief_occlusion_and_keep_their_ids(seed, names,
 
 @pytest.mark.parametrize(("hidden", "expected"), [(8, 1), (14, 2)])
 def test_a_track_returns_with_its_id_only_within_occlusion_time(hidden, expected):
-    tracker = Tracker({"sensors": {"a": {}, "b": {}}})
+    tracker = Tracker({"filter.occlusion_time": 1.0, "sensors": {"a": {}, "b": {}}})
     run(tracker, lambda _: {"a": [[1, 1]], "b": [[1, 1]]}, 10)
     assert not len(run(tracker, lambda _: {"a": [], "b": []}, hidden, 1.0))
     tracks = run(tracker, lambda _: {"a": [[1, 1]], "b": [[1, 1]]}, 5, 1.0 + hidden / 10)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
+from scipy.special import expit
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.parameters.table import Settings
 
@@ -17,16 +18,16 @@ KINDS: dict[str, type["Attribute"]] = {}
 
 
 class Matches(NamedTuple):
-    """Which detection of a scan each track took, or -1."""
+    """The tracks that took a detection of a scan, and every track's updated state."""
 
     scan: Scan
     sensor: Sensor
-    match: Array
-
-    def pairs(self) -> tuple[Array, Array]:
-        """The tracks that took one, and theirs."""
-        (track,) = np.nonzero(self.match >= 0)
-        return track, self.match[track]
+    mean: Array
+    covariance: Array
+    log_odds: Array
+    track: Array
+    detection: Array
+    are_newborn: bool = False  # the tracks are only those born in this window
 
 
 class Pairs(NamedTuple):
@@ -40,12 +41,19 @@ class Pairs(NamedTuple):
     detection: Array
 
 
+def likeness(squared_distance: Array, floor: float) -> Array:
+    """A pair's factor: 1 where two things agree, down to the odds of a detector's blunder."""
+    return floor + (1 - floor) * np.exp(-0.5 * squared_distance)
+
+
 @dataclass
 class Attribute(ABC):
     """Subclass this as a dataclass whose fields are arrays with a row for each track."""
 
     is_shared: ClassVar[bool] = True
     """Whether sensors read it, so that it must travel with the prior."""
+    hears_every_scan: ClassVar[bool] = False
+    """Whether, once in use, it is updated by scans that do not tell of it."""
 
     def __init_subclass__(cls) -> None:
         KINDS[cls.__name__] = cls
@@ -56,7 +64,7 @@ class Attribute(ABC):
         """For tracks of which nothing is known."""
 
     @staticmethod
-    def is_told_by(scan: Scan) -> bool:
+    def is_told_by(scan: Scan, settings: Settings) -> bool:
         """Whether the scan has evidence for it. Until one has, it costs nothing."""
         return False
 
@@ -68,8 +76,19 @@ class Attribute(ABC):
         """A factor on each pair's likelihood, against that of any object."""
         return None
 
-    def update(self, matches: Matches) -> None:  # noqa: B027
+    def update(self, matches: Matches, known: "Attributes") -> None:  # noqa: B027
         """Take in one scan that tells of it, in place."""
+
+    def predicted(self: Kind, interval: float, settings: Settings) -> Kind:
+        return self
+
+    def moved(self: Kind, correction: Pose) -> Kind:
+        """After the fixed frame has jumped."""
+        return self
+
+    def plausibility(self) -> Array | None:
+        """The log-odds that each track is an object, not a false alarm that persists."""
+        return None
 
 
 class Attributes:
@@ -110,6 +129,25 @@ class Attributes:
     def copy(self) -> "Attributes":
         return self.take(np.arange(self.count))
 
+    def predicted(self, interval: float) -> "Attributes":
+        if not self._shared:
+            return self
+        return self._holding([one.predicted(interval, self.settings) for one in self])
+
+    def moved(self, correction: Pose) -> "Attributes":
+        return self._holding([one.moved(correction) for one in self])
+
+    def having(self, attribute: Attribute) -> "Attributes":
+        return self._holding([*self, attribute])
+
+    def _holding(self, held: list[Attribute]) -> "Attributes":
+        return Attributes(self.count, self.settings, held)
+
+    def plausibility(self) -> Array | None:
+        """The probability that no attribute shows a track to be a false alarm."""
+        found = [odds for one in self if (odds := one.plausibility()) is not None]
+        return expit(found).prod(axis=0) if found else None
+
     def joined(self, other: "Attributes") -> "Attributes":
         both = [
             kind(*map(np.concatenate, zip(vars(self[kind]).values(), vars(other[kind]).values())))  # noqa: B905
@@ -137,5 +175,6 @@ class Attributes:
 
     def update(self, matches: Matches) -> None:
         for kind in KINDS.values():
-            if kind.is_told_by(matches.scan):
-                self.writable(kind).update(matches)
+            is_listening = kind.hears_every_scan and kind in self._held
+            if is_listening or kind.is_told_by(matches.scan, self.settings):
+                self.writable(kind).update(matches, self)

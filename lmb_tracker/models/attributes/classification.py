@@ -1,50 +1,87 @@
-"""The evidence for each of the few classes that detectors have called a track."""
+"""What detectors have called a track. Their names need not agree, so each is held to its own."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.models.attributes.base import Attribute, Matches
+from lmb_tracker.models import classes
+from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
 _SLOTS = 4
 _FADE = 0.98
+# How often a detector gives an object another name, and another kind of name.
+_OTHER_NAME = 0.02
+_OTHER_KIND = np.array(
+    [[1, 1, 1, 1], [1, 1, 0.3, 1e-5], [1, 0.3, 1, 0.01], [1, 1e-5, 0.01, 1]]
+)  # unknown, person, rider, vehicle
 
 
 @dataclass
 class Classification(Attribute):
-    names: Array  # (n, slots) of text
+    names: Array  # (n, slots) of text, each as it was first spelt
+    meanings: Array  # (n, slots) of text: the same, in canonical spelling
     evidence: Array  # (n, slots)
+    named_by: Array  # (n, sensors) of bool
+    kind_evidence: Array  # (n, kinds)
 
     @classmethod
     def blank(cls, count: int, settings: Settings) -> "Classification":
-        return cls(np.zeros((count, _SLOTS), str), np.zeros((count, _SLOTS)))
+        slots, sensors = (count, _SLOTS), (count, len(settings.sensors))
+        names, kinds = np.zeros(slots, str), np.zeros((count, len(_OTHER_KIND)))
+        return cls(names, names.copy(), np.zeros(slots), np.zeros(sensors, bool), kinds)
 
     @staticmethod
-    def is_told_by(scan: Scan) -> bool:
-        return scan.classes is not None and scan.class_scores is not None
+    def is_told_by(scan: Scan, settings: Settings) -> bool:
+        return scan.kind is not None
 
-    def update(self, matches: Matches) -> None:
-        scan, (track, detection) = matches.scan, matches.pairs()
-        assert scan.classes is not None and scan.class_scores is not None
-        if scan.classes.itemsize > self.names.itemsize:
-            self.names = self.names.astype(scan.classes.dtype)
+    def kinds(self) -> Array:
+        return self.kind_evidence.argmax(axis=1)
+
+    def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
+        scan, track = pairs.scan, pairs.track
+        if scan.kind is None:
+            return None
+        ours, theirs = self.kinds()[track], scan.kind[pairs.detection]
+        factor = _OTHER_KIND[ours, theirs]
+        if scan.meanings is not None and not (ours * theirs).all():
+            told = scan.meanings[pairs.detection, :1]
+            is_strange = (self.meanings[track] != told).all(axis=1) & (told[:, 0] != "")
+            is_strange &= self.named_by[track, pairs.sensor.number] & (ours * theirs == 0)
+            factor[is_strange] *= _OTHER_NAME
+        return factor
+
+    def update(self, matches: Matches, known: Attributes) -> None:
+        scan, track, detection = matches.scan, matches.track, matches.detection
+        assert scan.kind is not None
+        self.kind_evidence[track] *= _FADE
+        self.kind_evidence[track, scan.kind[detection]] += scan.kind[detection] != classes.UNKNOWN
+        if scan.classes is None or scan.meanings is None or scan.class_scores is None:
+            return
+        self.names = self.names.astype(np.result_type(self.names, scan.classes), copy=False)
+        self.meanings = self.meanings.astype(
+            np.result_type(self.meanings, scan.meanings), copy=False
+        )
         self.evidence[track] *= _FADE
-        for name, score in zip(
-            scan.classes[detection].T, scan.class_scores[detection].T, strict=True
-        ):
-            told = (name != "") & (score > 0)
-            self._add(track[told], name[told], score[told])
+        for guess in range(scan.classes.shape[1]):
+            told = (scan.classes[detection, guess] != "") & (
+                scan.class_scores[detection, guess] > 0
+            )
+            row, at = track[told], (detection[told], guess)
+            self.named_by[row, matches.sensor.number] = True
+            self._add(row, scan.classes[at], scan.meanings[at], scan.class_scores[at])
 
-    def _add(self, track: Array, name: Array, score: Array) -> None:
+    def _add(self, track: Array, name: Array, meaning: Array, score: Array) -> None:
         """Add to the class's slot, or take over the weakest slot."""
-        same = self.names[track] == name[:, None]
-        held = same.any(axis=1)
-        slot = np.where(held, same.argmax(axis=1), self.evidence[track].argmin(axis=1))
-        self.names[track, slot] = name
-        self.evidence[track, slot] = np.where(held, self.evidence[track, slot], 0.0) + score
+        same = self.meanings[track] == meaning[:, None]
+        slot = same.argmax(axis=1)
+        if (is_new := ~same.any(axis=1)).any():
+            slot[is_new] = self.evidence[track[is_new]].argmin(axis=1)
+            at = track[is_new], slot[is_new]
+            self.names[at], self.meanings[at], self.evidence[at] = name[is_new], meaning[is_new], 0
+        self.evidence[track, slot] += score
 
     def probabilities(self) -> list[dict[str, float]]:
         """For each track, likeliest first."""

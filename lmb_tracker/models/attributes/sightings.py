@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.models.attributes.base import Attribute, Matches
+from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
@@ -23,11 +23,11 @@ class Sightings(Attribute):
         return cls(np.full((count, len(settings.sensors)), NEVER))
 
     @staticmethod
-    def is_told_by(scan: Scan) -> bool:
+    def is_told_by(scan: Scan, settings: Settings) -> bool:
         return True
 
-    def update(self, matches: Matches) -> None:
-        self.time[:, matches.sensor.number][matches.match >= 0] = matches.scan.time
+    def update(self, matches: Matches, known: Attributes) -> None:
+        self.time[matches.track, matches.sensor.number] = matches.scan.time
 
     def latest(self) -> Array:
         return self.time.max(axis=1)

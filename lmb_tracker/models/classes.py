@@ -1,0 +1,61 @@
+"""What a class's name says of an object. A number or an unknown name says nothing."""
+
+import re
+from functools import lru_cache
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+
+UNKNOWN, PERSON, RIDER, VEHICLE = range(4)
+_NAMES = {
+    PERSON: "person pedestrian people human ped man woman adult child",
+    RIDER: "bicycle bike cyclist bicyclist rider motorcycle motorbike motorcyclist scooter",
+    VEHICLE: "car vehicle auto automobile van truck lorry bus trailer tram",
+}
+_KINDS = {name: kind for kind, names in _NAMES.items() for name in names.split()}
+_SYNONYMS = {
+    **dict.fromkeys(("pedestrian", "people", "human", "ped"), "person"),
+    **dict.fromkeys(("vehicle", "auto", "automobile"), "car"),
+    "bike": "bicycle",
+    "motorbike": "motorcycle",
+    "lorry": "truck",
+}
+_LONGER_THAN_A_RIDER = 2.8
+
+# By kind. NaN is where the configuration alone speaks.
+_VELOCITY_STD = np.array([np.nan, 1.5, 5.0, 15.0])  # m/s
+NOISE_DENSITY = np.array([np.nan, 0.5, 1.0, 2.0])  # m^2/s^3
+HEIGHT = np.array([0.0, 1.7, 1.5, 1.8])  # m
+
+
+@lru_cache(maxsize=4096)
+def canonical(name: str) -> str:
+    """One spelling for all the ways in which detectors name a class."""
+    return _SYNONYMS.get(name := name.strip().lower(), name)
+
+
+@lru_cache(maxsize=4096)
+def _kind(name: str) -> int:
+    """Of 'vehicle.bicycle' the last known word counts, as the most specific."""
+    words = [word for word in re.findall(r"[a-z]+", name.lower()) if word in _KINDS]
+    return _KINDS[words[-1]] if words else UNKNOWN
+
+
+def velocity_std(kinds: Array, configured: float) -> Array:
+    """A person is no faster for being in traffic, and a car no slower for being among people."""
+    spreads = np.fmax(_VELOCITY_STD, configured)
+    spreads[PERSON] = min(_VELOCITY_STD[PERSON], configured)
+    return spreads[kinds]
+
+
+def canonical_names(names: Array) -> Array:
+    return np.array(list(map(canonical, names.ravel().tolist())), str).reshape(names.shape)
+
+
+def kinds_of(names: Array | None, size: Array | None) -> Array | None:
+    """Each detection's kind: by its likeliest class, or else by its length."""
+    if names is None:
+        return None if size is None else VEHICLE * (size[:, :2].max(axis=1) > _LONGER_THAN_A_RIDER)
+    kinds = np.array(list(map(_kind, names[:, 0].tolist())), np.intp)
+    return kinds if size is None else np.where(kinds, kinds, kinds_of(None, size))  # type: ignore[arg-type]

@@ -1,0 +1,23 @@
+"""The last steps from a scan to what the filter takes, which need the window's prior."""
+
+from dataclasses import replace
+
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.models.scan import Pose, Scan
+from lmb_tracker.tracking.clustering import clustered
+
+
+def aligned(prior: Prior, scan: Scan) -> Scan:
+    if scan.odometry and prior.odometry and scan.odometry != prior.odometry:
+        scan = _without_correction(scan, prior.odometry.after(scan.odometry.inverse()))
+    return clustered(prior, scan) if scan.needs_clustering else scan
+
+
+def _without_correction(scan: Scan, undoing: Pose) -> Scan:
+    """The scan in the fixed frame as the prior knows it, before the localiser moved that."""
+    return replace(
+        scan,
+        pose=undoing.after(scan.pose),
+        z=None if scan.z is None else scan.z + undoing.z,
+        heading=None if scan.heading is None else scan.heading @ undoing.rotation(2).T,
+    )
