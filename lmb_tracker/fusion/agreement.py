@@ -1,81 +1,138 @@
-"""How well a sensor agrees with the tracks, to catch a wrong mounting or noise."""
+"""How well each sensor agrees with its configuration, and what to set where it does not."""
 
 import math
+from collections import deque
+from typing import Any
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array, wrap_angle
+from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.prior import Prior
+from lmb_tracker.fusion.estimation.observations import Observation, Observations
 from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.sensor import Sensor
 
-_SAMPLE_INTERVAL = 0.19
-_MEMORY = 10.0
-_ENOUGH = 20.0
-_CONFIRMED = 2.0
-_MOST_BIAS = 1.0
-_MOST_SPREAD = 1.7
-_LEAST_SHARE_SEEN = 0.15
+# Scans are sampled in bursts, as the estimates need successive ones. Each ends with an estimate.
+_BURST, _CYCLE = 6.0, 30.0  # s
+_FEWEST_A_BURST, _MOST_KEPT = 50, 200  # scans
+_ENOUGH = 20
+_MOST_BIAS, _MOST_SPREAD, _LEAST_SHARE_SEEN = 1.0, 1.7, 0.15
 
 
 class Agreement:
-    """Sums over a few scans a second, which fade over `_MEMORY` seconds."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-        self._sampled, self._has_doppler = -math.inf, False
-        self._detections = self._matched = self._expected = self._excess = 0.0
-        self._sum: Array | float = 0.0
-        self._squares: Array | float = 0.0
+    def __init__(self, name: str, peers: dict[str, "Agreement"]) -> None:
+        self._at, self._peers = f"sensors.{name}", peers
+        self._each: deque[Observation] = deque(maxlen=_MOST_KEPT)
+        self._sensor: Sensor | None = None
+        self._number = self._fresh = 0
+        self._first = math.nan
+        self._seen: Observations | None = None
+        self._advice = ""
+        self.estimates: dict[str, Any] = {}
+        """By parameter name, as of the latest advice."""
 
     def observe(self, prior: Prior, scan: Scan, match: Array) -> None:
-        if abs(scan.time - self._sampled) < _SAMPLE_INTERVAL:
-            return
-        fade, self._sampled = math.exp(-abs(scan.time - self._sampled) / _MEMORY), scan.time
-        sensor, confirmed = prior.models.sensors[scan.sensor], prior.density.log_odds > _CONFIRMED
-        density, match = prior.density.where(confirmed), match[confirmed]
-        points, predicted, jacobian = sensor.linearise(density.mean, scan, prior.offset(scan))
-        self._has_doppler |= scan.has_doppler
-        seen, k = match >= 0, sensor.quantities
-
-        innovation = (scan.values[match[seen]] - predicted[seen])[:, :k]
-        angles = list(sensor.model.angles)
-        innovation[:, angles] = wrap_angle(innovation[:, angles])
-        noise = np.einsum("mii->mi", sensor.noise(scan))
-        variance = np.einsum("...ij,...ij->...i", jacobian @ density.covariance, jacobian)[seen]
-        scaled = (
-            innovation
-            / np.sqrt(variance + (noise[match[seen]] if len(noise) > 1 else noise))[:, :k]
-        )
-        self._matched = fade * self._matched + len(scaled)
-        self._sum = fade * self._sum + scaled.sum(axis=0)
-        self._squares = fade * self._squares + (scaled**2).sum(axis=0)
-
-        share = sensor.visibility(points, density.covariance, density.log_odds, scan)
-        in_view = len(density) if share is None else share.sum()
-        self._expected = fade * self._expected + sensor.settings.detection_probability * in_view
-        self._detections = fade * self._detections + len(scan.values)
-        self._excess = fade * self._excess + len(scan.values) - 2 * sensor.settings.clutter_per_scan
+        if (sensor := prior.models.sensors[scan.sensor]) is not self._sensor:
+            self._sensor, self._first, self._fresh, self._advice = sensor, prior.time, 0, ""
+            self._each.clear()
+        self._number += 1
+        if (prior.time - self._first) % _CYCLE < _BURST or len(self._each) < _FEWEST_A_BURST:
+            self._each.append(Observation.of(self._number, prior, scan, match))
+            self._fresh += 1
 
     @property
     def share_associated(self) -> float:
         """Of its detections, those that confirmed tracks took."""
-        return self._matched / self._detections if self._detections > 1e-3 else 0.0
+        detections = sum(len(one.scan.values) for one in self._each)
+        return sum(one.explained for one in self._each) / max(detections, 1)
 
     def advice(self) -> str:
-        at = f"sensors.{self._name}"
-        doppler = f", {at}.doppler (the sign), ego_compensated" if self._has_doppler else ""
-        mounting = (
-            f"check its mounting in tf{doppler} and its stamps, or raise {at}.noise or angle_noise"
+        if self._sensor and self._fresh >= _FEWEST_A_BURST:
+            self._fresh, self._seen = 0, Observations(self._sensor, list(self._each))
+            self._advice = self._disagreement(self._seen) or self._estimate(self._seen)
+        return self._advice
+
+    def _disagreement(self, seen: Observations) -> str:
+        from lmb_tracker.fusion.estimation import doppler, statistics  # SciPy is slow to import.
+
+        own, rows = seen.sensor.settings, seen.rows
+        self.estimates = statistics.noise(seen) | statistics.misses(seen) | statistics.clutter(seen)
+        self.estimates |= statistics.even_score(seen) | doppler.doppler_noise(seen)
+        self.estimates |= doppler.doppler(seen) or {}
+        if changes := self._to_set("doppler", "ego_compensated", "max_doppler"):
+            return f"its Doppler disagrees with how ranges change; {changes}"
+        if advice := self._offsets(seen):
+            return advice
+        signs = f", {self._at}.doppler (the sign), ego_compensated" * any(
+            one.scan.has_doppler for one in seen.each
         )
-        if self._matched > _ENOUGH:
-            bias = float(np.abs(self._sum).max()) / self._matched
-            spread = math.sqrt(float(np.max(self._squares)) / self._matched)
-            if bias > _MOST_BIAS:
+        mounting = f"check its mounting in tf{signs} and its stamps"
+        hits, expected = rows[rows.is_hit], own.detection_probability * rows.share.sum()
+        if len(hits) > _ENOUGH:
+            scaled = hits.innovation / np.sqrt(hits.variance + hits.noise)
+            if (bias := np.abs(scaled.mean(axis=0)).max()) > _MOST_BIAS:
                 return f"its detections lie {bias:.1f} sigma to one side of the tracks; {mounting}"
-            if spread > _MOST_SPREAD:
-                return f"its errors are {spread:.1f} times those expected; {mounting}"
-        if self._expected > _ENOUGH and self._matched < _LEAST_SHARE_SEEN * self._expected:
+            if (ratio := np.sqrt((scaled**2).mean(axis=0)).max()) > _MOST_SPREAD:
+                changes = (
+                    self._to_set("noise", "angle_noise") or f"raise {self._at}.noise or angle_noise"
+                )
+                return f"its errors are {ratio:.1f} times those expected; {changes}"
+        if expected > _ENOUGH and len(hits) < _LEAST_SHARE_SEEN * expected:
             return f"it misses nearly every track in its view; {mounting}, or narrow its view"
-        if self._excess > _ENOUGH and self.share_associated < 0.02:
-            return f"hardly a detection joins a track; {mounting}, or raise {at}.clutter_per_scan"
         return ""
+
+    def _offsets(self, seen: Observations) -> str:
+        """Against the most precise sensor that measures range, unless that is this one."""
+        from lmb_tracker.fusion.estimation.offsets import offsets
+
+        ranging = [
+            (peer._sensor.settings.noise + 10 * peer._sensor.settings.angle_noise, name)
+            for name, peer in self._peers.items()
+            if peer._sensor
+            and peer._sensor.model.gives_position
+            and not peer._sensor.settings.camera_info
+        ]
+        if not ranging or (peer := self._peers[name := min(ranging)[1]]) is self or not peer._each:
+            return ""
+        assert peer._sensor
+        reference = (
+            peer._seen
+            if peer._seen and not peer._fresh
+            else Observations(peer._sensor, list(peer._each))
+        )
+        found, own = (
+            offsets(seen.sensor, [one.scan for one in seen.each], reference),
+            seen.sensor.settings,
+        )
+        if not (found and any(found)):
+            return ""
+        self.estimates |= {
+            "yaw_offset": own.yaw_offset + found.yaw,
+            "time_offset": own.time_offset + found.time,
+        }
+        changes = self._to_set("yaw_offset", "time_offset")
+        return (
+            f"against {name} it has {found}; correct its mounting in tf and its stamps, or "
+            f"{changes}"
+        )
+
+    def _estimate(self, seen: Observations) -> str:
+        """Of the rest, only errors that cost tracks are worth a warning."""
+        own, found = seen.sensor.settings, self.estimates
+        if found.get("detection_probability", 1) < own.detection_probability - 0.3:
+            return f"it misses more often than configured; {self._to_set('detection_probability')}"
+        if (
+            found.get("clutter_per_scan", 0) > 5 * own.clutter_per_scan + 2
+            and seen.sensor.can_start
+        ):
+            return f"it has more clutter than configured; {self._to_set('clutter_per_scan')}"
+        return ""
+
+    def _to_set(self, *keys: str) -> str:
+        values = {key: self.estimates[key] for key in keys if key in self.estimates}
+        changes = [
+            f"{self._at}.{key} to "
+            f"{f'{value:.3g}' if isinstance(value, float) else str(value).lower()}"
+            for key, value in values.items()
+        ]
+        return f"set {' and '.join(changes)}" if changes else ""

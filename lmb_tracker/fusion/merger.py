@@ -1,9 +1,12 @@
 """Windows and the recursion together: scans and updates in, tracks out."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
+from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.fusion.agreement import Agreement
+from lmb_tracker.fusion.no_tracks import NoTracks
 from lmb_tracker.fusion.windows import Windows
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
@@ -20,7 +23,11 @@ class Merger:
     def __init__(self, settings: Settings) -> None:
         self.recursion = Recursion(settings)
         self.windows = Windows(settings)
-        self.agreement = {name: Agreement(name) for name in settings.sensors}
+        self.agreement: dict[str, Agreement] = {}
+        self.agreement.update((name, Agreement(name, self.agreement)) for name in settings.sensors)
+        self.observe: Callable[[Prior, Scan, Array], None] = self._check_agreement
+        """Is told which track of the prior took which detection of each scan."""
+        self.no_tracks = NoTracks()
         self._workers = Workers(settings.threads)
         self._next_settings: Settings | None = None
         self.prior: Prior = self.recursion.prior(self.windows.end)
@@ -62,10 +69,14 @@ class Merger:
             tally.drop_detections("static clutter", scan.static_dropped)
             tally.drop_detections("over the limit", scan.shed, OVER_THE_LIMIT)
         for scan, assignment in zip(scans, self.recursion.assignments, strict=True):
-            self.agreement[scan.sensor].observe(prior, scan, assignment.match)
+            self.observe(prior, scan, assignment.match)
+        self.no_tracks.note(tracks, scans, self.recursion)
         self.windows.advance()
         self._open()
         return tracks, scans
+
+    def _check_agreement(self, prior: Prior, scan: Scan, match: Array) -> None:
+        self.agreement[scan.sensor].observe(prior, scan, match)
 
     def _open(self) -> None:
         if self._next_settings:

@@ -58,6 +58,7 @@ class Replay:
                 self.merger.windows.add(Entry(scan), self.now)
         while any(self.merger.windows.waiting.values()):
             self._publish(*self.merger.close())
+        self.merger.no_tracks.finish(self.merger.recursion)
 
     def tally(self, sensor: str) -> Tally:
         return self.intakes[sensor].tally + self.merger.windows.tallies[sensor]

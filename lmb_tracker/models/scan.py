@@ -65,6 +65,8 @@ class Scan:
     size: Array | None = None  # (m, 3)
     z: Array | None = None  # of a 3D box's centre, in the fixed frame
     heading: Array | None = None  # (m, 2): unit vectors in the fixed frame, or zeros
+    ego_velocity: tuple[float, float] = (0.0, 0.0)  # as taken out of the Doppler
+    emptied_by: str = ""  # the cause for which its last detections were dropped
     odometry: Pose | None = None  # where the localiser had the odometry frame
 
     # Of image boxes.

@@ -30,6 +30,7 @@ class Preparation:
     def __init__(self, name: str, tally: Tally) -> None:
         self._name, self._tally = name, tally
         self._has_shown_doppler = False
+        self._emptied_by, self._ego = "", np.zeros(3)
         self._static_map: StaticMap | None = None
 
     def scan(
@@ -40,6 +41,7 @@ class Preparation:
         own, axes, content, frustum = sensor.settings, sensor.motion.axes, reading.content, None
         mounting = mounting_of(reading, transform, own)
         pose, rotation = mounting.pose, mounting.rotation
+        self._emptied_by, self._ego = "", np.zeros(3)
         self._tally.count("detections received", len(content))
         if isinstance(content, boxes.Boxes):
             self._check_camera(mounting, own)
@@ -59,6 +61,8 @@ class Preparation:
         is_clustered = bool(own.cluster_radius) and sensor.model.gives_position
         found = self._strongest(found, most * (_RETURNS_A_DETECTION if is_clustered else 1))
         scan = _as_scan(self._name, reading.time, found, pose, frustum, sensor)
+        vx, vy, _ = (pose.rotation(3) @ self._ego).tolist()
+        scan.emptied_by, scan.ego_velocity = self._emptied_by, (vx, vy)
         if sensor.model.gives_position and (
             is_clustered or (scan.has_doppler and (own.static_speed or own.max_doppler))
         ):
@@ -114,6 +118,7 @@ class Preparation:
     def _where(self, found: Detections, kept: Array, cause: str, advice: str = "") -> Detections:
         if kept.all():
             return found
+        self._emptied_by = cause if not kept.any() else ""
         self._tally.drop_detections(cause, int((~kept).sum()), advice)
         return take(found, kept)
 
@@ -171,7 +176,7 @@ class Preparation:
         sight = found.points / np.maximum(np.linalg.norm(found.points, axis=1), 1e-9)[:, None]
         spread = found.range_rate_std
         if not (own.ego_compensated or found.ego_compensated) and (ego := velocity()).any():
-            rate += sight @ ego
+            rate, self._ego = rate + sight @ ego, ego
             # An error in azimuth takes out the wrong share of the sensor's own speed.
             sideways = own.angle_noise * (sight[:, 0] * ego[1] - sight[:, 1] * ego[0])
             spread = np.hypot(

@@ -77,7 +77,6 @@ def clustered(prior: Prior, scan: Scan) -> Scan:
     """A scan of returns as one of objects, with range rates unwrapped."""
     sensor, known = prior.models.sensors[scan.sensor], prior.attributes[Extent]
     own, claimants = sensor.settings, _claimants(prior, scan, sensor, known)
-    assert scan.slant is not None
     order, rows = Returns.of(scan, sensor)
     period = np.zeros(len(rows)) if scan.doppler_period is None else scan.doppler_period[order]
     rate = np.maximum(known.rate[claimants.track, sensor.number], 0.5)
@@ -136,6 +135,7 @@ def clustered(prior: Prior, scan: Scan) -> Scan:
             scatter[:, :2, :2],
             scatter[:, 3, 3],
         )
+        assert scan.slant is not None
         found.slant = np.add.reduceat(scan.slant[order], first) / count
         if scan.strength is not None:
             found.strength = np.maximum.reduceat(scan.strength[order], first)

@@ -28,7 +28,7 @@ _CANNOT_START = "no track can start, as no sensor that measures range is enabled
 
 class Recursion:
     def __init__(self, settings: Settings) -> None:
-        self._publishing = Publishing()
+        self.publishing = Publishing()
         self.tally = Tally()
         self.assignments: Sequence[Assignment] = []
         self.configure(settings)
@@ -88,7 +88,7 @@ class Recursion:
         density, settings = prior.density, prior.models.settings
         if not (scans or len(self.density)):  # Idle, which should cost next to nothing.
             self.time, self.assignments = prior.time, []
-            return self._publishing.tracks(prior, self.density, self.attributes)
+            return self.publishing.tracks(prior, self.density, self.attributes)
         if self._sites is None or scans:
             self.attributes = prior.attributes.copy()
         else:  # With nothing to test them, births would pile up into phantoms.
@@ -128,7 +128,7 @@ class Recursion:
         self.attributes = self.attributes.take(likely.nonzero()[0])
         if self._sites is None and scans:
             self._follow_localiser(scans)
-        return self._publishing.tracks(prior, self.density, self.attributes, in_view)
+        return self.publishing.tracks(prior, self.density, self.attributes, in_view)
 
     def _follow_localiser(self, scans: list[Scan]) -> None:
         """A correction moves the robot and all that it sees alike, so it is no motion."""

@@ -52,6 +52,8 @@ class Attribute(ABC):
 
     is_shared: ClassVar[bool] = True
     """Whether sensors read it, so that it must travel with the prior."""
+    doubt: ClassVar[str] = ""
+    """For the user: why it finds a track implausible, and what to change."""
     hears_every_scan: ClassVar[bool] = False
     """Whether, once in use, it is updated by scans that do not tell of it."""
 

@@ -34,6 +34,10 @@ class Confidence(Attribute):
     camera_worked: Array  # (n, sensors): when it last had any box
 
     is_shared, hears_every_scan = False, True
+    doubt = (
+        "their scores are weak, or a camera refutes them; lower sensors.NAME.even_score, or turn "
+        "off weigh_by_score"
+    )
 
     @classmethod
     def blank(cls, count: int, settings: Settings) -> "Confidence":

@@ -34,6 +34,10 @@ class Multipath(Attribute):
     strength: Array  # (n, sensors): of its strongest return, smoothed
 
     is_shared, hears_every_scan = False, True
+    doubt = (
+        "they look like multipath ghosts; set sensors.NAME.cluster_radius to 0 if each return is "
+        "an object"
+    )
 
     @classmethod
     def blank(cls, count: int, settings: Settings) -> "Multipath":

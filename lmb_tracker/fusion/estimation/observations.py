@@ -1,0 +1,164 @@
+"""What one sensor made of each confirmed track, scan after scan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array, wrap_angle
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.models.scan import Scan, take_rows
+from lmb_tracker.models.sensor import Sensor
+
+_MOST_TRACKS = 200
+_LASTS, _LEAST_HITS = 0.8, 4  # s, and detections
+
+
+class Observation(NamedTuple):
+    """A scan, and a row for each confirmed track that was predicted to its time."""
+
+    number: int  # counts the sensor's scans
+    scan: Scan
+    key: Array  # stands for the track's label
+    is_published: Array
+    match: Array
+    share: Array  # of the detection probability
+    mean: Array
+    predicted: Array
+    variance: Array  # of each predicted quantity
+    explained: int  # detections that confirmed tracks took, sampled here or not
+
+    @classmethod
+    def of(cls, number: int, prior: Prior, scan: Scan, match: Array) -> "Observation":
+        density, label = prior.density, prior.attributes[Label]
+        confirmed = (density.log_odds > 0).nonzero()[0]
+        rows, sensor = confirmed[:_MOST_TRACKS], prior.models.sensors[scan.sensor]
+        mean, covariance = density.mean[rows], density.covariance[rows]
+        points, predicted, jacobian = sensor.linearise(mean, scan, prior.offset(scan))
+        share = sensor.visibility(points, covariance, density.log_odds[rows], scan)
+        return cls(
+            number,
+            scan,
+            np.round(label.birth_time[rows] % 1e6 * 1e3) * 1e6 + label.birth_index[rows],
+            label.id[rows] > 0,
+            match[rows],
+            np.ones(len(rows)) if share is None else share,
+            mean,
+            predicted[:, : sensor.quantities],
+            ((jacobian @ covariance) * jacobian).sum(axis=2)[:, : sensor.quantities],
+            int(np.count_nonzero(match[confirmed] >= 0)),
+        )
+
+
+@dataclass
+class Rows:
+    """A row for each track in each scan, in order of track and then of time."""
+
+    track: Array
+    number: Array
+    time: Array
+    is_published: Array  # at any time
+    share: Array
+    origin: Array  # (rows, 3): the sensor's x, y and yaw
+    ego: Array  # (rows, 2): its velocity, as taken out of the Doppler
+    velocity: Array  # (rows, 2): the track's
+    variance: Array  # (rows, k)
+    # The rest mean something only where it was detected.
+    is_hit: Array
+    innovation: Array  # (rows, k)
+    noise: Array  # (rows, k): the variances that the filter assumed
+    place: Array  # (rows, 2) in the fixed frame
+    doppler: Array  # or NaN
+    score: Array  # or NaN
+
+    def __len__(self) -> int:
+        return len(self.track)
+
+    def __getitem__(self, rows: Array) -> "Rows":
+        return Rows(**take_rows(self, rows))
+
+    @property
+    def sight(self) -> Array:
+        """From the sensor to each detection, as complex numbers."""
+        return (self.place - self.origin[:, :2]) @ np.array([1, 1j])
+
+
+class Observations:
+    def __init__(self, sensor: Sensor, each: list[Observation]) -> None:
+        """`each` is not empty."""
+        self.sensor, self.each = sensor, each
+        columns = zip(*map(self._columns, each), strict=True)
+        rows = Rows(*map(np.concatenate, columns))
+        _, rows.track = np.unique(rows.track, return_inverse=True)
+        self.rows = rows = rows[np.lexsort((rows.time, rows.track))]
+        rows.is_published = np.bincount(rows.track, rows.is_published)[rows.track] > 0
+
+    def _columns(self, one: Observation) -> list[Array]:
+        scan, count, model = one.scan, len(one.key), self.sensor.model
+        is_hit, k = one.match >= 0, self.sensor.quantities
+        taken = one.match[is_hit]
+        innovation, noise, place = np.zeros((count, k)), np.ones((count, k)), np.zeros((count, 2))
+        doppler, score = np.full(count, np.nan), np.full(count, np.nan)
+        if len(taken):
+            innovation[is_hit] = scan.geometry[taken] - one.predicted[is_hit]
+            innovation[:, list(model.angles)] = wrap_angle(innovation[:, list(model.angles)])
+            assumed = np.einsum("mii->mi", self.sensor.noise(scan))[:, :k]
+            noise[is_hit] = assumed[taken] if len(assumed) > 1 else assumed
+            place[is_hit] = scan.pose.to_world(model.locate(scan.geometry[taken]))[:, :2]
+            if scan.has_doppler:
+                doppler[is_hit] = scan.values[taken, -1]
+            if scan.score is not None:
+                score[is_hit] = scan.score[taken]
+        axes = self.sensor.motion.axes
+        return [
+            one.key,
+            np.full(count, one.number),
+            np.full(count, scan.time),
+            one.is_published,
+            one.share,
+            np.full((count, 3), (scan.pose.x, scan.pose.y, scan.pose.yaw)),
+            np.full((count, 2), scan.ego_velocity),
+            one.mean[:, axes : axes + 2],
+            one.variance,
+            is_hit,
+            innovation,
+            noise,
+            place,
+            doppler,
+            score,
+        ]
+
+    @cached_property
+    def period(self) -> float:
+        times, numbers = np.transpose([(one.scan.time, one.number) for one in self.each])
+        intervals = np.diff(times)[np.diff(numbers) == 1]
+        return max(float(np.median(intervals)), 1e-3) if len(intervals) else 0.1
+
+    @cached_property
+    def lasts(self) -> Array:
+        """For each row, whether this sensor followed its track for a while."""
+        hits = np.bincount(self.rows.track, self.rows.is_hit)
+        return (hits >= max(_LEAST_HITS, _LASTS / self.period))[self.rows.track]
+
+    @cached_property
+    def hits(self) -> Rows:
+        """The detections of tracks that lasted and were published."""
+        return self.rows[self.lasts & self.rows.is_published & self.rows.is_hit]
+
+
+def triples(hits: Rows, step: int, period: float) -> tuple[Array, Array, Array]:
+    """Rows `step` before, at and after each other in one track, with no long gap between."""
+    before = np.arange(max(len(hits) - 2 * step, 0))
+    after = before + 2 * step
+    span = hits.time[after] - hits.time[before]
+    before = before[
+        (hits.track[before] == hits.track[after]) & (span > 0) & (span < 3.1 * step * period)
+    ]
+    return before, before + step, before + 2 * step
+
+
+def spread(errors: Array) -> float:
+    """A standard deviation that covers long tails, yet ignores a few blunders."""
+    return float(np.percentile(np.abs(errors), 95)) / 1.96

@@ -1,0 +1,94 @@
+"""Check a CameraInfo, and find the size of the image that a detector's boxes refer to."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from lmb_tracker.common.errors import InputWarning
+from lmb_tracker.fusion.estimation.observations import Observations
+from lmb_tracker.models import classes
+from lmb_tracker.tuning.draft import MEASURED, Draft
+from lmb_tracker.tuning.excerpts import Excerpt
+from lmb_tracker.tuning.trial import alone, trial
+
+_SECONDS = 8.0
+# The widths that networks take, and the proportions of their inputs beside the camera's own.
+_WIDTHS = (224, 256, 300, 320, 384, 416, 448, 480, 512, 544, 608, 640, 672, 800, 960, 1024, 1280)
+_PROPORTIONS = (1.0, 3 / 4, 9 / 16, 3 / 5)
+_AGREES, _CLEARLY_BETTER = 0.4, 2.0
+
+
+def check_calibration(name: str, info: Any) -> None:
+    (fx, _, cx), (_, fy, cy), _ = np.reshape(info.k, (3, 3)).tolist()
+    if not (fx > 0 and fy > 0 and info.width and info.height):
+        fault = "no focal length or image size"
+    elif max(abs(cx / info.width - 0.5), abs(cy / info.height - 0.5)) > 0.2:
+        fault = (
+            f"its principal point at {cx:.0f}, {cy:.0f} in an image of {info.width} x {info.height}"
+        )
+    elif not 0.8 < fx / fy < 1.25:
+        fault = f"focal lengths of {fx:.0f} and {fy:.0f} px"
+    elif not 5 < (degrees := math.degrees(2 * math.atan(info.width / 2 / fx))) < 150:
+        fault = f"a view of {degrees:.0f} degrees"
+    else:
+        return
+    warning = (
+        f"{name}: its CameraInfo is implausible, with {fault}; calibrate the camera at this size"
+    )
+    warnings.warn(warning, InputWarning, 2)
+
+
+def _agreement(camera: Observations | None, reference: Observations, upright: bool) -> float:
+    """The share of the boxes that are where one of the reference's objects would be seen."""
+    hits, fits = reference.hits, []
+    for scan in (one.scan for one in camera.each) if camera else ():
+        near = np.abs(hits.time - scan.time) <= reference.period / 2 + 1e-3
+        if scan.image_box is None or not len(scan.values) or not near.any():
+            continue
+        sight = scan.pose.to_sensor(hits.place[near]) @ np.array([1, 1j])
+        azimuth, wide, top, bottom = scan.image_box.T[:, :, None]
+        squared = ((np.angle(sight) - azimuth) / (0.02 + wide / 4)) ** 2
+        if upright and camera:
+            usual = classes.HEIGHT[scan.kind if scan.kind is not None else [0]][:, None]
+            foot = scan.pose.z + np.abs(sight) * np.tan(bottom) - camera.sensor.settings.ground_z
+            height = np.abs(sight) * (np.tan(top) - np.tan(bottom))
+            squared += (foot / 0.5) ** 2 + ((height - usual) / 0.4) ** 2 * (usual > 0)
+        fits.append(np.exp(-0.5 * squared).max(axis=1))
+    return float(np.concatenate(fits).mean()) if fits else 0.0
+
+
+def learn_image_size(
+    draft: Draft, excerpt: Excerpt, name: str, info: Any, reference: Observations
+) -> None:
+    """Bearings fix the width. Then feet on the ground and usual heights fix the rest."""
+    at = f"sensors.{name}."
+    seconds = _SECONDS + float(reference.hits.time.min()) - reference.each[0].scan.time
+
+    def agreement(size: tuple[float, ...], letterbox: bool = False, upright: bool = False) -> float:
+        changes = {
+            at + "image_size": size,
+            at + "letterbox": letterbox,
+            **alone(draft.settings(), name),
+        }
+        return _agreement(
+            trial(excerpt, draft.settings(changes), seconds).get(name), reference, upright
+        )
+
+    if (as_told := agreement(())) > _AGREES:
+        return
+    proportion = info.height / info.width
+    widths = {*_WIDTHS, *(round(info.width * scale) for scale in (1 / 4, 1 / 3, 1 / 2, 1.5, 2))}
+    share, width = max((agreement((own, own * proportion)), own) for own in sorted(widths))
+    if share < max(_AGREES, _CLEARLY_BETTER * as_told):
+        return
+    heights = [round(width * own) for own in (proportion, *_PROPORTIONS)]
+    shapes = [(height, boxed) for height in heights for boxed in (False, True)]
+    height, letterbox = max(shapes, key=lambda shape: agreement((width, shape[0]), shape[1], True))
+    draft.set(
+        at + "image_size",
+        [width, height],
+        f"{MEASURED}: its CameraInfo is {info.width} x {info.height}",
+    )
+    draft.set(at + "letterbox", letterbox, MEASURED)

@@ -1,0 +1,118 @@
+"""What a survey tells with no tracking: topics, frames, rates and latencies."""
+
+import re
+
+import numpy as np
+
+from lmb_tracker.common.errors import InputError
+from lmb_tracker.tuning.draft import DEFAULT, MEASURED, Draft
+from lmb_tracker.tuning.survey import Found, Survey
+
+_DENSE_CLOUD = 5000
+_PLAUSIBLE_LATENCY = 5.0
+RADARS = ("RadarScan", "RadarTracks", "PointCloud2")
+
+
+def _rate(found: Found) -> float:
+    """By the usual interval, as a sensor may fall silent, and stamps are steadier than arrivals."""
+    times = found.stamps if len(set(found.stamps)) > 0.9 * len(found.stamps) else found.recorded
+    intervals = np.diff(np.unique(times))
+    if not len(intervals):
+        return 0.0
+    return 1 / float(np.mean(intervals[intervals < 1.5 * np.median(intervals)]))
+
+
+def _lags(found: Found) -> list[float]:
+    return np.subtract(found.recorded, found.stamps).tolist()
+
+
+def _why_unusable(found: Found) -> str:
+    if not found.counts:
+        return found.problem or "it has no readable message"
+    if found.kind == "Detection2DArray" and not found.camera_info:
+        return "the bag has no CameraInfo"
+    if np.median(found.counts) > _DENSE_CLOUD or (
+        np.median(found.counts) > _DENSE_CLOUD / 2.5 and not found.has_doppler
+    ):
+        return "it looks like raw lidar or depth, not detections"
+    return ""
+
+
+def sensor_names(survey: Survey) -> dict[str, Found]:
+    """The sensors that can be used."""
+    named: dict[str, Found] = {}
+    for found in survey.sensors:
+        words = re.findall(r"[A-Za-z0-9]+", found.topic) or ["sensor"]
+        options = (words[0], "_".join(words), f"{words[0]}_{len(named)}")
+        if not _why_unusable(found):
+            named[next(name for name in options if name not in named)] = found
+    if not named:
+        causes = "; ".join(f"{found.topic}: {_why_unusable(found)}" for found in survey.sensors)
+        raise InputError(f"no topic can be tracked. {causes}")
+    return named
+
+
+def first_draft(survey: Survey, named: dict[str, Found]) -> Draft:
+    draft, usable = Draft(), list(named.values())
+    chain = max((survey.ancestry(found.frame) for found in usable), key=len)
+    frame = next((name for name in chain if name.endswith("odom")), chain[-1]) or "map"
+    # A recorder on another clock than every sensor adds the same to each lag.
+    medians = [float(np.median(_lags(found))) for found in usable if any(found.stamps)]
+    offset = min(medians, key=abs, default=0.0)
+    offset *= abs(offset) > _PLAUSIBLE_LATENCY
+    has_range = any(not found.camera_info for found in usable)
+
+    slowest, arrival = 0.0, set()
+    for name, found in named.items():
+        latency = float(np.percentile(_lags(found), 99)) - offset
+        note = f"{_rate(found):.1f} Hz" + f", frame {found.frame!r}" * bool(found.frame)
+        if abs(latency) < _PLAUSIBLE_LATENCY and len(set(found.stamps)) > 0.9 * len(found.stamps):
+            slowest, note = max(slowest, latency), f"{note}, up to {latency * 1e3:.0f} ms late"
+        else:
+            arrival.add(name)
+        if found.frame and frame not in survey.ancestry(found.frame):
+            note += f". No transform joins it to {frame!r}: publish one"
+        draft.sensor_notes[name] = note
+
+    draft.set("frame", frame, "must not move with the robot")
+    draft.set("rate", float(np.clip(round(max(map(_rate, usable))), 1, 30)), "the fastest sensor's")
+    set_delay(draft, 1.2 * slowest + 0.1)
+    draft.set("motion.model", "interacting", "standing, moving steadily or manoeuvring")
+    draft.set("motion.noise_density", 0.5, DEFAULT)
+    draft.set("birth.rate", 0.2, DEFAULT)
+    draft.set("birth.velocity_std", 3.0, DEFAULT)
+    for name, found in named.items():
+        _add_sensor(draft, f"sensors.{name}.", found, name in arrival, has_range)
+    draft.left_out = [
+        f"{found.topic} ({found.kind}) is left out, as {cause}."
+        for found in survey.sensors
+        if (cause := _why_unusable(found))
+    ]
+    return draft
+
+
+def set_delay(draft: Draft, max_delay: float) -> None:
+    draft.set("max_delay", round(max_delay, 2), f"{MEASURED}: above the slowest sensor's latency")
+    draft.set("max_age", max(1.0, round(2 * max_delay, 2)), "older scans are dropped")
+
+
+def _add_sensor(
+    draft: Draft, at: str, found: Found, by_arrival: bool, others_have_range: bool
+) -> None:
+    if found.kind != "CSV":
+        draft.set(at + "topic", found.topic)
+        draft.set(at + "type", found.kind)
+    if by_arrival:
+        draft.set(at + "stamp", "arrival", "its stamps are zero, repeated or on another clock")
+    if found.camera_info:
+        draft.set(at + "camera_info", found.camera_info)
+        source = "none" if others_have_range else "ground"
+        draft.set(at + "range_from", source, "none, ground (set ground_z) or height")
+    else:
+        draft.set(at + "noise", 0.3, DEFAULT)
+    if found.camera_info or found.kind in ("RadarScan", "PointCloud2"):
+        draft.set(at + "angle_noise", 0.02 if found.camera_info else 0.04, DEFAULT)
+    if found.has_doppler:
+        draft.set(at + "doppler", "receding", f"{DEFAULT}; or approaching")
+    draft.set(at + "detection_probability", 0.8, DEFAULT)
+    draft.set(at + "clutter_per_scan", 1.0, DEFAULT)

@@ -1,0 +1,45 @@
+"""Run the tracker over an excerpt, and keep what each sensor made of the tracks."""
+
+import math
+import warnings
+from collections import defaultdict
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputWarning
+from lmb_tracker.filters.prior import Prior
+from lmb_tracker.fusion.estimation.observations import Observation, Observations
+from lmb_tracker.fusion.replay import Replay
+from lmb_tracker.models.scan import Scan
+from lmb_tracker.parameters.table import Settings
+from lmb_tracker.tuning.excerpts import Excerpt
+
+_MOST_WORK = 400_000  # tracks, summed over scans; a crowd tells enough in a short time
+
+
+def trial(
+    excerpt: Excerpt, settings: Settings, seconds: float = math.inf
+) -> dict[str, Observations]:
+    """For each sensor of which a scan was used."""
+    each: dict[str, list[Observation]] = defaultdict(list)
+    work, first = 0, math.nan
+
+    def observe(prior: Prior, scan: Scan, match: Array) -> None:
+        nonlocal work, first
+        each[scan.sensor].append(Observation.of(len(each[scan.sensor]), prior, scan, match))
+        work, first = work + len(prior.density), first if first == first else scan.time
+
+    replay = Replay(settings, lambda *_: None)
+    replay.merger.observe = observe
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # `replay` will give them.
+        for _ in excerpt.play(replay):
+            if work > _MOST_WORK or replay.now > first + seconds:
+                break
+        replay.finish()
+    sensors = replay.merger.recursion.models.sensors
+    return {name: Observations(sensors[name], own) for name, own in each.items()}
+
+
+def alone(settings: Settings, name: str) -> dict[str, bool]:
+    """The changes that leave only this sensor."""
+    return {f"sensors.{other}.enabled": other == name for other in settings.sensors}
