@@ -51,10 +51,18 @@ def _configured(path: str | Path, scans: list[CsvScan], settings: Settings) -> l
     sensors = Models(settings).sensors
     kept = [scan for scan in scans if scan.sensor in settings.sensors]
     for scan in kept:
-        if not scan.has_range and sensors[scan.sensor].model.gives_position:
+        sensor = sensors[scan.sensor]
+        if scan.has_range or not sensor.model.gives_position:
+            continue
+        if not scan.image:
             raise InputError(
                 f"{path}:{scan.line}: {scan.sensor} has an azimuth but no range; set "
                 f"sensors.{scan.sensor}.model to bearing"
+            )
+        if sensor.settings.range_from == "none":
+            raise InputError(
+                f"{path}:{scan.line}: {scan.sensor} has image boxes; set "
+                f"sensors.{scan.sensor}.type to Detection2DArray"
             )
     return kept
 

@@ -9,7 +9,6 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.recordings.table import Table
-from lmb_tracker.sensing.detections import Detections
 
 FULL_TURN = 6.3  # 2 pi, however it was rounded
 _SIZE = ("length", "width", "height")
@@ -82,8 +81,8 @@ class OptionalColumns:
                     ignored = f"{error}; ignored the column {', '.join(present)}"
                     warnings.warn(ignored, InputWarning, 3)
 
-    def detections(self, rows: list[int], points: Array, range_rate: Array | None) -> Detections:
-        """One scan's. It has only the fields that some row of it fills."""
+    def fields(self, rows: list[int]) -> dict[str, Any]:
+        """One scan's fields of `Detections`: those that some row of it fills."""
         fields: dict[str, Any] = {
             field: np.nan_to_num(values[rows], nan=_FIELDS[field][2])
             for field, values in self._values.items()
@@ -93,4 +92,4 @@ class OptionalColumns:
             score = fields.get("score", np.ones(len(rows)))
             fields["classes"] = names[:, None]
             fields["class_scores"] = np.where(score > 0, score, 1.0)[:, None]
-        return Detections(points, range_rate=range_rate, **fields)
+        return fields

@@ -13,9 +13,10 @@ from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.common.files import whole_or_nothing
 from lmb_tracker.models.measurement import polar_to_points
 from lmb_tracker.models.scan import Pose
+from lmb_tracker.recordings.box_columns import BOX_COLUMNS, BoxColumns, Image, has_box_columns
 from lmb_tracker.recordings.detection_columns import FULL_TURN, OPTIONAL_COLUMNS, OptionalColumns
 from lmb_tracker.recordings.table import Table, as_text
-from lmb_tracker.sensing.detections import Detections
+from lmb_tracker.sensing.detections import Detections, rotated
 from lmb_tracker.sensing.reading import Reading
 
 _MEASURED = ("x", "y", "z", "range", "azimuth", "elevation", "range_rate")
@@ -31,29 +32,28 @@ class CsvScan:
     has_range: bool
     pose: Pose
     velocity: Array
+    image: Image | None = None  # of a camera, whose `detections` are the bearings of its boxes
 
     def reading(self) -> Reading:
         transform = np.eye(4)
         transform[:3, :3], transform[:3, 3] = self.pose.rotation(3), self.pose[:3]
-        return Reading(self.time, "", self.detections, transform, self.velocity)
+        if self.image:
+            transform[:3, :3] = transform[:3, :3] @ self.image.rotation
+        content = self.image.boxes if self.image else self.detections
+        return Reading(self.time, "", content, transform, self.velocity)
 
 
 def read_detections(path: str | Path, known: Collection[str] = ()) -> list[CsvScan]:
     """Scans in the order of their first rows. A `known` sensor may be named in any letter case."""
     table = Table(path, ("time", "sensor"))
-    if not {"x", "azimuth"} & set(table.columns):
+    box_columns = BOX_COLUMNS if has_box_columns(table) else ()
+    if not ({"x", "azimuth"} & set(table.columns) or box_columns):
         raise InputError(
-            f"{path}:{table.header_line}: the header has neither x and y nor azimuth; it has "
-            + ", ".join(table.columns)
+            f"{path}:{table.header_line}: the header has neither x and y, nor azimuth, nor left, "
+            f"top, right, bottom and fx; it has {', '.join(table.columns)}"
         )
-    if unknown := set(table.columns) - {
-        "",
-        "time",
-        "sensor",
-        *_MEASURED,
-        *_POSE,
-        *OPTIONAL_COLUMNS,
-    }:
+    understood = {"", "time", "sensor", *_MEASURED, *_POSE, *OPTIONAL_COLUMNS, *box_columns}
+    if unknown := set(table.columns) - understood:
         warnings.warn(f"{path}: ignored the column {', '.join(sorted(unknown))}", InputWarning, 2)
     if not len(table):
         raise InputError(f"{path}:{table.header_line}: there are no rows under the header")
@@ -68,19 +68,23 @@ def read_detections(path: str | Path, known: Collection[str] = ()) -> list[CsvSc
     rows_of: dict[tuple[float, str], list[int]] = {}
     for row, key in enumerate(zip(table.times().tolist(), sensors, strict=True)):
         rows_of.setdefault(key, []).append(row)
+    cameras = BoxColumns(table, np.array(sensors), measured)
     optional, scans = OptionalColumns(table), []
     for (time, sensor), rows in rows_of.items():
-        found = [row for row in rows if measured[row]]
+        found = [row for row in rows if measured[row] or cameras.has_box[row]]
         if (moved := (poses[rows] != poses[rows[0]]).any(axis=1)).any():
             cause = f"the sensor's pose differs from line {table.lines[rows[0]]} of the same scan"
             raise table.error(rows[moved.argmax()], cause)
-        rate = None if np.isnan(rates[found]).all() else rates[found]
-        detections = optional.detections(found, points[found], rate)
-        pose = Pose(*poses[rows[0]].tolist())
-        ranged = bool(has_range[found].all())
-        scans.append(
-            CsvScan(table.lines[rows[0]], sensor, time, detections, ranged, pose, np.zeros(3))
-        )
+        fields, image = optional.fields(found), None
+        if cameras.is_camera[rows[0]]:
+            image = cameras.image(rows, fields)
+            detections, ranged = rotated(image.boxes.detections, image.rotation), False
+        else:
+            rate = None if np.isnan(rates[found]).all() else rates[found]
+            detections = Detections(points[found], range_rate=rate, **fields)
+            ranged = bool(has_range[found].all())
+        line, pose = table.lines[rows[0]], Pose(*poses[rows[0]].tolist())
+        scans.append(CsvScan(line, sensor, time, detections, ranged, pose, np.zeros(3), image))
     _add_velocities(scans)
     return scans
 

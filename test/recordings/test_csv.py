@@ -240,10 +240,10 @@ def test_an_unusable_optional_column_is_ignored_by_name(described, old, new, fie
     assert getattr(found, field) is None and found.strength.tolist() == [12, 0]
 
 
-@pytest.mark.parametrize("kind", BODIES)
-def test_the_players_messages_carry_what_their_type_holds(described, kind):
+@pytest.mark.parametrize("kind", sorted(BODIES.keys() - {messages.BOXES}))
+def test_the_players_messages_carry_what_their_type_holds(described, tmp_path, kind):
     sent, body = described()[0], BODIES[kind]
-    message = messages.message(kind, 1.0, "a", **body.of(sent))
+    message = messages.message(kind, 1.0, "a", **body.of(read_detections(tmp_path / "d.csv")[0]))
     received = converter_for("a", SensorSettings(type=kind.split("/")[-1])).convert(message)
     for field in {"points", *body.holds} - {"classes", "heading"}:
         np.testing.assert_allclose(getattr(received, field), getattr(sent, field), atol=1e-6)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.recordings.detections_csv import CsvScan
 from lmb_tracker.ros.sources.rotations import quaternion_of_yaw
 from lmb_tracker.sensing.detections import Detections
 from lmb_tracker.simulation.message_parts import xyz
@@ -31,11 +32,12 @@ def _poses(found: Detections) -> list[dict[str, Any]]:
     ]
 
 
-def _pose_array(found: Detections) -> dict[str, Any]:
-    return {"poses": _poses(found)}
+def _pose_array(scan: CsvScan) -> dict[str, Any]:
+    return {"poses": _poses(scan.detections)}
 
 
-def _radar_scan(found: Detections) -> dict[str, Any]:
+def _radar_scan(scan: CsvScan) -> dict[str, Any]:
+    found = scan.detections
     x, y, z = found.points.T
     columns = (
         np.linalg.norm(found.points, axis=1),
@@ -50,7 +52,8 @@ def _radar_scan(found: Detections) -> dict[str, Any]:
     }
 
 
-def _point_cloud(found: Detections) -> dict[str, Any]:
+def _point_cloud(scan: CsvScan) -> dict[str, Any]:
+    found = scan.detections
     offered: dict[str, Array | None] = {
         **dict(zip("xyz", found.points.T, strict=True)),
         "range_rate": found.range_rate,
@@ -85,7 +88,8 @@ def _results(found: Detections, row: int) -> list[dict[str, Any]]:
     return [{"hypothesis": hypothesis, "pose": {"covariance": covariance.ravel()}}]
 
 
-def _detection_3d_array(found: Detections) -> dict[str, Any]:
+def _detection_3d_array(scan: CsvScan) -> dict[str, Any]:
+    found = scan.detections
     sizes = np.zeros((len(found), 3)) if found.size is None else found.size
     return {
         "detections": [
@@ -95,8 +99,21 @@ def _detection_3d_array(found: Detections) -> dict[str, Any]:
     }
 
 
+def _detection_2d_array(scan: CsvScan) -> dict[str, Any]:
+    boxes = [
+        {"center": {"position": {"x": u, "y": v}}, "size_x": width, "size_y": height}
+        for u, v, width, height in (scan.image.pixels.tolist() if scan.image else [])
+    ]
+    return {
+        "detections": [
+            {"results": _results(scan.detections, row), "bbox": box}
+            for row, box in enumerate(boxes)
+        ]
+    }
+
+
 class Body(NamedTuple):
-    of: Callable[[Detections], dict[str, Any]]
+    of: Callable[[CsvScan], dict[str, Any]]
     holds: tuple[str, ...]  # fields of `Detections`
 
     def leaves_out(self, found: Detections) -> set[str]:
@@ -108,7 +125,9 @@ class Body(NamedTuple):
         }
 
 
+IMAGE_BOXES = "vision_msgs/msg/Detection2DArray"
 BODIES = {
+    IMAGE_BOXES: Body(_detection_2d_array, ("score", "classes")),
     "geometry_msgs/msg/PoseArray": Body(_pose_array, ("heading",)),
     "radar_msgs/msg/RadarScan": Body(_radar_scan, ("range_rate", "strength")),
     "sensor_msgs/msg/PointCloud2": Body(_point_cloud, ("range_rate", "range_rate_std", "strength")),

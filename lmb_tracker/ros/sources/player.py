@@ -3,6 +3,8 @@
 import math
 import time
 
+from scipy.spatial.transform import Rotation
+
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.messages.inputs.dispatch import converter_for
 from lmb_tracker.parameters.rule import Rule
@@ -11,7 +13,7 @@ from lmb_tracker.recordings.csv_recording import read_recording
 from lmb_tracker.recordings.detections_csv import CsvScan, read_detections
 from lmb_tracker.ros import topics
 from lmb_tracker.ros.process import Process
-from lmb_tracker.ros.sources.bodies import BODIES
+from lmb_tracker.ros.sources.bodies import BODIES, IMAGE_BOXES
 from lmb_tracker.ros.sources.filling import filled
 from lmb_tracker.ros.sources.pacing import Pacing
 from lmb_tracker.ros.sources.rotations import quaternion_of_yaw
@@ -22,14 +24,29 @@ _SETTLE = 0.7
 
 
 def _settings(process: Process, path: str) -> Settings:
-    """With no sensors configured, each of the file's is a PoseArray on a topic of its name."""
+    """With no sensors configured, each is a PoseArray or image boxes, on a topic of its name."""
     values = process.arguments.values
     if not any(key.startswith("sensors.") for key in values):
         for scan in read_detections(path):
             values.setdefault(f"sensors.{scan.sensor}.model", "position")
             if not scan.has_range:
                 values[f"sensors.{scan.sensor}.model"] = "bearing"
+            if scan.image:
+                values[f"sensors.{scan.sensor}.type"] = "Detection2DArray"
     return process.arguments.settings()
+
+
+def _types(settings: Settings, scans: list[CsvScan]) -> dict[str, str]:
+    types = {name: converter_for(name, own).message_type for name, own in settings.sensors.items()}
+    with_no_boxes = {scan.sensor for scan in scans if not scan.image}
+    for name, kind in types.items():
+        if kind not in BODIES or (kind == IMAGE_BOXES and name in with_no_boxes):
+            allowed = (
+                "for the player, PoseArray, RadarScan, PointCloud2, Detection3DArray or, if the "
+                "file has its image boxes, Detection2DArray"
+            )
+            raise ParameterError.wrong(f"sensors.{name}.type", settings.sensors[name].type, allowed)
+    return types
 
 
 def player(process: Process) -> None:
@@ -41,10 +58,7 @@ def player(process: Process) -> None:
         raise ParameterError.wrong("speed", speed, "1, unless use_sim_time is true")
     settings = _settings(process, path)
     recording = read_recording(path, settings, sort=False)
-    types = {name: converter_for(name, own).message_type for name, own in settings.sensors.items()}
-    for name in (name for name in types if types[name] not in BODIES):
-        allowed = "PoseArray, RadarScan, PointCloud2 or Detection3DArray, for the player"
-        raise ParameterError.wrong(f"sensors.{name}.type", settings.sensors[name].type, allowed)
+    types = _types(settings, [scan for _, scan in recording])
 
     node = process.node("player", has_clock=False, start_parameter_services=False)
     for name, kind in types.items():
@@ -60,9 +74,14 @@ def player(process: Process) -> None:
         name: topics.publisher(node, types[name], settings.sensors[name].topic, profile)
         for name in types
     }
+    camera_infos = {
+        name: topics.publisher(node, "sensor_msgs/msg/CameraInfo", own.camera_info, profile)
+        for name, own in settings.sensors.items()
+        if types[name] == IMAGE_BOXES
+    }
     deadline = time.monotonic() + _WAIT_FOR_SUBSCRIBERS
     while time.monotonic() < deadline and not all(
-        one.get_subscription_count() for one in publishers.values()
+        one.get_subscription_count() for one in [*publishers.values(), *camera_infos.values()]
     ):
         if process.stopping.wait(0.05):
             return
@@ -72,16 +91,29 @@ def player(process: Process) -> None:
         shift = math.ceil((time.time() + _SETTLE - start) * settings.rate) / settings.rate
     node.get_logger().info(f"playing {len(recording)} scans, with {shift:.6f} s added to stamps")
     pacing = Pacing(process, node, start + shift, speed)
+
+    def frame_of(scan: CsvScan) -> str:
+        return settings.sensors[scan.sensor].frame or scan.sensor
+
+    def calibrate(scan: CsvScan) -> None:
+        if scan.image and (publisher := camera_infos.get(scan.sensor)):
+            info = {"header": header(scan.time + shift, frame_of(scan)), **scan.image.camera_info}
+            publisher.publish(filled(publisher.msg_type(), info))
+
+    # Each camera's first boxes must not overtake its first CameraInfo.
+    for first in {scan.sensor: scan for _, scan in reversed(recording)}.values():
+        calibrate(first)
     pacing.hold(_SETTLE)
 
     def publish(scan: CsvScan) -> None:
-        stamp, frame = scan.time + shift, settings.sensors[scan.sensor].frame or scan.sensor
+        stamp, frame, turn = scan.time + shift, frame_of(scan), quaternion_of_yaw(scan.pose.yaw)
+        if scan.image and scan.sensor in camera_infos:
+            calibrate(scan)
+            turn = Rotation.from_matrix(scan.pose.rotation(3) @ scan.image.rotation).as_quat()
         if frame != settings.frame:
-            link = transform_message(
-                stamp, settings.frame, frame, scan.pose[:3], quaternion_of_yaw(scan.pose.yaw)
-            )
+            link = transform_message(stamp, settings.frame, frame, scan.pose[:3], turn)
             tf.publish(filled(tf.msg_type(), {"transforms": [link]}))
-        publisher, body = publishers[scan.sensor], BODIES[types[scan.sensor]].of(scan.detections)
+        publisher, body = publishers[scan.sensor], BODIES[types[scan.sensor]].of(scan)
         publisher.publish(filled(publisher.msg_type(), {"header": header(stamp, frame), **body}))
 
     for arrival, scan in recording:
