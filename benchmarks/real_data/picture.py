@@ -30,7 +30,7 @@ def draw(radar_tracks: Path, camera_tracks: Path, out: Path) -> None:
         (x0, y0), (x1, y1) = walked.position.min(axis=0) - 3, walked.position.max(axis=0) + 3
         left.axis((x0, x1, y0, y1))
     left.legend(loc="lower right", markerscale=2, fontsize="small")
-    Picture(read_trajectories(camera_tracks), title="Three people among four cameras").draw(right)
+    Picture(read_trajectories(camera_tracks), title="People among four cameras").draw(right)
     right.legend([], frameon=False)
     figure.supxlabel(
         "Data, under the MIT licence: Research-and-Project/mmWave_radar_tracking and "

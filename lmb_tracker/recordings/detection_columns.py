@@ -1,5 +1,7 @@
 """The optional columns of a detections CSV: what a detector says beside where a thing is."""
 
+import re
+import unicodedata
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -22,6 +24,11 @@ def _bounded(table: Table, name: str, low: float, high: float, allowed: str) -> 
         row = int(wrong.argmax())
         raise table.error(row, f"{name} is {values[row]:g}; it must be {allowed}")
     return values
+
+
+def _class_name(cell: str) -> str:
+    """One spelling of each: a table library writes class 3 as 3.0 if its column has gaps."""
+    return cell and re.sub(r"^(\d+)[.,]0$", r"\1", unicodedata.normalize("NFC", cell))
 
 
 def _score(table: Table) -> Array:
@@ -71,7 +78,7 @@ class OptionalColumns:
     """A column that cannot be used is a warning, as older files use these names as they like."""
 
     def __init__(self, table: Table) -> None:
-        self._classes = np.array(table.text("class", required=False), str)
+        self._classes = np.array([*map(_class_name, table.text("class", required=False))], str)
         self._values: dict[str, Array] = {}
         for field, (names, read, _) in _FIELDS.items():
             if present := [name for name in names if name in table.columns]:

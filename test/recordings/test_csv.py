@@ -206,7 +206,7 @@ time,sensor,x,y,range_rate,range_rate_std,strength,score,class,length,width,heig
 @pytest.fixture
 def described(tmp_path):
     def detections(old="", new=""):
-        (tmp_path / "d.csv").write_text(DESCRIBED.replace(old, new))
+        (tmp_path / "d.csv").write_text(DESCRIBED.replace(old, new), encoding="utf-8")
         return [scan.detections for scan in read_detections(tmp_path / "d.csv")]
 
     return detections
@@ -222,6 +222,13 @@ def test_a_row_carries_what_a_message_can(described):
     assert [name for name, value in vars(bare).items() if isinstance(value, np.ndarray)] == [
         "points"
     ]
+
+
+@pytest.mark.parametrize(
+    ("cell", "name"), [("3.0", "3"), ("ve\u0301lo", "v\u00e9lo"), ("none", "none")]
+)
+def test_a_class_has_one_spelling(described, cell, name):
+    assert described("'007", cell)[0].classes[0, 0] == name
 
 
 @pytest.mark.parametrize(
