@@ -79,13 +79,6 @@ def tracks_writer(path: str | Path) -> Iterator[Callable[[Tracks], None]]:
         yield lambda tracks: writer.writerows(_rows(tracks))
 
 
-def _yaw(tracks: Tracks) -> Array:
-    try:
-        return tracks.yaw
-    except NameError:  # Until tracks.py imports NumPy.
-        return np.arctan2(tracks.velocity[:, 1], tracks.velocity[:, 0])
-
-
 def _rows(tracks: Tracks) -> Iterator[list[object]]:
     flat = tracks.position.shape[1] == 2
     vertical = np.zeros((len(tracks), 2)) if flat else tracks.mean[:, [2, 5]]
@@ -101,7 +94,7 @@ def _rows(tracks: Tracks) -> Iterator[list[object]]:
         tracks.size.tolist(),
         tracks.classes,
         tracks.sensors,
-        _yaw(tracks).tolist(),
+        tracks.yaw.tolist(),
         strict=True,
     ):
         name, probability = next(iter(classes.items()), ("", 0.0))
