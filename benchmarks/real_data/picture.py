@@ -37,4 +37,4 @@ def draw(radar_tracks: Path, camera_tracks: Path, out: Path) -> None:
         "linh-gist/3D-Visual-MOT",
         fontsize="small",
     )
-    figure.savefig(out, dpi=100)
+    figure.savefig(out, dpi=100, bbox_inches="tight")
