@@ -10,7 +10,7 @@ from pathlib import Path
 
 from lmb_tracker.common.errors import InputError
 
-BAG_SUFFIXES = (".mcap", ".db3", ".zstd")
+BAG_SUFFIXES = (".mcap", ".db3", ".zstd", ".bag")
 # UTF-32 comes first because its mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,6 +8,13 @@ from functools import reduce
 from typing import Any
 
 from lmb_tracker.common.errors import ParameterError, shown
+from lmb_tracker.parameters.message_fields import (
+    IMAGE_BOXES,
+    FieldSettings,
+    canonical_type,
+    layout_of,
+    preset_for,
+)
 from lmb_tracker.parameters.model_defaults import model_defaults
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.table import SensorSettings, Settings
@@ -33,6 +40,7 @@ def rules(sensors: Iterable[str]) -> dict[str, Rule]:
         found.update(rules_of(section, f"{name}."))
     for name in sensors:
         found.update(rules_of(SensorSettings, f"sensors.{name}."))
+        found.update(rules_of(FieldSettings, f"sensors.{name}.fields."))
     return found
 
 
@@ -132,25 +140,26 @@ def _sensor(name: str, values: dict[str, Any]) -> SensorSettings:
     if not re.fullmatch(r"\w+", name, re.ASCII):
         raise ParameterError.wrong("sensors", name, "a name of letters, digits and underscores")
     values["topic"] = values.get("topic") or name
-    kind = values.get("type", SensorSettings.type)
-    if ":" not in kind:
-        kind = values["type"] = kind.rpartition("/")[2]
+    named = {key: values.pop(f"fields.{key}") for key in _under(values, "fields.")}
+    values["fields"] = paths = FieldSettings(**named)
+    kind = values["type"] = canonical_type(values.get("type", SensorSettings.type), paths)
+    is_camera = layout_of(kind, paths) == IMAGE_BOXES
     if kind.lower() in _RETURN_TYPES:
         values.setdefault("cluster_radius", 0.5)
-    model = values.get("model") or _default_model(kind.lower(), values.get("range_from", "none"))
+    model = values.get("model") or _default_model(kind, is_camera, values.get("range_from", "none"))
     values["model"] = model if ":" in model else model.lower()
     if values["model"] == "position":
         values.setdefault("angle_noise", 0.0)
-    if kind.lower() == "detection2darray" and not values.get("camera_info"):
+    if is_camera and not values.get("camera_info"):
         folder, slash, _ = values["topic"].rpartition("/")
         values["camera_info"] = f"{folder}{slash}camera_info"
     return SensorSettings(**values)
 
 
-def _default_model(kind: str, range_from: str) -> str:
-    if kind == "detection2darray":
+def _default_model(kind: str, is_camera: bool, range_from: str) -> str:
+    if is_camera:
         return "bearing" if range_from == "none" else "range_bearing"
-    return "range_bearing" if kind in _RETURN_TYPES else "position"
+    return "range_bearing" if kind.lower() in _RETURN_TYPES else "position"
 
 
 def _check_together(settings: Settings) -> None:
@@ -201,14 +210,29 @@ def _check_together(settings: Settings) -> None:
         require(
             not sensor.view_frame or sensor.reports_places,
             at + "view_frame",
-            "nothing, unless type is PoseArray or Detection3DArray",
+            "nothing, unless its type holds plain positions, as PoseArray does",
+        )
+        require(
+            sensor.fields == FieldSettings() or bool(preset_for(sensor.type, sensor.fields)),
+            at + "type",
+            "a preset or package/msg/Type, since fields are given",
+        )
+        require(
+            not (sensor.fields.box and sensor.fields.position),
+            at + "fields.box",
+            "nothing, since position is given; make two sensors to use both",
+        )
+        require(
+            not (sensor.fields.velocity and sensor.view_frame),
+            at + "view_frame",
+            "nothing, since fields.velocity is given",
         )
         require(
             sensor.angle_noise > 0 or sensor.model not in ("bearing", "range_bearing"),
             at + "angle_noise",
             f"above 0, with the model {sensor.model}",
         )
-        if sensor.type.lower() == "detection2darray" and sensor.range_from == "none":
+        if layout_of(sensor.type, sensor.fields) == IMAGE_BOXES and sensor.range_from == "none":
             require(
                 sensor.model not in ("position", "range_bearing"),
                 at + "model",

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import yaml
 
@@ -30,10 +31,11 @@ def check_expansion(text: str) -> None:
         _measure(yaml.parse(text, yaml.BaseLoader))
 
 
-def _measure(events: Iterable[yaml.Event]) -> None:
+def _measure(events: Iterable[Any]) -> None:
     anchored: dict[str | None, _Size] = {}
     whole, unclosed = _Size(), [_Size()]
     for event in events:
+        mark = event.start_mark
         if isinstance(event, yaml.CollectionStartEvent):
             size = added = anchored[event.anchor] = _Size()
             unclosed.append(size)
@@ -61,4 +63,4 @@ def _measure(events: Iterable[yaml.Event]) -> None:
         ):
             if amount > most:
                 problem = f"too large with its aliases written out; allowed: {most:,} {unit}"
-                raise TooLargeError(problem=problem, problem_mark=event.start_mark)
+                raise TooLargeError(problem=problem, problem_mark=mark)

@@ -1,4 +1,4 @@
-"""Read and write rosbag2 bags, a message at a time."""
+"""Read ROS 2 and ROS 1 bags, and write ROS 2 bags, a message at a time."""
 
 import re
 import tempfile
@@ -6,108 +6,120 @@ import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
 from rosbags import interfaces
-from rosbags.rosbag2 import Reader, StoragePlugin, Writer
-from rosbags.typesys import get_types_from_msg
+from rosbags.rosbag2 import StoragePlugin, Writer
 
 from lmb_tracker.common.errors import InputError, InputWarning
-from lmb_tracker.common.files import BAG_SUFFIXES, whole_or_nothing
+from lmb_tracker.common.files import BAG_SUFFIXES, read_text, whole_or_nothing
+from lmb_tracker.parameters.yaml_file import parse_yaml
+from lmb_tracker.parameters.yaml_limits import MOST_BYTES
+from lmb_tracker.recordings.decoder import Decoder
 from lmb_tracker.recordings.message_types import known_types
 from lmb_tracker.recordings.salvage import salvage, unpack_file, unpacked
-
-
-class UnreadableError(InputError):
-    """One message is damaged."""
+from lmb_tracker.recordings.storage import Channel, File, open_file
 
 
 class Bag:
-    """A bag's folder, or one of its files. Of a damaged one, what can be read."""
+    """A bag's folder, or one of its files. Of a damaged one, what can be read.
+
+    Topics come from the files themselves, since people edit metadata.yaml.
+    """
 
     def __init__(self, path: str | Path, stack: ExitStack) -> None:
         self.path, self._stack = Path(path), stack
-        self._sources: list[tuple[Any, Callable[..., Iterator[Any]]]] = []
-        try:
-            reader = stack.enter_context(Reader(self.path))
-            self._sources.append((reader.connections, reader.messages))
-        except Exception as error:
-            self._open_files_singly(" ".join(str(error).split()))
-        self._connections = [one for connections, _ in self._sources for one in connections]
-        self.types: dict[str, str] = {one.topic: one.msgtype for one in self._connections}
+        self._faults: list[str] = []
+        self._files: list[File] = []
+        self._decoders: dict[tuple[str, str], Decoder] = {}
+        for file in self._paths():
+            try:
+                self._files.append(self._opened_or_salvaged(file))
+            except Exception as error:
+                self._faults.append(f"nothing in {file.name} can be read: {error}")
+        self._channels = [one for file in self._files for one in file.channels]
+        self.types: dict[str, str] = {one.topic: one.type for one in self._channels}
+        cause = " ".join("; ".join(self._faults[:3]).split())
+        if not self._channels:
+            raise InputError(
+                f"{self.path}: not a readable rosbag2 bag (mcap or sqlite3) or ROS 1 bag: "
+                + (cause or "it has no topics")
+            )
+        if cause:
+            warning = f"may be truncated or damaged, so only what can be read is used: {cause}"
+            warnings.warn(f"{self.path}: {warning}", InputWarning, 2)
 
-    def _open_files_singly(self, cause: str) -> None:
+    def _paths(self) -> list[Path]:
         files = list(self.path.iterdir()) if self.path.is_dir() else [self.path]
-        files = [file for file in files if file.suffix in BAG_SUFFIXES]
-        if not files:
-            inner = ", ".join(str(one.parent) for one in self.path.glob("*/metadata.yaml"))
-            cause = "it has no .mcap or .db3 file" + (inner and f"; try {inner}")
-        elif self.path.is_dir() and not (self.path / "metadata.yaml").exists():
-            cause = "it has no metadata.yaml"
-        elif self.path.suffix == ".zstd":
-            cause = "it was named without its folder"
+        files = [file for file in files if file.suffix in BAG_SUFFIXES and file.is_file()]
         # Compression that was cut short leaves the plain file, which is whole.
         files = [file for file in files if file.with_suffix("") not in files]
-        for file in sorted(
-            files, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(9), file.name)
-        ):
-            try:
-                self._sources.append(self._opened_or_salvaged(file))
-            except Exception as error:
-                warnings.warn(f"{file}: nothing in it can be read: {error}", InputWarning, 2)
-        if not any(connections for connections, _ in self._sources):
-            raise InputError(f"{self.path}: not a readable rosbag2 bag (mcap or sqlite3): {cause}")
-        warning = (
-            f"{self.path}: may be truncated or damaged, so only what can be read is used: {cause}"
-        )
-        warnings.warn(warning, InputWarning, 2)
+        files.sort(key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(9), file.name))
+        of_ros_2 = [file for file in files if file.suffix != ".bag"]
+        if not files:
+            inner = ", ".join(str(one.parent) for one in self.path.glob("*/metadata.yaml"))
+            self._faults.append("it has no .mcap, .db3 or .bag file" + (inner and f"; try {inner}"))
+        return self._listed(of_ros_2) if of_ros_2 and self.path.is_dir() else files
 
-    def _opened_or_salvaged(self, file: Path) -> tuple[Any, Callable[..., Iterator[Any]]]:
+    def _listed(self, files: list[Path]) -> list[Path]:
+        """Those that metadata.yaml names; or all, if it does not fit the folder."""
+        try:
+            tree = parse_yaml(read_text(self.path / "metadata.yaml", MOST_BYTES), "metadata.yaml")
+            entries = tree["rosbag2_bagfile_information"]["relative_file_paths"]
+            listed = [self.path / Path(entry).name for entry in entries]
+        except (InputError, KeyError, TypeError):
+            self._faults.append("it has no metadata.yaml that lists its files")
+            return files
+        if missing := [file.name for file in listed if file not in files]:
+            self._faults.append(f"metadata.yaml names {missing[0]}, which is missing")
+        return files if missing or not listed else listed
+
+    def _opened_or_salvaged(self, file: Path) -> File:
         if file.suffix == ".zstd":
             packed, file = file, self._scratch(file.stem)
             unpack_file(packed, file)
         try:
-            reader = self._stack.enter_context(Reader(file))
-            return reader.connections, reader.messages
-        except Exception:
-            copy = self._scratch(file.name)
-            salvage(file, copy)
-            reader = self._stack.enter_context(Reader(copy))
-            # With its index gone, an mcap file is read in the order written.
-            return reader.connections, getattr(reader.storage, "messages_scan", reader.messages)
+            return open_file(file, self._stack)
+        except Exception as error:
+            if file.suffix == ".bag":
+                raise InputError(f"{error} If it was cut short, run rosbag reindex") from error
+            salvage(file, copy := self._scratch(file.name))
+            opened = open_file(copy, self._stack)
+            self._faults.append(f"{file.name}: {error}")
+            return opened
 
     def _scratch(self, name: str) -> Path:
         return Path(self._stack.enter_context(tempfile.TemporaryDirectory()), name)
 
     def count(self, topics: Collection[str]) -> int:
-        return sum(one.msgcount for one in self._connections if one.topic in topics)
+        return sum(one.messages for one in self._channels if one.topic in topics)
 
     def messages(self, topics: Collection[str]) -> Iterator[tuple[str, float, bytes]]:
-        """Topic, time of recording and serialised message."""
-        for connections, read in self._sources:
-            if wanted := [one for one in connections if one.topic in topics]:
-                try:
-                    for connection, nanoseconds, data in read(wanted):
-                        yield connection.topic, nanoseconds / 1e9, unpacked(data)
-                except Exception as error:
-                    warnings.warn(f"{self.path}: damaged part way: {error}", InputWarning, 2)
-
-    def deserialiser(self, topic: str) -> Callable[[bytes], Any]:
-        store, message_type = known_types(), self.types[topic]
-        if message_type not in store.types:
-            text = next(one.msgdef.data for one in self._connections if one.topic == topic)
-            if not text:
-                raise InputError(f"{self.path}: does not hold the definition of {message_type}")
-            types = get_types_from_msg(text, message_type)
-            store.register({name: kind for name, kind in types.items() if name not in store.types})
-
-        def deserialise(data: bytes) -> Any:
+        """Topic, time of recording and the message as CDR."""
+        for file in self._files:
+            wanted = {one.id: one for one in file.channels if one.topic in topics}
+            to_cdr = {
+                number: self._decoder(one).from_ros_1 if one.is_ros_1 else unpacked
+                for number, one in wanted.items()
+            }
             try:
-                return store.deserialize_cdr(data, message_type)
+                for number, nanoseconds, data in file.read(set(wanted)) if wanted else ():
+                    yield wanted[number].topic, nanoseconds / 1e9, to_cdr[number](data)
             except Exception as error:
-                raise UnreadableError(f"a message is not a {message_type}: {error!r}") from error
+                warnings.warn(f"{self.path}: damaged part way: {error}", InputWarning, 2)
 
-        return deserialise
+    def deserialiser(self, topic: str) -> Decoder:
+        channels = [
+            one for one in self._channels if (one.topic, one.type) == (topic, self.types[topic])
+        ]
+        return self._decoder(channels[0])
+
+    def _decoder(self, channel: Channel) -> Decoder:
+        if (key := (channel.type, channel.definition)) not in self._decoders:
+            try:
+                self._decoders[key] = Decoder(channel)
+            except InputError as error:
+                raise InputError(f"{self.path}: {error}") from None
+        return self._decoders[key]
 
 
 @contextmanager

@@ -6,19 +6,22 @@ import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.fusion.replay import Replay
 from lmb_tracker.messages.inputs import dispatch
+from lmb_tracker.messages.inputs.camera import Camera
 from lmb_tracker.messages.inputs.converter import Converter
-from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
-from lmb_tracker.recordings.bag import Bag, UnreadableError
+from lmb_tracker.recordings.bag import Bag
+from lmb_tracker.recordings.decoder import Decoder, UnreadableError
 
-TF_TYPE, CAMERA_INFO_TYPE = "tf2_msgs/msg/TFMessage", "sensor_msgs/msg/CameraInfo"
+CAMERA_INFO_TYPE = "sensor_msgs/msg/CameraInfo"
+_TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _OPENING_SCANS = 50
 
 
-def find_topic(bag: Bag, key: str, topic: str, message_type: str) -> str:
+def find_topic(bag: Bag, key: str, topic: str, *message_types: str) -> str:
     """A relative topic may be in any namespace, if only one has it."""
     exact = "/" + topic.lstrip("/")
     nested = [] if topic.startswith("/") else [name for name in bag.types if name.endswith(exact)]
@@ -28,9 +31,9 @@ def find_topic(bag: Bag, key: str, topic: str, message_type: str) -> str:
             f"{name} ({kind.rpartition('/')[2]})" for name, kind in bag.types.items()
         )
         raise InputError(f"{bag.path}: has no topic {topic}, named by {key}; it has {listed}")
-    if bag.types[found] != message_type:
+    if bag.types[found] not in message_types:
         raise InputError(
-            f"{bag.path}: {found}, named by {key}, is {bag.types[found]}, not {message_type}"
+            f"{bag.path}: {found}, named by {key}, is {bag.types[found]}, not {message_types[0]}"
         )
     return found
 
@@ -40,7 +43,7 @@ def tf_topics(bag: Bag, sensor_topics: Collection[str]) -> list[str]:
     spaces = {
         name: name.rpartition("/")[0] + "/"
         for name, kind in bag.types.items()
-        if kind == TF_TYPE and name.endswith(("/tf", "/tf_static"))
+        if kind in _TF_TYPES and name.endswith(("/tf", "/tf_static"))
     }
     own = {space for space in spaces.values() if any(t.startswith(space) for t in sensor_topics)}
     used = own if own - {"/"} else set(spaces.values())
@@ -52,6 +55,13 @@ def tf_topics(bag: Bag, sensor_topics: Collection[str]) -> list[str]:
     return [name for name, space in spaces.items() if space in used]
 
 
+def first_stamp(message: Any) -> float:
+    """That of its header or, if only its elements have one, of the first of them; or else 0."""
+    elements = [one[0] for one in vars(message).values() if isinstance(one, list) and one]
+    stamps = [getattr(getattr(one, "header", one), "stamp", None) for one in (message, *elements)]
+    return next((dispatch.seconds(stamp) for stamp in stamps if hasattr(stamp, "nanosec")), 0.0)
+
+
 class BagRecording:
     def __init__(self, bag: Bag, replay: Replay) -> None:
         self._bag, self._replay = bag, replay
@@ -61,7 +71,8 @@ class BagRecording:
             if sensor.enabled:
                 self._listen_to_sensor(name, dispatch.converter_for(name, sensor))
         for topic in tf_topics(bag, self._sensor_topics):
-            self._listen(topic, partial(self._on_tf, topic))
+            is_static = topic.endswith("_static")
+            self._listen(topic, partial(self._on_tf, bag.deserialiser(topic), is_static))
         self._has_clock = (
             bag.types.get("/clock") == "rosgraph_msgs/msg/Clock" and bag.count(["/clock"]) > 0
         )
@@ -102,29 +113,31 @@ class BagRecording:
 
     def _listen_to_sensor(self, name: str, converter: Converter) -> None:
         bag, replay, sensor = self._bag, self._replay, converter.sensor
-        topic = find_topic(bag, f"sensors.{name}.topic", sensor.topic, converter.message_type)
+        topic = find_topic(
+            bag, f"sensors.{name}.topic", sensor.topic, *dispatch.types_of(converter)
+        )
         read = bag.deserialiser(topic)
+        dispatch.describe(converter, read.schema)
         self._sensor_topics.add(topic)
         self._listen(
             topic,
-            lambda data: dispatch.offer(replay.intakes[name], converter, data, read, replay.now),
+            lambda data: dispatch.offer(
+                replay.intakes[name], converter, data, read, replay.now, replay.frames
+            ),
         )
-        if isinstance(converter, Detection2DArray):
+        if isinstance(converter, Camera):
             info = find_topic(
                 bag, f"sensors.{name}.camera_info", sensor.camera_info, CAMERA_INFO_TYPE
             )
-            self._listen(info, partial(self._on_camera_info, info, converter))
+            self._listen(info, partial(self._on_camera_info, bag.deserialiser(info), converter))
             for _, _, first in itertools.islice(bag.messages([info]), 1):
                 self._handle(info, first)
 
-    def _on_camera_info(self, topic: str, camera: Detection2DArray, data: bytes) -> None:
-        camera.camera_info = self._bag.deserialiser(topic)(data)
+    def _on_camera_info(self, read: Decoder, camera: Camera, data: bytes) -> None:
+        camera.camera_info = read(data)
 
-    def _on_tf(self, topic: str, data: bytes) -> None:
-        message = self._bag.deserialiser(topic)(data)
-        dispatch.add_transforms(
-            self._replay.frames, message, topic.endswith("_static"), self._replay.now
-        )
+    def _on_tf(self, read: Decoder, is_static: bool, data: bytes) -> None:
+        dispatch.add_transforms(self._replay.frames, read(data), is_static, self._replay.now)
 
     def _recorder_offset(self) -> float:
         """How far the recorder's clock was from the sensors', if it was another clock than all."""
@@ -133,7 +146,7 @@ class BagRecording:
             self._bag.messages(self._sensor_topics), _OPENING_SCANS
         ):
             with suppress(Exception):  # It is counted when it is played.
-                if stamp := dispatch.seconds(self._bag.deserialiser(topic)(data).header.stamp):
+                if stamp := first_stamp(self._bag.deserialiser(topic)(data)):
                     lags.setdefault(topic, []).append(recorded - stamp)
         offset = min(map(statistics.median, lags.values()), key=abs, default=0.0)
         if abs(offset) <= self._replay.settings.max_age:

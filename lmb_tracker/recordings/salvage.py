@@ -14,6 +14,7 @@ else:
 
 _MAGIC = b"\x89MCAP0\r\n"
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+_LARGEST_MESSAGE = 1 << 28
 _RECORD = struct.Struct("<BQ")
 _HEADER, _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 1, 2, 3, 4, 5, 6, 15
 
@@ -29,8 +30,11 @@ def unpack_file(packed: Path, copy: Path) -> None:
 
 
 def unpacked(message: bytes) -> bytes:
-    """Only metadata.yaml tells that messages are compressed, and it may be lost."""
-    return zstd.decompress(message) if message[:4] == _ZSTD_MAGIC else message
+    """A compressed message is told by its start. One that will not unpack is left as it is."""
+    if message[:4] == _ZSTD_MAGIC:
+        with suppress(zstd.ZstdError):
+            return zstd.ZstdDecompressor().decompress(message, _LARGEST_MESSAGE)
+    return message
 
 
 def _salvage_mcap(damaged: Path, copy: Path) -> None:

@@ -11,9 +11,11 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.common.tally import RECEIVED, Tally
+from lmb_tracker.messages.inputs import dispatch
+from lmb_tracker.messages.inputs.camera import Camera
 from lmb_tracker.messages.inputs.converter import Converter
-from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
 from lmb_tracker.ros import topics
+from lmb_tracker.ros.schemas import installed_schema
 
 _CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 _CHECKS_OF_PATIENCE = 3
@@ -31,13 +33,14 @@ class SensorInput:
     ) -> None:
         self._node, self._key, self._converter = node, f"sensors.{name}", converter
         self._depth, self._tally, self._receive = depth, tally, receive
+        dispatch.describe(converter, installed_schema(dispatch.types_of(converter)))
         self._class = topics.message_class(converter.message_type)
         self._sequence: int | None = None
         self._has_one_publisher = self._hears_latched_info = False
         self._checks_without_info = 0
         self.topic = self._resolved("topic")
         self._subscribe(converter.sensor.reliability != "best_effort")
-        if isinstance(converter, Detection2DArray):
+        if isinstance(converter, Camera):
             self._info_topic = self._resolved("camera_info")
             self._subscribe_to_info(latched=False)
 
@@ -60,7 +63,7 @@ class SensorInput:
             self._node,
             self._converter.message_type,
             self._converter.sensor.topic,
-            self._on_message,
+            self._on_message if topics.TELLS_MESSAGE_INFO else self._receive,
             self._qos,
             raw=True,
             on_incompatible=self._fall_back if adapts else None,
@@ -81,7 +84,7 @@ class SensorInput:
 
     def _subscribe_to_info(self, latched: bool) -> None:
         def on_info(message: Any) -> None:
-            if isinstance(self._converter, Detection2DArray):
+            if isinstance(self._converter, Camera):
                 self._converter.camera_info = message
 
         profile = topics.qos(1, reliable=latched, latched=latched)
@@ -97,7 +100,7 @@ class SensorInput:
         """Look at the graph. Returns what stops the input, if anything."""
         node, converter = self._node, self._converter
         self._has_one_publisher = node.count_publishers(self.topic) == 1
-        lacks_info = isinstance(converter, Detection2DArray) and converter.camera_info is None
+        lacks_info = isinstance(converter, Camera) and converter.camera_info is None
         was_missed = lacks_info and self._tally.counts[RECEIVED]
         self._checks_without_info = self._checks_without_info + 1 if was_missed else 0
         if lacks_info and not self._hears_latched_info:

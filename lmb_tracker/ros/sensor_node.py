@@ -77,7 +77,12 @@ class SensorNode:
         now, heard = self._now(), time.monotonic()
         self._interval, self._heard = min(heard - self._heard, 20.0), heard
         if reading := dispatch.offer(
-            self._intake, self._converter, data, self._input.deserialise, now
+            self._intake,
+            self._converter,
+            data,
+            self._input.deserialise,
+            now,
+            self._clock_and_frames.frames,
         ):
             self._latency = now - reading.time
         self._serve()

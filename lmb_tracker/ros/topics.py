@@ -5,7 +5,6 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import (
     DurabilityPolicy,
@@ -14,8 +13,17 @@ from rclpy.qos import (
     ReliabilityPolicy,
     qos_check_compatible,
 )
+from rclpy.subscription import Subscription
 
 from lmb_tracker.common.errors import InputError
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
+
+# On Humble a callback gets the message alone.
+TELLS_MESSAGE_INFO = hasattr(Subscription, "CallbackType")
 
 
 def qos(depth: int, reliable: bool = True, latched: bool = False) -> QoSProfile:
@@ -31,9 +39,9 @@ def message_class(message_type: str) -> Any:
     package, _, name = message_type.split("/")
     try:
         return getattr(importlib.import_module(f"{package}.msg"), name)
-    except (ImportError, AttributeError) as error:
+    except (ImportError, AttributeError, TypeError) as error:
         raise InputError(
-            f"{message_type} is not installed; run rosdep install ({error})"
+            f"{message_type} is not installed; source it, or run rosdep install ({error})"
         ) from error
 
 

@@ -2,21 +2,32 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import islice
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.messages.inputs import dispatch
+from lmb_tracker.messages.inputs.camera import Camera
+from lmb_tracker.messages.inputs.converter import Converter, NoScanError
+from lmb_tracker.messages.inputs.serialised import MisfitError
+from lmb_tracker.parameters.message_fields import PRESETS
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.recordings.bag import Bag
 from lmb_tracker.recordings.bag_recording import CAMERA_INFO_TYPE, tf_topics
+from lmb_tracker.recordings.decoder import Decoder
+from lmb_tracker.recordings.message_types import build
+from lmb_tracker.sensing.detections import Detections
 
 _SCANS_A_TOPIC = 300
 _SECONDS = 120.0
 _POINTS_A_SCAN = 200
-_KINDS = {converter.message_type: name for name, converter in dispatch.CONVERTERS.items()}
+_ANY_CAMERA = {"width": 1, "height": 1, "k": [1, 0, 0, 0, 1, 0, 0, 0, 1]}
+_KINDS = {
+    **{kind: name for name, preset in reversed(PRESETS.items()) for kind in preset.message_types},
+    **{converter.message_type: name for name, converter in dispatch.CONVERTERS.items()},
+}
 
 
 @dataclass
@@ -47,37 +58,71 @@ class Survey:
 
 def survey(bag: Bag) -> Survey:
     """From the start of the bag."""
-    sensors = {
-        topic: Found(topic, _KINDS[kind]) for topic, kind in bag.types.items() if kind in _KINDS
-    }
+    sensors = {topic: Found(topic, kind) for topic, kind in _kinds(bag).items()}
     if not sensors:
         listed = ", ".join(f"{topic} ({kind})" for topic, kind in bag.types.items())
         raise InputError(
-            f"{bag.path}: has no topic of type {', '.join(_KINDS.values())}; it has {listed}"
+            f"{bag.path}: has no topic of type {', '.join(dict.fromkeys(_KINDS.values()))}; it has "
+            f"{listed}. Any other type can be read by naming its fields: see docs/messages.md"
         )
+    converters = {topic: one for topic in sensors if (one := _converter(bag, sensors[topic]))}
     infos = {topic: "" for topic, kind in bag.types.items() if kind == CAMERA_INFO_TYPE}
     parents, first = {}, None
-    for topic, recorded, data in bag.messages([*sensors, *infos, *tf_topics(bag, sensors)]):
+    for topic, recorded, data in bag.messages([*converters, *infos, *tf_topics(bag, sensors)]):
         first = first or recorded
         if recorded - first > _SECONDS:
             break
-        if topic in sensors and len(sensors[topic].stamps) >= _SCANS_A_TOPIC:
+        if topic in sensors:
+            if len(sensors[topic].stamps) < _SCANS_A_TOPIC:
+                _note(sensors[topic], converters[topic], bag.deserialiser(topic), data, recorded)
             continue
         with suppress(InputError):
             message = bag.deserialiser(topic)(data)
-            if topic in sensors:
-                _note(sensors[topic], message, recorded)
-            elif topic in infos:
+            if topic in infos:
                 infos[topic] = message.header.frame_id.lstrip("/")
             else:
                 for link in message.transforms:
                     parents[link.child_frame_id.lstrip("/")] = link.header.frame_id.lstrip("/")
-    for found in sensors.values():
-        if found.kind == "Detection2DArray":
+    for topic, converter in converters.items():
+        if isinstance(converter, Camera):
+            found = sensors[topic]
             found.camera_info = max(
                 infos, key=lambda info: _kinship(found, info, infos[info]), default=""
             )
-    return Survey(list(sensors.values()), parents)
+    return Survey(_without_pictures(list(sensors.values())), parents)
+
+
+def _kinds(bag: Bag) -> dict[str, str]:
+    kinds = {topic: _KINDS[kind] for topic, kind in bag.types.items() if kind in _KINDS}
+    for topic in [topic for topic, kind in kinds.items() if kind == "yolo"]:
+        with suppress(InputError, AttributeError):
+            messages = (data for _, _, data in islice(bag.messages([topic]), _SCANS_A_TOPIC))
+            found = (one for data in messages for one in bag.deserialiser(topic)(data).detections)
+            if any(one.bbox3d.frame_id for one in islice(found, 10)):
+                kinds[topic] = "yolo_3d"
+    return {topic: kind for topic, kind in kinds.items() if not topic.endswith("/track_markers")}
+
+
+def _without_pictures(sensors: list[Found]) -> list[Found]:
+    """Beside real detections, markers are most often a picture of those, and would count twice."""
+    others = [found for found in sensors if found.kind != "MarkerArray"]
+    if any(len(points) for found in others for points in found.points):
+        for found in sensors:
+            if found.kind == "MarkerArray" and found.counts:
+                found.counts, found.problem = [], "its markers may only picture another topic"
+    return sensors
+
+
+def _converter(bag: Bag, found: Found) -> Converter | None:
+    converter = dispatch.converter_for("NAME", SensorSettings(found.topic, found.kind))
+    try:
+        dispatch.describe(converter, bag.deserialiser(found.topic).schema)
+    except InputError as error:
+        found.problem = str(error)
+        return None
+    if isinstance(converter, Camera):  # Any lens will do, to count boxes.
+        converter.camera_info = build(CAMERA_INFO_TYPE, _ANY_CAMERA)
+    return converter
 
 
 def _kinship(camera: Found, info_topic: str, info_frame: str) -> tuple[bool, int]:
@@ -85,22 +130,24 @@ def _kinship(camera: Found, info_topic: str, info_frame: str) -> tuple[bool, int
     return info_frame == camera.frame, len(shared)
 
 
-def _note(found: Found, message: Any, recorded: float) -> None:
-    found.frame = message.header.frame_id.lstrip("/")
-    found.recorded.append(recorded)
-    found.stamps.append(dispatch.seconds(message.header.stamp))
-    if found.kind == "Detection2DArray":
-        found.counts.append(len(message.detections))
-        return
+def _note(
+    found: Found, converter: Converter, decode: Decoder, data: bytes, recorded: float
+) -> None:
+    converter.left_out = []
     try:
-        with np.errstate(all="ignore"):
-            detections = dispatch.CONVERTERS[found.kind](SensorSettings()).convert(message)
-    except InputError as error:
+        reading = dispatch.read(converter, data, decode)
+    except NoScanError:
+        found.problem = found.problem or "it has no cube, sphere or cylinder"
+        return
+    except (InputError, MisfitError, AttributeError) as error:
         found.problem = str(error)
         return
-    found.counts.append(len(detections))
-    points = detections.points[:: 1 + len(detections) // _POINTS_A_SCAN]
-    found.points.append(points[np.isfinite(points).all(axis=1)])
-    found.has_doppler |= detections.range_rate is not None and bool(
-        np.nan_to_num(detections.range_rate).any()
-    )
+    found.frame = reading.frame.lstrip("/")
+    found.recorded.append(recorded)
+    found.stamps.append(reading.time)
+    found.counts.append(len(detections := reading.content))
+    if isinstance(detections, Detections):
+        points = detections.points[:: 1 + len(detections) // _POINTS_A_SCAN]
+        found.points.append(points[np.isfinite(points).all(axis=1)])
+        rates = detections.range_rate
+        found.has_doppler |= rates is not None and bool(np.nan_to_num(rates).any())

@@ -120,3 +120,26 @@ def test_a_box_outside_the_image_names_image_size(u, outside):
 def test_a_wrong_image_size_stops_start_up(sensor, key):
     with pytest.raises(ParameterError, match=f"sensors.a.{key} is"):
         converter(**{"type": "Detection2DArray"} | sensor)
+
+
+def stereo_info(turn):
+    p = [350.0, 0, 300, -350 * 0.5, 0, 350, 250, 0, 0, 0, 1, 0]
+    return messages.camera_info(r=turn.as_matrix().ravel(), p=np.array(p, float))
+
+
+@pytest.mark.parametrize("rectified", [False, True])
+def test_the_second_camera_of_a_stereo_pair_places_an_object_where_it_is(rectified):
+    turn = Rotation.from_rotvec([0.03, -0.05, 0.02])
+    info, foot = stereo_info(turn), np.array([-1.0, 1.2, 6.0])  # In the first camera's frame.
+    raw = np.reshape(info.k, (3, 3)) @ turn.inv().apply(foot - [0.5, 0, 0])
+    u, v, w = np.reshape(info.p, (3, 4)) @ [*foot, 1] if rectified else raw
+    sensor = {"type": "Detection2DArray", "rectified": rectified, "range_from": "ground"}
+    offline = Offline({"a": sensor | {"model": "position"}})
+    offline.transform(messages.tf(0, "map", "camera", (0, 0, 1.2), messages.OPTICAL), static=True)
+    offline.converters["a"].camera_info = info
+    data = serialize_message(messages.boxes(100, [[u / w, v / w, 0, 0]]))
+    dispatch.offer(offline.intakes["a"], offline.converters["a"], data, None, 100, offline.frames)
+    offline.settle()
+    offline.finish()
+    scan = offline.scans[-1]
+    np.testing.assert_allclose(scan.pose.to_world(scan.values[:, :2]), [[6, 1]], atol=1e-6)

@@ -8,7 +8,6 @@ from rclpy.serialization import serialize_message
 
 from lmb_tracker.messages.inputs.dispatch import CONVERTERS
 from lmb_tracker.parameters.table import SensorSettings
-from lmb_tracker.recordings import message_types
 from lmb_tracker.simulation.robot_scene import header
 from support import messages
 from support.messages import xyz
@@ -76,6 +75,7 @@ def example(kind, seed):
 
 @pytest.mark.parametrize("kind", ELEMENTS)
 def test_every_field_agrees_in_both_byte_orders(kind):
+    message_types = pytest.importorskip("lmb_tracker.recordings.message_types")
     for seed in range(25):
         converter, frame, fields = example(kind, seed)
         name = converter.message_type
@@ -104,3 +104,13 @@ def test_a_message_cut_short_is_refused(kind):
     for length in range(4, len(data) - 4, 7):
         with pytest.raises(ValueError, match="cut short"):
             converter.read_serialised(data[:length])
+
+
+@pytest.mark.parametrize("layout", [{}, {"order": ">", "rows": 2, "padding": 3}])
+def test_a_cloud_agrees(layout):
+    random, converter = np.random.default_rng(0), CONVERTERS["PointCloud2"](SensorSettings())
+    columns = {name: random.random(6, np.float32) for name in ("x", "y", "doppler")}
+    cloud = messages.cloud(1, "é", **layout, **columns, snr=np.arange(6, dtype=np.uint8))
+    reading = converter.read_serialised(serialize_message(cloud))
+    np.testing.assert_equal(asdict(reading.content), asdict(converter.convert(cloud)))
+    np.testing.assert_equal(reading.content.range_rate, columns["doppler"])

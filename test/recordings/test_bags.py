@@ -16,21 +16,38 @@ from lmb_tracker.recordings import bag  # noqa: E402
 from lmb_tracker.recordings.message_types import known_types  # noqa: E402
 
 DEMO = ROOT / "config/demo.yaml"
+SHORT = ROOT / "test/released/version_1"
 
 
 @pytest.fixture(scope="module")
 def robot(tmp_path_factory):
     folder = tmp_path_factory.mktemp("robot")
     command("simulate", "--scene", "robot", "--seed", 1, "--out", folder)
-    command("replay", folder / "bag", "--config", DEMO, "--out", folder / "tracks.csv")
     return folder
 
 
-def copied(robot, target, storage, shift=0.0, compression=None):
+@pytest.fixture(scope="module")
+def walkers(tmp_path_factory):
+    """Quick to track, for the tests of formats."""
+    folder, random = tmp_path_factory.mktemp("walkers"), np.random.default_rng(0)
+    with bag.writer(folder / "bag", {"/a": messages.POSES}) as write:
+        for time in 100 + np.arange(1, 201) / 10:
+            points = random.normal([[time - 100, 5 * lane] for lane in range(60)], 0.1)
+            write("/a", time, serialize_message(messages.poses(time, points)))
+    (folder / "c.yaml").write_text("sensors.a.noise: 0.1")
+    replayed(folder / "bag", folder, folder / "tracks.csv")
+    return folder
+
+
+def replayed(source, walkers, out):
+    return command("replay", source, "--config", walkers / "c.yaml", "--out", out)[1]
+
+
+def copied(walkers, target, storage, shift=0.0, compression=None):
     copy = rosbag2.Writer(target, version=8, storage_plugin=rosbag2.StoragePlugin[storage])
     if compression:
         copy.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
-    with rosbag2.Reader(robot / "bag") as source, copy:
+    with rosbag2.Reader(walkers / "bag") as source, copy:
         new = {
             one.id: copy.add_connection(one.topic, one.msgtype, typestore=known_types())
             for one in source.connections
@@ -53,28 +70,16 @@ def test_radar_plus_camera_beats_either_alone(robot, tmp_path):
         assert both["gospa"] < alone["gospa"] and both["position_error"] < alone["position_error"]
 
 
-def test_sqlite_gives_the_same_tracks_as_mcap(robot, tmp_path):
-    command(
-        "replay",
-        copied(robot, tmp_path / "b", "SQLITE3"),
-        "--config",
-        DEMO,
-        "--out",
-        tmp_path / "t.csv",
-    )
-    assert (tmp_path / "t.csv").read_text() == (robot / "tracks.csv").read_text()
+def test_sqlite_gives_the_same_tracks_as_mcap(walkers, tmp_path):
+    replayed(copied(walkers, tmp_path / "b", "SQLITE3"), walkers, tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == (walkers / "tracks.csv").read_text()
 
 
-def test_a_recorder_on_another_clock_is_put_up_with(robot, tmp_path):
-    _, said = command(
-        "replay",
-        copied(robot, tmp_path / "b", "MCAP", 1e9).parent,
-        "--config",
-        DEMO,
-        "--out",
-        tmp_path / "t.csv",
+def test_a_recorder_on_another_clock_is_put_up_with(walkers, tmp_path):
+    said = replayed(
+        copied(walkers, tmp_path / "b", "MCAP", 1e9).parent, walkers, tmp_path / "t.csv"
     )
-    assert "the stamps' clock is used" in said and "radar: 390 scans used" in said
+    assert "the stamps' clock is used" in said and "a: 200 scans used" in said
 
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
@@ -83,33 +88,34 @@ def test_a_recorder_on_another_clock_is_put_up_with(robot, tmp_path):
     [(True, None), (False, None), (True, "FILE"), (False, "MESSAGE")],
 )
 def test_a_truncated_bag_gives_what_can_be_read(
-    robot, tmp_path, storage, keeps_metadata, compression
+    walkers, tmp_path, storage, keeps_metadata, compression
 ):
-    file = copied(robot, tmp_path / "b", storage, compression=compression)
+    file = copied(walkers, tmp_path / "b", storage, compression=compression)
     file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
     if not keeps_metadata:
         (tmp_path / "b/metadata.yaml").unlink()
-    _, said = command("replay", tmp_path / "b", "--config", DEMO, "--out", tmp_path / "t.csv")
-    part, whole = read_trajectories(tmp_path / "t.csv"), read_trajectories(robot / "tracks.csv")
+    said = replayed(tmp_path / "b", walkers, tmp_path / "t.csv")
+    part, whole = read_trajectories(tmp_path / "t.csv"), read_trajectories(walkers / "tracks.csv")
     assert "truncated" in said and 0.3 < len(part) / len(whole) < 0.7
-    np.testing.assert_array_equal(part.position[:-20], whole.position[: len(part) - 20])
+    np.testing.assert_array_equal(part.position[:-120], whole.position[: len(part) - 120])
 
 
 @pytest.mark.parametrize("name", ["tracks", "tracks.mcap"])
-def test_a_bag_of_tracks_and_markers_is_written(robot, tmp_path, name):
-    command("replay", robot / "bag", "--config", DEMO, "--out", tmp_path / name)
+def test_a_bag_of_tracks_and_markers_is_written(walkers, tmp_path, name):
+    replayed(walkers / "bag", walkers, tmp_path / name)
     with bag.opened(tmp_path / name) as written:
         arrays = [data for _, _, data in written.messages(["/tracks"])]
         *_, (_, _, markers) = written.messages(["/track_markers"])
         assert written.deserialiser("/track_markers")(markers).markers[0].ns == "body"
         count = sum(len(written.deserialiser("/tracks")(data).tracks) for data in arrays)
-    assert count == len(read_trajectories(robot / "tracks.csv"))
+    assert count == len(read_trajectories(walkers / "tracks.csv"))
     assert (
         deserialize_message(arrays[-1], TrackArray).tracks
         and deserialize_message(markers, MarkerArray).markers
     )
 
 
+@pytest.mark.slow
 def test_init_writes_a_configuration_that_tracks(robot, tmp_path):
     command("init", robot / "bag", "--out", tmp_path / "c.yaml")
     settings = load_settings(tmp_path / "c.yaml")
@@ -122,6 +128,7 @@ def test_init_writes_a_configuration_that_tracks(robot, tmp_path):
     assert scored(robot, tmp_path / "t.csv", config=tmp_path / "c.yaml")["recall"] > 0.8
 
 
+@pytest.mark.slow
 def test_evaluate_recovers_the_simulated_radar(robot, tmp_path):
     text, _ = command(
         "evaluate",
@@ -164,12 +171,12 @@ def test_evaluate_recovers_the_simulated_radar(robot, tmp_path):
         ("frame=world", ["from frame 'radar' to 'world'", "tf has base_link, camera, map, radar"]),
     ],
 )
-def test_what_is_missing_is_named_beside_what_was_found(robot, tmp_path, change, words):
+def test_what_is_missing_is_named_beside_what_was_found(tmp_path, change, words):
     _, said = command(
         "replay",
-        robot / "bag",
+        SHORT / "robot_bag",
         "--config",
-        DEMO,
+        SHORT / "config/demo.yaml",
         "--set",
         change,
         "--out",

@@ -6,8 +6,7 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
-from lmb_tracker.common.tally import Tally
-from lmb_tracker.messages.inputs.converter import Converter
+from lmb_tracker.messages.inputs.converter import Converter, LeftOut
 from lmb_tracker.messages.inputs.lens import Lens
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.boxes import Boxes
@@ -30,7 +29,6 @@ class Camera(Converter):
         self.camera_info: Any = None
         self._lens: Lens | None = None
         self._calibration: tuple[Any, ...] = ()
-        self._outside: Array = np.empty((0, 2))
 
     def boxes(self, middle: Array, size: Array, evidence: dict[str, Any]) -> Boxes:
         """`middle` and `size` are (m, 2), in pixels. `evidence` holds fields of `Detections`."""
@@ -47,18 +45,22 @@ class Camera(Converter):
         margin = np.clip(_EDGE_PIXELS * scale, _EDGE_PIXELS, _EDGE_PIXELS + 0.01 * lens.size)
         cut = ((pixels < margin) | (pixels > lens.size - margin)).any(axis=2)
         off_centre = np.abs(pixels[0] / lens.size - 0.5).max(axis=1)
-        self._outside = middle[(off_centre > 0.5 + _OVERHANG) & (off_centre < FURTHEST)]
+        if (outside := (off_centre > 0.5 + _OVERHANG) & (off_centre < FURTHEST)).any():
+            self._count_outside(middle[outside], lens)
         return Boxes(Detections(rays[0], **evidence), rays[1:], cut[1:], lens.corners)
 
-    def count_boxes_outside(self, name: str, tally: Tally) -> None:
-        """Of the latest message."""
-        if len(self._outside) and self._lens:
-            (u, v), (width, height) = self._outside[0], self.sensor.image_size or self._lens.size
-            advice = (
-                f"a box at {u:.0f}, {v:.0f} is outside the picture of {width:g} x {height:g}; if "
-                f"the detector resizes it, set sensors.{name}.image_size, and letterbox for bars"
-            )
-            tally.count("boxes outside the image", len(self._outside), advice)
+    @property
+    def shift(self) -> tuple[float, float]:
+        """Where the second camera of a stereo pair is, in the frame of its messages."""
+        return self._lens.shift if self._lens else (0.0, 0.0)
+
+    def _count_outside(self, middle: Array, lens: Lens) -> None:
+        (u, v), (width, height) = middle[0], self.sensor.image_size or lens.size
+        advice = (
+            f"a box at {u:.0f}, {v:.0f} is outside the picture of {width:g} x {height:g}; if the "
+            "detector resizes it, set sensors.NAME.image_size, and letterbox if it adds bars"
+        )
+        self.left_out.append(LeftOut("boxes outside the image", len(middle), advice))
 
     def _resizing(self, lens: Lens) -> tuple[Array, Array]:
         """The camera's pixels to one of the detector's, and the width of the detector's bars."""

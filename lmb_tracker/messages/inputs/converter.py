@@ -2,14 +2,27 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputError
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.boxes import Boxes
 from lmb_tracker.sensing.detections import Detections
+
+
+class LeftOut(NamedTuple):
+    """Something to count. In the advice, NAME stands for the sensor's."""
+
+    what: str
+    number: int
+    advice: str = ""
+
+
+class NoScanError(InputError):
+    """The message is sound, but tells of no moment, as a MarkerArray that only deletes."""
 
 
 class Converter(ABC):
@@ -20,6 +33,7 @@ class Converter(ABC):
 
     def __init__(self, sensor: SensorSettings) -> None:
         self.sensor = sensor
+        self.left_out: list[LeftOut] = []
 
     @abstractmethod
     def convert(self, message: Any) -> Detections | Boxes:

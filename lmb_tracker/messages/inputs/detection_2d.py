@@ -15,7 +15,10 @@ class Detection2DArray(Camera, SerialisedConverter):
 
     def convert(self, message: Any) -> Boxes:
         boxes = [detection.bbox for detection in message.detections]
-        table = [(b.center.position.x, b.center.position.y, b.size_x, b.size_y) for b in boxes]
+        centres = [
+            getattr(box.center, "position", box.center) for box in boxes
+        ]  # As before Humble.
+        table = [(c.x, c.y, b.size_x, b.size_y) for c, b in zip(centres, boxes, strict=True)]
         middle, size = np.hsplit(np.array(table, float).reshape(-1, 4), 2)
         guesses = hypotheses.from_objects(message.detections)
         return self.boxes(middle, size, guesses.scores_and_classes())

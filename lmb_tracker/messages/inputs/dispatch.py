@@ -8,14 +8,17 @@ import numpy as np
 from lmb_tracker.common.errors import InputError, ParameterError
 from lmb_tracker.common.plugins import choose
 from lmb_tracker.messages.inputs.camera import Camera, NoCameraInfoError
-from lmb_tracker.messages.inputs.converter import Converter
+from lmb_tracker.messages.inputs.converter import Converter, NoScanError
 from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
 from lmb_tracker.messages.inputs.detection_3d import Detection3DArray
+from lmb_tracker.messages.inputs.named_fields import NamedBoxes, NamedFields
 from lmb_tracker.messages.inputs.point_cloud import PointCloud2
 from lmb_tracker.messages.inputs.pose_array import PoseArray
 from lmb_tracker.messages.inputs.radar_scan import RadarScan
 from lmb_tracker.messages.inputs.radar_tracks import RadarTracks
-from lmb_tracker.messages.inputs.serialised import SerialisedConverter
+from lmb_tracker.messages.inputs.serialised import MisfitError, SerialisedConverter
+from lmb_tracker.messages.schema import Schema
+from lmb_tracker.parameters.message_fields import PRESETS, preset_for
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.frames import FrameHistory
 from lmb_tracker.sensing.intake import Intake
@@ -29,11 +32,27 @@ CONVERTERS: dict[str, Any] = {
 
 
 def converter_for(name: str, sensor: SensorSettings) -> Converter:
-    kind = choose(f"sensors.{name}.type", sensor.type, CONVERTERS)
+    if preset := preset_for(sensor.type, sensor.fields):
+        named = NamedBoxes(sensor) if preset.fields.box else NamedFields(sensor)
+        named.use(preset, name)
+        return named
+    kind = choose(f"sensors.{name}.type", sensor.type, CONVERTERS | PRESETS)
     if not (isinstance(kind, type) and issubclass(kind, Converter)):
         allowed = "a subclass of lmb_tracker.Converter"
         raise ParameterError.wrong(f"sensors.{name}.type", sensor.type, allowed)
     return kind(sensor)
+
+
+def types_of(converter: Converter) -> tuple[str, ...]:
+    """A preset's package may have had other names."""
+    if isinstance(converter, NamedFields):
+        return converter.preset.message_types
+    return (converter.message_type,)
+
+
+def describe(converter: Converter, schema: Schema) -> None:
+    if isinstance(converter, SerialisedConverter):
+        converter.describe(schema)
 
 
 def seconds(stamp: Any) -> float:
@@ -57,21 +76,30 @@ def offer(
     data: bytes,
     deserialise: Callable[[bytes], Any],
     now: float,
+    frames: FrameHistory | None = None,
 ) -> Reading | None:
     """Offer a serialised message. One that cannot be read is counted, and raises nothing."""
+    converter.left_out = []
     try:
         reading = read(converter, data, deserialise)
     except NoCameraInfoError as error:
         intake.refuse(NO_CAMERA_INFO, f"{error}; set sensors.{intake.name}.camera_info")
+    except NoScanError:
+        intake.refuse("nothing to track in it", "")
+    except MisfitError as error:
+        intake.refuse("unreadable", f"a message is not a {converter.message_type}: {error}")
     except InputError as error:
         intake.refuse("unreadable", str(error))
     except Exception as error:
         intake.refuse("unreadable", f"a message could not be read: {error!r}")
     else:
-        if isinstance(converter, Camera):
-            converter.count_boxes_outside(intake.name, intake.tally)
+        if frames and isinstance(converter, Camera) and any(converter.shift):
+            reading.frame = frames.beside(reading.frame, converter.shift)
         intake.offer(reading, now)
         return reading
+    finally:
+        for what, number, advice in converter.left_out:
+            intake.tally.count(what, number, advice.replace(".NAME.", f".{intake.name}."))
     return None
 
 

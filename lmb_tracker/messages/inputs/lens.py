@@ -11,10 +11,14 @@ from lmb_tracker.common.errors import InputError
 _FISHEYE = ("equidistant", "fisheye")
 _MODELS = ("plumb_bob", "rational_polynomial", *_FISHEYE)
 _STEP = 1e-6
+_LONGEST_BASELINE = 10.0
 _WIDEST_CORNER, _WIDEST_EDGE = math.radians(75), math.radians(89)
 
 
 class Lens:
+    """As in image_geometry, the header's frame is the rectified one, of a stereo pair's first
+    camera: R turns a raw image's rays into it, and P tells where in it this camera is."""
+
     def __init__(self, info: Any, rectified: bool) -> None:
         matrix = np.reshape(info.p if rectified else info.k, (3, -1))
         self._focal, self._centre = matrix[[0, 1], [0, 1]], matrix[:2, 2]
@@ -34,7 +38,9 @@ class Lens:
         self._binning = np.array([max(info.binning_x, 1), max(info.binning_y, 1)])
         self._centre = self._centre - (info.roi.x_offset, info.roi.y_offset)
         self.size = (info.roi.width or info.width, info.roi.height or info.height) / self._binning
-        self.corners = self._corners()
+        self._rectification = np.eye(3) if rectified else _rotation(np.reshape(info.r, (3, 3)))
+        self.corners = self._corners() @ self._rectification.T
+        self.shift = _shift(np.reshape(info.p, (3, 4)))
 
     def _corners(self) -> Array:
         """Rays that span the view. A very wide one is spanned by the middles of its edges."""
@@ -50,11 +56,14 @@ class Lens:
     def _rays_to_border(self, shares: list[list[float]]) -> Array:
         # A polynomial can fold over before the border; undistorted rays then stand in.
         pixels = self.size * shares
-        rays, plain = self.rays(pixels), _pinhole_rays(self._on_image_plane(pixels))
+        rays, plain = self._own_rays(pixels), _pinhole_rays(self._on_image_plane(pixels))
         return np.where(np.isfinite(rays), rays, plain)
 
     def rays(self, pixels: Array) -> Array:
         """Unit rays (m, 3) in the optical frame; NaN where the distortion has no inverse."""
+        return self._own_rays(pixels) @ self._rectification.T
+
+    def _own_rays(self, pixels: Array) -> Array:
         points = self._on_image_plane(pixels)
         if self._coefficients.any():
             points = self._undistorted(points)
@@ -90,6 +99,19 @@ class Lens:
             points += step / (right.conj() * down).imag
         found = (np.abs(error) < 1e-5) & ((points * target.conj()).real >= 0)
         return np.where(found, points, np.nan)
+
+
+def _rotation(matrix: Array) -> Array:
+    """Many drivers leave R at zero."""
+    is_rotation = np.allclose(matrix @ matrix.T, np.eye(3), atol=0.01) and np.linalg.det(matrix) > 0
+    return matrix if is_rotation else np.eye(3)
+
+
+def _shift(projection: Array) -> tuple[float, float]:
+    """Tx is -fx times the baseline."""
+    with np.errstate(all="ignore"):
+        x, y = (-projection[:2, 3] / projection.diagonal()[:2]).tolist()
+    return (x, y) if math.hypot(x, y) < _LONGEST_BASELINE else (0.0, 0.0)
 
 
 def _pinhole_rays(points: Array) -> Array:

@@ -1,13 +1,14 @@
 """sensor_msgs/PointCloud2, as radar drivers fill it."""
 
 import warnings
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError, InputWarning
-from lmb_tracker.messages.inputs.converter import Converter
+from lmb_tracker.messages.inputs.serialised import Cursor, MisfitError, SerialisedConverter
 from lmb_tracker.models.measurement import polar_to_points
 from lmb_tracker.sensing.detections import Detections, polar_covariance
 
@@ -21,6 +22,7 @@ _DOPPLER_FIELDS = (
     "velocity",
     "speed",
 )
+_MOST_FIELDS = 1000
 _STRENGTH_FIELDS = ("snr", "intensity", "amplitude", "power", "rcs")
 
 
@@ -61,9 +63,25 @@ class _Cloud:
         return np.ndarray(shape, number, self._data, field.offset, steps).astype(float).ravel()
 
 
-class PointCloud2(Converter):
+class PointCloud2(SerialisedConverter):
     message_type = "sensor_msgs/msg/PointCloud2"
     _has_warned = False
+
+    def read(self, cursor: Cursor) -> Detections:
+        count, number = cursor.count, cursor.number
+        cloud = SimpleNamespace(height=count(), width=count())
+        if (fields := count()) > _MOST_FIELDS:
+            raise MisfitError(f"it claims {fields} fields")
+        cloud.fields = [
+            SimpleNamespace(
+                name=cursor.text(), offset=count(), datatype=number("B", 1), count=count()
+            )
+            for _ in range(fields)
+        ]
+        cloud.is_bigendian, cloud.point_step, cloud.row_step = number("B", 1), count(), count()
+        start = cursor.skip(count(), 1)
+        cloud.data = memoryview(cursor.body)[start : cursor.place]
+        return self.convert(cloud)
 
     def convert(self, message: Any) -> Detections:
         cloud = _Cloud(message)

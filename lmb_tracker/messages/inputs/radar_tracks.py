@@ -7,13 +7,21 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.messages.inputs.converter import vectors
 from lmb_tracker.messages.inputs.serialised import Cursor, SerialisedConverter
+from lmb_tracker.messages.inputs.walk import Walk
 from lmb_tracker.sensing.detections import Detections
 
 _UPPER_TRIANGLE = [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
 # Codes up to this one say only whether it moves. Higher ones are the vendor's classes.
 _DYNAMIC = 2
 # In bytes: a track's uuid, and where its classification and covariances lie after that.
-_UUID, _CODE_AT, _COVARIANCES_AT, _REST = 16, 96, 100, 196
+_UUID, _CODE_AT, _COVARIANCES_AT = 16, 96, 100
+_WALK = Walk()
+with _WALK.each():
+    _WALK.numbers(_UUID, 1)
+    _WALK.numbers(12, 8)
+    _WALK.note(0, 0, _CODE_AT)
+    _WALK.numbers(1, 2)
+    _WALK.numbers(24, 4)
 
 
 class RadarTracks(SerialisedConverter):
@@ -27,11 +35,7 @@ class RadarTracks(SerialisedConverter):
         return _detections(vectors(parts), np.array(codes), np.array(triangles, float))
 
     def read(self, cursor: Cursor) -> Detections:
-        places = []
-        for _ in range(cursor.count()):
-            cursor.skip(_UUID, 1)
-            places.append(cursor.skip(_REST, 8))
-        starts = np.array(places, int)
+        starts = np.array(cursor.follow(_WALK).values[0], int)
         return _detections(
             cursor.gather("f8", starts, 12),
             cursor.gather("u2", starts + _CODE_AT, 1),

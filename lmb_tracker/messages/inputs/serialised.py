@@ -2,16 +2,34 @@
 
 import struct
 from abc import abstractmethod
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels import cdr_walk
 from lmb_tracker.messages.inputs.converter import Converter
+from lmb_tracker.messages.inputs.walk import Walk, walk_of
+from lmb_tracker.messages.schema import Schema
 from lmb_tracker.sensing.boxes import Boxes
 from lmb_tracker.sensing.detections import Detections
 from lmb_tracker.sensing.reading import Reading
 
 _BYTE_ORDERS = {b"\0\0": ">", b"\0\1": "<"}
+# Writers pad a message, and some overestimate its size.
+_MOST_PADDING = 15
+
+
+class MisfitError(ValueError):
+    """The bytes are not a message of the type."""
+
+
+class Notes(NamedTuple):
+    """For each column of a walk, its texts or places, and the detection that each belongs to."""
+
+    detections: int
+    values: list[list[Any]]
+    owners: list[list[int]]
 
 
 class Cursor:
@@ -19,22 +37,25 @@ class Cursor:
 
     def __init__(self, body: bytes, order: str) -> None:
         self.body, self.order, self.place = body, order, 0
-        self.count_at = struct.Struct(order + "I").unpack_from
 
     def skip(self, size: int, alignment: int) -> int:
         """Returns where the skipped bytes start."""
         start = self.place + -self.place % alignment
         self.place = start + size
         if self.place > len(self.body):
-            raise ValueError("the message is cut short")
+            raise MisfitError("the message is cut short")
         return start
 
+    def number(self, code: str, size: int) -> Any:
+        return struct.unpack_from(self.order + code, self.body, self.skip(size, size))[0]
+
     def count(self) -> int:
-        return self.count_at(self.body, self.skip(4, 4))[0]
+        return self.number("I", 4)
 
     def text(self) -> str:
         start = self.skip(self.count(), 1)
-        return self.body[start : self.place].rstrip(b"\0").decode(errors="replace")
+        stop = min(self.place, start + cdr_walk.LONGEST_TEXT)
+        return self.body[start:stop].rstrip(b"\0").decode(errors="replace")
 
     def rows(self, number: str, columns: int) -> Array:
         """A sequence of structures of like numbers."""
@@ -43,22 +64,64 @@ class Cursor:
         numbers = np.frombuffer(self.body, kind, count * columns, start)
         return numbers.astype(float).reshape(count, columns)
 
-    def gather(self, number: str, starts: Array, columns: int) -> Array:
-        """A row of numbers from each of these places, which were skipped."""
+    def follow(self, walk: Walk) -> Notes:
+        end, detections, values, owners = cdr_walk.walk(
+            self.body, self.place, self.order == ">", walk.steps, walk.columns
+        )
+        if end < 0:
+            raise MisfitError("the message is cut short or garbled")
+        self.place = end
+        return Notes(detections, values, owners)
+
+    def gather(self, number: str, starts: Array | list[int], columns: int) -> Array:
+        """A row of numbers from each of these places, which were passed."""
+        if not len(starts):
+            return np.empty((0, columns))
         kind = np.dtype(self.order + number)
-        numbers = np.frombuffer(self.body, kind, len(self.body) // kind.itemsize)
-        return numbers[starts[:, None] // kind.itemsize + np.arange(columns)].astype(float)
+        size, rows = kind.itemsize, len(self.body) // kind.itemsize - columns + 1
+        overlapping: Array = np.ndarray((rows, columns), kind, self.body, 0, (size, size))
+        return overlapping[np.floor_divide(starts, size)].astype(float, copy=False)
+
+
+def cursor_in(data: bytes) -> Cursor | None:
+    """None if it is not plain CDR."""
+    order = _BYTE_ORDERS.get(bytes(data[:2]))
+    return Cursor(bytes(data[4:]), order) if order else None
 
 
 class SerialisedConverter(Converter):
+    _is_usual = True
+    _whole: Walk | None = None
+
+    def describe(self, schema: Schema) -> None:
+        """Tell it the layout that the messages really have, before the first."""
+        self._is_usual = schema.is_usual
+        self._whole = walk_of(schema) if schema.is_assumed else None
+
     @abstractmethod
     def read(self, cursor: Cursor) -> Detections | Boxes:
         """What `convert` would give, from the bytes after the header."""
 
     def read_serialised(self, data: bytes) -> Reading | None:
-        """None if it is not plain CDR."""
-        if not (order := _BYTE_ORDERS.get(bytes(data[:2]))):
+        """None if only `convert` can read it."""
+        if not (self._is_usual and (cursor := cursor_in(data))):
             return None
-        cursor = Cursor(bytes(data[4:]), order)
-        seconds, nanoseconds = struct.unpack_from(order + "iI", cursor.body, cursor.skip(8, 4))
+        if self._whole:
+            check_fit(Cursor(cursor.body, cursor.order), self._whole)
+        seconds, nanoseconds = struct.unpack_from(
+            cursor.order + "iI", cursor.body, cursor.skip(8, 4)
+        )
         return Reading(seconds + 1e-9 * nanoseconds, cursor.text(), self.read(cursor))
+
+
+def check_fit(cursor: Cursor, whole: Walk) -> None:
+    """With no definition to go by, only this tells another version of a type from ours."""
+    try:
+        cursor.follow(whole)
+        if (spare := len(cursor.body) - cursor.place) > _MOST_PADDING:
+            raise MisfitError(f"{spare} bytes are left over")
+    except MisfitError as error:
+        raise MisfitError(
+            f"{error}. The bag holds no definition of it, so it may be an older version, as from "
+            "Foxy; record it, or convert it, with its definitions"
+        ) from None
