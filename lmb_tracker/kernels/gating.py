@@ -7,7 +7,15 @@ import numpy as np
 from cython import Py_ssize_t, double, p_double, p_Py_ssize_t
 from cython.cimports.libc.math import exp, floor, pi, sqrt
 from cython.cimports.lmb_tracker.kernels.gaussian import distance, factorise, least, project
-from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, integers, section
+from cython.cimports.lmb_tracker.kernels.pointers import (
+    at,
+    doubles,
+    doubles_in,
+    integers,
+    integers_in,
+    room,
+    section,
+)
 
 from lmb_tracker.common.arrays import Array
 
@@ -63,9 +71,11 @@ def _axis(
 @cython.nogil
 @cython.exceptval(check=False)
 def _factor_of_sum(out: p_double, one: p_double, other: p_double, k: Py_ssize_t) -> double:
-    for row in range(k):
-        for column in range(row + 1):
-            out[row * k + column] = one[row * k + column] + other[row * k + column]
+    if k == 2:
+        out[0], out[2], out[3] = one[0] + other[0], one[2] + other[2], one[3] + other[3]
+    else:
+        for place in range(k * k):
+            out[place] = one[place] + other[place]
     return factorise(out, k)
 
 
@@ -112,15 +122,15 @@ def gate(
     cells: Py_ssize_t = rows * columns
     starts, found = np.empty(n + 1, np.intp), np.empty(n * most, np.intp)
     likelihoods = np.empty(n * most)
-    grid, scratch = np.zeros(cells + 2 + 2 * m + 4 * n, np.intp), np.empty((n + 1) * (k * k + 1))
+    grid, scratch = room(cells + 2 + 2 * m + 4 * n), room((n + 1) * (k * k + 1))
     start: p_Py_ssize_t = integers(starts, n + 1)
     paired: p_Py_ssize_t = integers(found, n * most)
     likelihood: p_double = doubles(likelihoods, n * most)
-    first_in_cell: p_Py_ssize_t = integers(grid, len(grid))
+    first_in_cell: p_Py_ssize_t = integers_in(grid)
     cell: p_Py_ssize_t = section(first_in_cell, cells + 2)
     by_cell: p_Py_ssize_t = section(cell, m)
     boxes: p_Py_ssize_t = section(by_cell, m)
-    scales: p_double = doubles(scratch, len(scratch))
+    scales: p_double = doubles_in(scratch)
     factors: p_double = at(scales, n + 1)
     constant: double = exp(-0.9189385332046727 * k)  # (2 pi)^(-k/2)
     count: Py_ssize_t = 0
@@ -162,8 +172,9 @@ def gate(
             reach = width * sqrt(max(own[second * (k + 1)], 0.0) + widest_down)
             box[2] = _cell(down, centre[second] - reach)
             box[3] = min(_cell(down, centre[second] + reach) + 1, box[2] + rows)
-            if not noise_stride:
-                scales[track] = _factor_of_sum(own, own, errors, k)
+        for track in range(0 if noise_stride else n):
+            own = at(factors, track * k * k)
+            scales[track] = _factor_of_sum(own, own, errors, k)
 
         for track in range(n):
             start[track] = count

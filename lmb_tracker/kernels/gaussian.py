@@ -4,6 +4,7 @@ A *state* is d numbers of shift from the prior's mean, then a d x d covariance.
 A *term* is a linear measurement with unit noise: k rows of d Jacobian entries and an innovation.
 Scratch space allows d up to 16 and k up to 64.
 Calls with literal sizes let the C compiler unroll the usual ones.
+Only the first `used` columns of a Jacobian are other than 0.
 """
 
 from __future__ import annotations
@@ -67,19 +68,33 @@ def whiten(factor: p_double, values: p_double, k: Py_ssize_t, columns: Py_ssize_
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
+def _is_of_position(rows: p_double, stride: Py_ssize_t) -> cython.bint:
+    """Whether two rows of four columns use only the first two."""
+    return rows[2] == 0.0 and rows[3] == 0.0 and rows[stride + 2] == 0.0 and rows[stride + 3] == 0.0
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
 def _project(
-    out: p_double, jacobian: p_double, covariance: p_double, k: Py_ssize_t, d: Py_ssize_t
+    out: p_double,
+    jacobian: p_double,
+    covariance: p_double,
+    k: Py_ssize_t,
+    d: Py_ssize_t,
+    used: Py_ssize_t,
 ) -> cython.void:
     partial = cython.declare(double[16])
     for row in range(k):
-        for column in range(d):
-            value: double = 0.0
-            for inner in range(d):
+        for column in range(used):
+            value: double = jacobian[row * d] * covariance[column]
+            for inner in range(1, used):
                 value += jacobian[row * d + inner] * covariance[inner * d + column]
             partial[column] = value
         for other in range(row + 1):
-            value = 0.0
-            for inner in range(d):
+            value = partial[0] * jacobian[other * d]
+            for inner in range(1, used):
                 value += partial[inner] * jacobian[other * d + inner]
             out[row * k + other] = value
             out[other * k + row] = value
@@ -89,14 +104,14 @@ def project(
     out: p_double, jacobian: p_double, covariance: p_double, k: Py_ssize_t, d: Py_ssize_t
 ) -> cython.void:
     """out <- H P H', exactly symmetric."""
-    if d == 4 and k == 2:
-        _project(out, jacobian, covariance, 2, 4)
-    elif d == 4 and k == 4:
-        _project(out, jacobian, covariance, 4, 4)
-    elif d == 4:
-        _project(out, jacobian, covariance, k, 4)
+    if d != 4:
+        _project(out, jacobian, covariance, k, d, d)
+    elif k == 2 and _is_of_position(jacobian, 4):
+        _project(out, jacobian, covariance, 2, 4, 2)
+    elif k == 4:
+        _project(out, jacobian, covariance, 4, 4, 4)
     else:
-        _project(out, jacobian, covariance, k, d)
+        _project(out, jacobian, covariance, k, 4, 4)
 
 
 def centre(state: p_double, covariance: p_double, d: Py_ssize_t) -> cython.void:
@@ -110,28 +125,37 @@ def centre(state: p_double, covariance: p_double, d: Py_ssize_t) -> cython.void:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
+def _absorb(
+    state: p_double,
+    rows: p_double,
+    k: Py_ssize_t,
+    width: Py_ssize_t,
+    d: Py_ssize_t,
+    used: Py_ssize_t,
+) -> double:
     cross = cython.declare(double[16])
     exponent: double = 0.0
     determinant: double = 1.0
     for number in range(k):
-        row: p_double = at(rows, number * (d + 1))
-        innovation: double = row[d]
+        row: p_double = at(rows, number * width)
+        innovation: double = row[width - 1]
         variance: double = 1.0
         for one in range(d):
             cross[one] = state[d + one] * row[0]
-        for other in range(1, d):
-            for one in range(d):
+            for other in range(1, used):
                 cross[one] += state[d + other * d + one] * row[other]
-        for one in range(d):
-            variance += row[one] * cross[one]
-            innovation -= row[one] * state[one]
+            if one < used:
+                variance += row[one] * cross[one]
+                innovation -= row[one] * state[one]
         variance = max(variance, 1.0)
         precision: double = 1.0 / variance
         for one in range(d):
-            state[one] += cross[one] * (innovation * precision)
+            gain: double = cross[one] * precision
+            state[one] += gain * innovation
             for other in range(d):
-                state[d + one * d + other] -= cross[one] * cross[other] * precision
+                if other <= one:  # A loop of fixed length unrolls.
+                    state[d + one * d + other] -= gain * cross[other]
+                    state[d + other * d + one] = state[d + one * d + other]
         exponent += innovation * innovation * precision
         if k > 2 and determinant > 1e100:
             exponent += log(determinant)
@@ -140,16 +164,25 @@ def _absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> do
     return -0.5 * (exponent + log(determinant))
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _update(
+    out: p_double, state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t, used: Py_ssize_t
+) -> double:
+    own = cython.declare(double[272])  # A local copy cannot alias, so it stays in registers.
+    copy(own, state, d + d * d)
+    fitted: double = _absorb(own, rows, k, d + 1, d, used)
+    copy(out, own, d + d * d)
+    return fitted
+
+
 def update(out: p_double, state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
     """Kalman update by a term, a row at a time. Returns its fit, log E exp(-|y - H x|^2 / 2)."""
-    if d != 4:
-        copy(out, state, d + d * d)
-        return _absorb(out, rows, k, d)
-    own = cython.declare(double[20])  # A local copy cannot alias, so it stays in registers.
-    copy(own, state, 20)
-    fitted: double = _absorb(own, rows, 2, 4) if k == 2 else _absorb(own, rows, k, 4)
-    copy(out, own, 20)
-    return fitted
+    if d == 4 and k == 2 and _is_of_position(rows, 5):
+        return _update(out, state, rows, 2, 4, 2)
+    return _update(out, state, rows, k, 4, 4) if d == 4 else _update(out, state, rows, k, d, d)
 
 
 def absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
@@ -161,18 +194,22 @@ def absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> dou
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _fit(covariance: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
+def _fit(
+    covariance: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t, used: Py_ssize_t
+) -> double:
     state = cython.declare(double[272])
-    for place in range(d):
-        state[place] = 0.0
-    for place in range(d * d):
-        state[d + place] = covariance[place]
-    return _absorb(state, rows, k, d)
+    for one in range(used):  # The marginal is enough.
+        state[one] = 0.0
+        for other in range(used):
+            state[used + one * used + other] = covariance[one * d + other]
+    return _absorb(state, rows, k, d + 1, used, used)
 
 
 def fit(covariance: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
-    """A term's fit to a prior. The C compiler drops what only the update would need."""
-    return _fit(covariance, rows, 2, 4) if d == 4 and k == 2 else _fit(covariance, rows, k, d)
+    """A term's fit to a prior."""
+    if d == 4 and k == 2 and _is_of_position(rows, 5):
+        return _fit(covariance, rows, 2, 4, 2)
+    return _fit(covariance, rows, k, 4, 4) if d == 4 else _fit(covariance, rows, k, d, d)
 
 
 @cython.cfunc

@@ -1,7 +1,9 @@
+# distutils: libraries = m
 # Checked pointers into NumPy arrays, far cheaper to take than memoryviews or buffers.
 # The caller keeps the array alive. pointers.py stands in when nothing is compiled.
+from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
 from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
-from libc.string cimport strcmp
+from libc.string cimport memset, strcmp
 
 # The first fields of NumPy's PyArray_Descr and PyArrayObject, which its ABI fixes alike in
 # versions 1 and 2. Its own headers would tie a build to the version that it was made with.
@@ -72,6 +74,20 @@ cdef inline Py_ssize_t* groups(object start, Py_ssize_t count, Py_ssize_t rows) 
     if signs < 0 or first[0] != 0 or first[count] != rows:
         raise ValueError("a kernel was given groups that do not divide their rows")
     return first
+
+
+cdef inline object room(Py_ssize_t count):
+    scratch = PyByteArray_FromStringAndSize(NULL, count * sizeof(double))
+    memset(PyByteArray_AS_STRING(scratch), 0, count * sizeof(double))
+    return scratch
+
+
+cdef inline double* doubles_in(object scratch) noexcept:
+    return <double*>PyByteArray_AS_STRING(scratch)
+
+
+cdef inline Py_ssize_t* integers_in(object scratch) noexcept:
+    return <Py_ssize_t*>PyByteArray_AS_STRING(scratch)
 
 
 cdef inline double* at(double* values, Py_ssize_t offset) noexcept nogil:

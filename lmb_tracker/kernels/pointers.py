@@ -1,5 +1,7 @@
 """What pointers.pxd does, for uncompiled kernels: a flat view stands for a pointer."""
 
+import numpy as np
+
 from lmb_tracker.common.arrays import Array
 
 
@@ -20,6 +22,19 @@ def groups(start: Array, count: int, rows: int) -> Array:
     if start[0] != 0 or start[-1] != rows or (start[1:] < start[:-1]).any():
         raise ValueError("a kernel was given groups that do not divide their rows")
     return start.reshape(count + 1)
+
+
+def room(count: int) -> Array:
+    """Scratch space for so many zeros. Compiled, it is cheaper than an array."""
+    return np.zeros(count)
+
+
+def doubles_in(scratch: Array) -> Array:
+    return scratch
+
+
+def integers_in(scratch: Array) -> Array:
+    return scratch.view(np.intp)
 
 
 def at(values: Array, offset: int) -> Array:

@@ -9,9 +9,12 @@ from cython.cimports.libc.math import log
 from cython.cimports.lmb_tracker.kernels.pointers import (
     at,
     doubles,
+    doubles_in,
     groups,
     indices,
     integers,
+    integers_in,
+    room,
     section,
 )
 
@@ -45,16 +48,16 @@ def propagate(
     messages, gains, unexplained = np.empty(p), np.empty(n), np.empty(m)
     best_starts, best_detections = np.empty(n + 1, np.intp), np.empty(n, np.intp)
     matches = np.empty(n, np.intp)
-    scratch, links = np.empty(2 * p), np.zeros(2 * p + 3 * m + 2 * n + 4, np.intp)
+    scratch, links = room(2 * p), room(2 * p + 3 * m + 2 * n + 4)
     to_track: p_double = doubles(messages, p)
     gain: p_double = doubles(gains, n)
     free: p_double = doubles(unexplained, m)
     first_best: p_Py_ssize_t = integers(best_starts, n + 1)
     best: p_Py_ssize_t = integers(best_detections, n)
     match: p_Py_ssize_t = integers(matches, n)
-    to_detection: p_double = doubles(scratch, 2 * p)
+    to_detection: p_double = doubles_in(scratch)
     before: p_double = at(to_detection, p)
-    owner: p_Py_ssize_t = integers(links, len(links))
+    owner: p_Py_ssize_t = integers_in(links)
     by_detection: p_Py_ssize_t = section(owner, p)
     column: p_Py_ssize_t = section(by_detection, p)  # where each detection's pairs start
     # A node is queued when its input changes. One with a single pair always says the same,

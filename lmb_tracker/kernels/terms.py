@@ -7,7 +7,16 @@ import numpy as np
 from cython import Py_ssize_t, double, p_double, p_Py_ssize_t
 from cython.cimports.libc.math import sqrt
 from cython.cimports.lmb_tracker.kernels.gaussian import factorise, fit, project, subtract, whiten
-from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, groups, indices
+from cython.cimports.lmb_tracker.kernels.pointers import (
+    at,
+    copy,
+    doubles,
+    doubles_in,
+    groups,
+    indices,
+    integers_in,
+    room,
+)
 
 from lmb_tracker.common.arrays import Array
 
@@ -65,39 +74,41 @@ def make_terms(
     wander: p_double = doubles(drift, d * d) if drifts else spread
 
     terms, fits = np.empty((p, k, d + 1)), np.empty(p)
-    scratch = np.zeros(2 * k * k + k)
+    scratch, owners = room(2 * k * k + k), room(p + 1)
+    owner: p_Py_ssize_t = integers_in(owners)
     rows: p_double = doubles(terms, p * k * (d + 1))
     fitted: p_double = doubles(fits, p)
-    drifted: p_double = doubles(scratch, len(scratch))
+    drifted: p_double = doubles_in(scratch)
     factor: p_double = at(drifted, k * k)
     innovation: p_double = at(factor, k * k)
     root: double = sqrt(weight)
+    size: Py_ssize_t = k * (d + 1)
     factorised: cython.bint = False
+    track: Py_ssize_t
 
+    # Loops over pairs, not tracks and then pairs, have no branches that are hard to predict.
     with cython.nogil:
         for track in range(n):
+            owner[first[track]] = track
+        for pair in range(p):
+            track = owner[pair]
+            owner[pair + 1] = max(owner[pair + 1], track)
             slope: p_double = at(slopes, track * jacobian_stride)
-            if drifts and first[track + 1] > first[track]:
+            if drifts and pair == first[track]:
                 project(drifted, slope, wander, k, d)
-            for pair in range(first[track], first[track + 1]):
-                if drifts or noise_stride or not factorised:
-                    copy(factor, at(errors, paired[pair] * noise_stride), k * k)
-                    for place in range(k * k):
-                        factor[place] += drifted[place]
-                    factorised = factorise(factor, k) > 0.0
-                term: p_double = at(rows, pair * k * (d + 1))
-                subtract(
-                    innovation,
-                    at(measured, paired[pair] * k),
-                    at(expected, track * predicted_stride),
-                    k,
-                    angles,
-                )
-                if k == 2 and d == 4:
-                    _side_by_side(term, slope, innovation, root, 2, 4)
-                else:
-                    _side_by_side(term, slope, innovation, root, k, d)
-                whiten(factor, term, k, d + 1)
-                # Bounded, so that exp(-fit) is finite.
-                fitted[pair] = max(fit(at(spread, track * d * d), term, k, d), -500.0)
+            if drifts or noise_stride or not factorised:
+                copy(factor, at(errors, paired[pair] * noise_stride), k * k)
+                for place in range(k * k):
+                    factor[place] += drifted[place]
+                factorised = factorise(factor, k) > 0.0
+            centre: p_double = at(expected, track * predicted_stride)
+            subtract(innovation, at(measured, paired[pair] * k), centre, k, angles)
+            if k == 2 and d == 4:
+                _side_by_side(at(rows, pair * size), slope, innovation, root, 2, 4)
+            else:
+                _side_by_side(at(rows, pair * size), slope, innovation, root, k, d)
+            whiten(factor, at(rows, pair * size), k, d + 1)
+        for pair in range(p):
+            fitted[pair] = fit(at(spread, owner[pair] * d * d), at(rows, pair * size), k, d)
+            fitted[pair] = max(fitted[pair], -500.0)  # exp(-fit) stays finite.
     return terms, fits

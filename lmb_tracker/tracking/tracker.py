@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError, InputWarning
+from lmb_tracker.kernels.bounds import all_below
 from lmb_tracker.models.scan import ORIGIN, Pose, Scan
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.parameters.validation import build_settings
@@ -70,11 +71,9 @@ class Tracker:
     def _scan(self, name: str, time: float, given: ArrayLike, pose: Sequence[float] | None) -> Scan:
         sensor = self._recursion.models.sensors[name]
         values = _table(name, given, sensor.quantities)
-        if values.size and not np.abs(values).max() < FURTHEST:
-            usable = (np.abs(values) < FURTHEST).all(axis=1)
-            if not usable.all():
-                warnings.warn(f"{name}: skipped detections that are not finite", InputWarning, 4)
-            values = values[usable]
+        if not all_below(values, FURTHEST):
+            warnings.warn(f"{name}: skipped detections that are not finite", InputWarning, 4)
+            values = values[(np.abs(values) < FURTHEST).all(axis=1)]
         placed = ORIGIN if pose is None else _pose(name, pose)
         return Scan(name, time, values, placed, values.shape[1] > sensor.quantities)
 
