@@ -33,7 +33,7 @@ def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, Se
 
 def _solve(samples: int, seed: list[int], table: hypotheses.Hypotheses) -> parts.Solution:
     n, detections = len(table.prior), len(table.in_window)
-    table.search(table.messages, np.ones(n), BEAM, DEPTH)
+    table.search(table.messages, BEAM, DEPTH)
     # The messages only chose which hypotheses to list; the sampler enforces exclusion itself.
     log_weight = table.log_weight - np.append(np.log(table.messages), 0.0)[table.choice].sum(axis=1)
     track, scale = owners(table.start), np.maximum.reduceat(log_weight, table.start[:-1])

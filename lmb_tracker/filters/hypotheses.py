@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.filters.association import Association, starts
+from lmb_tracker.filters.association import Association
 from lmb_tracker.filters.density import Density, Mixture
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.filters.updates import Update
 from lmb_tracker.kernels.clusters import clusters
-from lmb_tracker.kernels.expansion import best_case, expand
+from lmb_tracker.kernels.expansion import expand, may_revive
 from lmb_tracker.kernels.gathering import gather
 from lmb_tracker.kernels.reduction import condense
+from lmb_tracker.kernels.states import group_starts
 from lmb_tracker.models.scan import Scan
 
 # Components this many standard deviations apart, or less, become one.
@@ -68,14 +69,11 @@ class Hypotheses:
         self.pair_start, self.detection, self.in_scan, self.in_window = gathered[:4]
         self._terms, self._scale, self.messages, self._miss, self._gain = gathered[4:]
 
-    def best_case(self, messages: Array) -> Array:
-        return best_case(self.prior.log_odds, self.pair_start, self._scale, messages, self._miss)
-
-    def search(self, messages: Array, headroom: Array, beam: int, depth: float) -> None:
-        """List the heaviest under these messages. A track with `headroom` below 0 only misses."""
+    def search(self, messages: Array, beam: int, depth: float, floor: float = -np.inf) -> None:
+        """List the heaviest under these messages. A track that must end below `floor` only misses."""
         components, self.messages = self.prior.components(), messages
-        self.start, self.log_weight, self.choice, self._states, self._claims, self.top = expand(
-            starts(components.count),
+        listed = expand(
+            group_starts(components.count),
             components.weight,
             components.states,
             self.pair_start,
@@ -85,10 +83,17 @@ class Hypotheses:
             messages,
             self._miss,
             self._gain,
-            headroom,
+            self.prior.log_odds,
+            floor,
             beam,
             depth,
         )
+        self.start, self.log_weight, self.choice, self._states = listed[:4]
+        self._claims, self.strength, self._best_case = listed[4:]
+
+    def may_revive(self, messages: Array, floor: float) -> bool:
+        """Whether these messages might lift a track that only misses to `floor`."""
+        return may_revive(self._best_case, floor, self.pair_start, self.messages, messages)
 
     def clusters(self, order: Array) -> tuple[Array, Array]:
         """Of the tracks whose hypotheses compete."""

@@ -8,6 +8,8 @@ This is belief propagation on the multi-sensor association graph.
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from lmb_tracker.filters import extraction, hypotheses, parts
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Prior
@@ -17,6 +19,7 @@ from lmb_tracker.models.scan import Scan
 
 BEAM = 8
 DEPTH = 7.0
+MARGIN = 3.0
 MOST_ROUNDS = 10
 MOST_SEARCHES = 2
 MOST_GAUSSIANS = 4
@@ -32,12 +35,10 @@ def merge(
 
 
 def _solve(floor: float, table: hypotheses.Hypotheses) -> parts.Solution:
-    """A track that would end below `floor` and be pruned, even at best, is not searched."""
+    """The search gives up on a track that must end well below `floor`, and so be pruned."""
     messages = table.messages
-    headroom = table.best_case(messages) - floor
     for search in range(1, MOST_SEARCHES + 1):
-        table.search(messages, headroom, BEAM, DEPTH)
-        strength = table.prior.log_odds + table.top
+        table.search(messages, BEAM, DEPTH, floor - MARGIN)
         share, log_odds, match, unexplained, messages = refine(
             table.start,
             table.log_weight,
@@ -47,14 +48,14 @@ def _solve(floor: float, table: hypotheses.Hypotheses) -> parts.Solution:
             table.detection,
             table.messages,
             len(table.in_window),
-            *table.clusters(strength.argsort(kind="stable")),
+            *table.clusters(table.strength.argsort(kind="stable")),
             MOST_ROUNDS,
         )
-        if search == MOST_SEARCHES:
-            break
-        # Others may have left detections to a track that was not searched, and a strong track
-        # that lost all it had listed may have more to take.
-        unsearched, headroom = headroom < 0, table.best_case(messages) - floor
-        if not ((unsearched & (headroom >= 0)) | ((strength > DEPTH) & (log_odds < 0))).any():
+        # Others may have left detections to a track that was given up, and a strong track that
+        # lost all it had listed may have more to take.
+        if search == MOST_SEARCHES or not (
+            table.may_revive(messages, floor)
+            or np.count_nonzero(log_odds[table.strength > DEPTH] < 0)
+        ):
             break
     return parts.Solution(table.posterior(log_odds, share, MOST_GAUSSIANS), match, unexplained)

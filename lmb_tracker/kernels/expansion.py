@@ -14,40 +14,39 @@ from cython.cimports.lmb_tracker.kernels.pointers import (
     at,
     copy,
     doubles,
+    doubles_in,
     groups,
     integers,
+    integers_in,
+    room,
     section,
 )
 
 from lmb_tracker.common.arrays import Array
 
 
-def best_case(
-    log_odds: Array, pair_start: Array, scale: Array, messages: Array, miss: Array
-) -> Array:
-    """Each track's log-odds if every term fitted perfectly. They can be no higher."""
-    n: Py_ssize_t = len(log_odds)
-    p: Py_ssize_t = len(scale)
-    scans: Py_ssize_t = miss.shape[1]
+def may_revive(best_case: Array, floor: double, pair_start: Array, old: Array, new: Array) -> bool:
+    """Whether new messages could raise the best case of a track that was given up above `floor`."""
+    n: Py_ssize_t = len(best_case)
+    p: Py_ssize_t = len(old)
+    scans: Py_ssize_t = (len(pair_start) - 1) // max(n, 1)
+    bound: p_double = doubles(best_case, n)
     first_pair: p_Py_ssize_t = groups(pair_start, n * scans, p)
-    peak: p_double = doubles(scale, p)
-    message: p_double = doubles(messages, p)
-    missed: p_double = doubles(miss, n * scans)
-    bounds = log_odds.copy()
-    bound: p_double = doubles(bounds, n)
+    before: p_double = doubles(old, p)
+    after: p_double = doubles(new, p)
+    revives: cython.bint = False
     with cython.nogil:
         for track in range(n):
-            product: double = 1.0
+            if not bound[track] < floor:
+                continue
+            rise: double = 1.0
             for row in range(track * scans, (track + 1) * scans):
-                total: double = missed[row]
+                most: double = 1.0
                 for pair in range(first_pair[row], first_pair[row + 1]):
-                    total += peak[pair] * message[pair]
-                product *= total
-                if not 1e-50 < product < 1e50:
-                    bound[track] += log(product)
-                    product = 1.0
-            bound[track] += log(product)
-    return bounds
+                    most = max(most, after[pair] / before[pair])
+                rise = min(rise * min(most, 1e150), 1e150)
+            revives |= bound[track] + log(rise) >= floor
+    return bool(revives)
 
 
 @cython.cfunc
@@ -62,6 +61,23 @@ def _descending(order: p_Py_ssize_t, values: p_double, count: Py_ssize_t) -> cyt
         order[rank] = one
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _seed(
+    log_weight: p_double,
+    state: p_double,
+    weight: p_double,
+    source: p_double,
+    count: Py_ssize_t,
+    size: Py_ssize_t,
+) -> cython.void:
+    copy(state, source, count * size)
+    for slot in range(count):
+        log_weight[slot] = log(weight[slot])
+
+
 def expand(
     component_start: Array,
     component_weight: Array,
@@ -73,7 +89,8 @@ def expand(
     messages: Array,
     miss: Array,
     gain: Array,
-    headroom: Array,
+    log_odds: Array,
+    floor: double,
     beam: Py_ssize_t,
     depth: double,
 ) -> tuple[Array, ...]:
@@ -81,9 +98,12 @@ def expand(
 
     After each scan at most `beam` hypotheses remain, none lighter than exp(-depth) of the heaviest.
     The beam meets the scan of most gain first, which also hides the sensors' order from it.
-    A track with `headroom` below 0 only misses. Returns start (n + 1), log weight (h), the pair
-    chosen in each scan or -1 (h, scans), states (h, d + d d), each pair's detection or -1 if no
-    hypothesis takes it (p), and each track's greatest log weight (n).
+    A track is given up, and only misses, once its best case is below `floor`: its log-odds if
+    all terms to come fitted perfectly.
+
+    Returns start (n + 1), log weight (h), the pair chosen in each scan or -1 (h, scans), states
+    (h, d + d d), each pair's detection or -1 if no hypothesis takes it (p), each track's log-odds
+    by its heaviest hypothesis (n), and the best case at which it was given up, or 1e300 (n).
     """
     n: Py_ssize_t = len(miss)
     scans: Py_ssize_t = miss.shape[1]
@@ -102,51 +122,74 @@ def expand(
     message: p_double = doubles(messages, p)
     missed: p_double = doubles(miss, n * scans)
     gained: p_double = doubles(gain, n * scans)
-    spare: p_double = doubles(headroom, n)
+    odds: p_double = doubles(log_odds, n)
 
-    room: Py_ssize_t = n * beam
-    starts, weights, greatest = np.empty(n + 1, np.intp), np.empty(room), np.empty(n)
-    choices, states = np.empty((room, scans), np.intp), np.empty((room, size))
-    claims = np.empty(p, np.intp)
+    most: Py_ssize_t = n * beam
+    starts, weights, strengths = np.empty(n + 1, np.intp), np.empty(most), np.empty(n)
+    choices, states = np.empty((most, scans), np.intp), np.empty((most, size))
+    claims, best_cases = np.empty(p, np.intp), np.empty(n)
     first: p_Py_ssize_t = integers(starts, n + 1)
-    listed_weight: p_double = doubles(weights, room)
-    listed_state: p_double = doubles(states, room * size)
-    choice: p_Py_ssize_t = integers(choices, room * scans)
+    listed_weight: p_double = doubles(weights, most)
+    listed_state: p_double = doubles(states, most * size)
+    choice: p_Py_ssize_t = integers(choices, most * scans)
     claim: p_Py_ssize_t = integers(claims, p)
-    top: p_double = doubles(greatest, n)
+    strength: p_double = doubles(strengths, n)
+    best_case: p_double = doubles(best_cases, n)
 
     # Two beams take turns, each with a slot to spare for a trial. A trail leads back from each.
     slots: Py_ssize_t = beam + 1
-    beams, trails = np.empty(2 * slots * (1 + size)), np.zeros(scans * (2 + 2 * slots), np.intp)
-    weight: p_double = doubles(beams, len(beams))
+    beams, trails = room(scans + 2 * slots * (1 + size)), room(scans * (2 + 2 * slots))
+    ceiling: p_double = doubles_in(beams)  # the most that each scan can add
+    weight: p_double = at(ceiling, scans)
     state: p_double = at(weight, 2 * slots)
-    order: p_Py_ssize_t = integers(trails, len(trails))
+    order: p_Py_ssize_t = integers_in(trails)
     scan_of_step: p_Py_ssize_t = section(order, scans)
     came_from: p_Py_ssize_t = section(scan_of_step, scans)
     took: p_Py_ssize_t = section(came_from, scans * slots)
     done: Py_ssize_t = 0
     slot: Py_ssize_t
+    scan: Py_ssize_t
+    row: Py_ssize_t
     pair: Py_ssize_t
 
     with cython.nogil:
         for pair in range(p):
             claim[pair] = -1
         for track in range(n):
-            count: Py_ssize_t = min(beam, first_component[track + 1] - first_component[track])
-            copy(state, at(prior_state, first_component[track] * size), count * size)
-            for slot in range(count):
-                weight[slot] = log(prior_weight[first_component[track] + slot])
-            if spare[track] >= 0.0:
+            mixed: Py_ssize_t = min(beam, first_component[track + 1] - first_component[track])
+            own_weight: p_double = at(prior_weight, first_component[track])
+            own_state: p_double = at(prior_state, first_component[track] * size)
+            _seed(weight, state, own_weight, own_state, mixed, size)
+            to_come: double = odds[track] + log(beam)
+            for scan in range(scans):
+                row = track * scans + scan
+                total: double = missed[row]
+                for pair in range(first_pair[row], first_pair[row + 1]):
+                    total += peak[pair] * message[pair]
+                ceiling[scan] = log(total)
+                to_come += ceiling[scan]
+            if to_come >= floor:
                 _descending(order, at(gained, track * scans), scans)
             old: Py_ssize_t = 0
+            count: Py_ssize_t = mixed
             steps: Py_ssize_t = 0
             common: double = 0.0
+            heaviest: double = 0.0
             lightest: double = -1e300
+            best_case[track] = 1e300
             for turn in range(scans):
-                scan: Py_ssize_t = order[turn] if spare[track] >= 0.0 else turn
-                row: Py_ssize_t = track * scans + scan
-                if first_pair[row] == first_pair[row + 1] or not spare[track] >= 0.0:
-                    common += log(missed[row])
+                if heaviest + common + to_come < floor:
+                    best_case[track] = heaviest + common + to_come
+                    _seed(weight, state, own_weight, own_state, mixed, size)
+                    old, count, steps, common, lightest = 0, mixed, 0, 0.0, -1e300
+                    for row in range(track * scans, (track + 1) * scans):
+                        common += log(missed[row])
+                    break
+                scan = order[turn]
+                row = track * scans + scan
+                to_come -= ceiling[scan]
+                if first_pair[row] == first_pair[row + 1]:
+                    common += ceiling[scan]
                     continue
                 new: Py_ssize_t = slots - old
                 grown: Py_ssize_t = 0
@@ -180,14 +223,15 @@ def expand(
                         took[steps * slots + slot] = pair if detected else -1
                         cutoff = max(cutoff, score - depth)
                 scan_of_step[steps] = scan
-                old, count, lightest, steps = new, grown, cutoff, steps + 1
+                old, count, steps = new, grown, steps + 1
+                lightest, heaviest = cutoff, cutoff + depth
 
-            first[track], top[track] = done, -1e300
+            first[track], strength[track] = done, -1e300
             for leaf in range(count):
                 if weight[old + leaf] < lightest:
                     continue
                 listed_weight[done] = weight[old + leaf] + common
-                top[track] = max(top[track], listed_weight[done])
+                strength[track] = max(strength[track], odds[track] + listed_weight[done])
                 copy(at(listed_state, done * size), at(state, (old + leaf) * size), size)
                 for place in range(done * scans, (done + 1) * scans):
                     choice[place] = -1
@@ -199,4 +243,4 @@ def expand(
                         claim[pair] = paired[pair]
                 done += 1
         first[n] = done
-    return starts, weights[:done], choices[:done], states[:done], claims, greatest
+    return starts, weights[:done], choices[:done], states[:done], claims, strengths, best_cases

@@ -13,6 +13,8 @@ from cython.cimports.lmb_tracker.kernels.pointers import (
     groups,
     indices,
     integers,
+    integers_in,
+    room,
     section,
 )
 
@@ -94,7 +96,7 @@ def refine(
 
     shares, new_log_odds, unexplained = np.empty(h), np.empty(n), np.empty(m)
     matches, scratch = np.empty((scans, n), np.intp), np.zeros(4 * p + 2)
-    chains = np.zeros(p + 1 + m, np.intp)
+    chains = room(p + 1 + m)
     share: p_double = doubles(shares, h)
     new_odds: p_double = doubles(new_log_odds, n)
     free: p_double = doubles(unexplained, m)
@@ -104,7 +106,7 @@ def refine(
     # These count pairs from 1, so that 0 takes the misses, or ends a detection's chain of pairs.
     log_change: p_double = at(to_detection, p)
     belief: p_double = at(log_change, p + 1)
-    following: p_Py_ssize_t = integers(chains, p + 1 + m)
+    following: p_Py_ssize_t = integers_in(chains)
     head: p_Py_ssize_t = section(following, p + 1)
     tolerance: double = TOLERANCE
     cluster: Py_ssize_t = 0
