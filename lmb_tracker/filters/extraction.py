@@ -26,7 +26,9 @@ def survivors(density: Density, prune_below: float, most: int) -> tuple[Array, i
 def likeliest(density: Density) -> tuple[Array, Array]:
     """Every track's r, and as many of the likeliest as the most probable number of objects."""
     existence = expit(density.log_odds)
-    return existence, (-density.log_odds).argsort(kind="stable")[: most_probable_count(existence)]
+    if (count := most_probable_count(existence)) == len(existence):
+        return existence, np.arange(count)
+    return existence, (-density.log_odds).argsort(kind="stable")[:count]
 
 
 def moving(mean: Array, covariance: Array, axes: int, min_speed: float, known: Array) -> Array:

@@ -70,7 +70,7 @@ class Hypotheses:
         self._terms, self._scale, self.messages, self._miss, self._gain = gathered[4:]
 
     def search(self, messages: Array, beam: int, depth: float, floor: float = -np.inf) -> None:
-        """List the heaviest under these messages. A track that must end below `floor` only misses."""
+        """List the heaviest under these messages. A track bound to end below `floor` misses."""
         components, self.messages = self.prior.components(), messages
         listed = expand(
             group_starts(components.count),

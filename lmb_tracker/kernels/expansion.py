@@ -9,7 +9,7 @@ import cython
 import numpy as np
 from cython import Py_ssize_t, double, p_double, p_Py_ssize_t
 from cython.cimports.libc.math import log
-from cython.cimports.lmb_tracker.kernels.gaussian import least, update
+from cython.cimports.lmb_tracker.kernels.gaussian import absorb, least
 from cython.cimports.lmb_tracker.kernels.pointers import (
     at,
     copy,
@@ -203,11 +203,9 @@ def expand(
                         if weight[parent] < lightest or score < cutoff:  # A fit is never above 0.
                             continue
                         trial: p_double = at(state, (new + grown) * size)
+                        copy(trial, at(state, parent * size), size)
                         if detected:
-                            term: p_double = at(rows, pair * k * (d + 1))
-                            score += update(trial, at(state, parent * size), term, k, d)
-                        else:
-                            copy(trial, at(state, parent * size), size)
+                            score += absorb(trial, at(rows, pair * k * (d + 1)), k, d)
                         if not score >= cutoff:
                             continue
                         slot = grown

@@ -5,9 +5,6 @@ cdef void project(
 ) noexcept nogil
 cdef void centre(double* state, double* covariance, Py_ssize_t d) noexcept nogil
 cdef double absorb(double* state, double* rows, Py_ssize_t k, Py_ssize_t d) noexcept nogil
-cdef double update(
-    double* out, double* state, double* rows, Py_ssize_t k, Py_ssize_t d
-) noexcept nogil
 cdef double fit(double* covariance, double* rows, Py_ssize_t k, Py_ssize_t d) noexcept nogil
 cdef void accumulate(double* moments, double* state, double weight, Py_ssize_t d) noexcept nogil
 cdef void normalise(double* moments, double weight, Py_ssize_t d) noexcept nogil

@@ -150,12 +150,10 @@ def _absorb(
         variance = max(variance, 1.0)
         precision: double = 1.0 / variance
         for one in range(d):
-            gain: double = cross[one] * precision
-            state[one] += gain * innovation
+            state[one] += cross[one] * (innovation * precision)
+        for one in range(d):
             for other in range(d):
-                if other <= one:  # A loop of fixed length unrolls.
-                    state[d + one * d + other] -= gain * cross[other]
-                    state[d + other * d + one] = state[d + one * d + other]
+                state[d + one * d + other] -= cross[one] * cross[other] * precision
         exponent += innovation * innovation * precision
         if k > 2 and determinant > 1e100:
             exponent += log(determinant)
@@ -164,30 +162,13 @@ def _absorb(
     return -0.5 * (exponent + log(determinant))
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _update(
-    out: p_double, state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t, used: Py_ssize_t
-) -> double:
-    own = cython.declare(double[272])  # A local copy cannot alias, so it stays in registers.
-    copy(own, state, d + d * d)
-    fitted: double = _absorb(own, rows, k, d + 1, d, used)
-    copy(out, own, d + d * d)
-    return fitted
-
-
-def update(out: p_double, state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
-    """Kalman update by a term, a row at a time. Returns its fit, log E exp(-|y - H x|^2 / 2)."""
-    if d == 4 and k == 2 and _is_of_position(rows, 5):
-        return _update(out, state, rows, 2, 4, 2)
-    return _update(out, state, rows, k, 4, 4) if d == 4 else _update(out, state, rows, k, d, d)
-
-
 def absorb(state: p_double, rows: p_double, k: Py_ssize_t, d: Py_ssize_t) -> double:
-    """`update` in place."""
-    return update(state, state, rows, k, d)
+    """Kalman update by a term, a row at a time. Returns its fit, log E exp(-|y - H x|^2 / 2)."""
+    if d != 4:
+        return _absorb(state, rows, k, d + 1, d, d)
+    if k == 2 and _is_of_position(rows, 5):
+        return _absorb(state, rows, 2, 5, 4, 2)
+    return _absorb(state, rows, k, 5, 4, 4)
 
 
 @cython.cfunc

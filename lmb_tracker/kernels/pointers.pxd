@@ -3,7 +3,7 @@
 # The caller keeps the array alive. pointers.py stands in when nothing is compiled.
 from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
 from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
-from libc.string cimport memset, strcmp
+from libc.string cimport memmove, memset, strcmp
 
 # The first fields of NumPy's PyArray_Descr and PyArrayObject, which its ABI fixes alike in
 # versions 1 and 2. Its own headers would tie a build to the version that it was made with.
@@ -99,6 +99,4 @@ cdef inline Py_ssize_t* section(Py_ssize_t* values, Py_ssize_t offset) noexcept 
 
 
 cdef inline void copy(double* target, double* source, Py_ssize_t count) noexcept nogil:
-    cdef Py_ssize_t place
-    for place in range(count):
-        target[place] = source[place]
+    memmove(target, source, count * sizeof(double))

@@ -45,5 +45,4 @@ section = at
 
 
 def copy(target: Array, source: Array, count: int) -> None:
-    for place in range(count):  # Cython's stand-in for a C array takes no slices.
-        target[place] = source[place]
+    target[:count] = source[:count]

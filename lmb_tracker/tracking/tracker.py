@@ -51,8 +51,9 @@ class Tracker:
         if recursion.time is not None and time <= recursion.time:
             raise InputError(f"time {time} is not after {recursion.time}; reset() to start again")
         sensors = recursion.models.settings.sensors
-        if unknown := (detections.keys() | poses.keys()) - sensors.keys():
-            raise InputError(f"sensor {unknown.pop()!r} is not one of {', '.join(sensors)}")
+        for name in (*detections, *poses):
+            if name not in sensors:
+                raise InputError(f"sensor {name!r} is not one of {', '.join(sensors)}")
         scans = [
             self._scan(name, float(time), values, poses.get(name))
             for name, sensor in sensors.items()

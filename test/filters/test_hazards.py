@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from lmb_tracker import Tracker
+from lmb_tracker.filters import parts, refined_parallel_update
 from lmb_tracker.parameters.validation import flatten
 from lmb_tracker.simulation.scenes import range_scene, speed_scene
 
@@ -136,10 +137,31 @@ def test_random_input_keeps_the_density_sound(variant, seed):
         assert_sound(tracker, tracker.step(time, scans))
 
 
-def test_threads_give_the_same_tracks():
-    scene = speed_scene(0, sensors=4, objects=900, steps=4, area=18)
-    trackers = [Tracker(scene.parameters | {"threads": threads}) for threads in (1, 3)]
-    for step in scene.steps:
-        one, several = (tracker.step(step.time, step.detections) for tracker in trackers)
-        np.testing.assert_array_equal(one.mean, several.mean)
-    assert len(one) > 890
+def tracked(scene, changes):
+    tracker = Tracker(flatten(scene.parameters) | {"filter.samples": 20} | changes)
+    outputs = [tracker.step(step.time, step.detections) for step in scene.steps]
+    return np.concatenate([np.column_stack([one.ids, one.existence, one.mean]) for one in outputs])
+
+
+@pytest.mark.parametrize("name", ["pu", "rpu", "mgs"])
+def test_any_number_of_threads_gives_the_same_tracks(name):
+    scene = speed_scene(0, sensors=3, objects=1700, steps=3, area=34)
+    one, *several = (tracked(scene, {"filter.variant": name, "threads": n}) for n in (1, 2, 5))
+    assert len(one) > 3 * 1650
+    for other in several:
+        np.testing.assert_array_equal(one, other)
+
+
+def test_merging_in_parts_gives_the_tracks_of_the_whole(monkeypatch):
+    scene, changes = speed_scene(1, sensors=3, steps=10), {"filter.variant": "rpu"}
+    whole = tracked(scene, changes)
+    monkeypatch.setattr(parts, "TRACKS_A_PART", 7)
+    np.testing.assert_allclose(tracked(scene, changes), whole, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_giving_up_on_hopeless_tracks_changes_no_others(monkeypatch, seed):
+    scene, changes = range_scene(seed, steps=8), {"filter.variant": "rpu"}
+    hasty = tracked(scene, changes)
+    monkeypatch.setattr(refined_parallel_update, "MARGIN", np.inf)
+    np.testing.assert_allclose(hasty, tracked(scene, changes), atol=1e-4)

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import expit, logit
 
 from lmb_tracker import Tracker
 from lmb_tracker.evaluation.metrics import ospa
+from lmb_tracker.filters import hypotheses
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Models, Prior
 from lmb_tracker.filters.variants import VARIANTS
@@ -86,6 +89,32 @@ def test_gibbs_sampling_finds_the_exact_posterior():
 
 def test_refinement_is_far_nearer_the_exact_posterior_than_pu():
     assert (error_from_exact("rpu") < error_from_exact("pu") / 2).all()
+
+
+def test_of_two_tracks_on_one_object_that_many_sensors_see_one_survives():
+    twins = [(0.9, np.array([x, 0.0, 0.0, 0.0]), 0.1 * np.eye(4)) for x in (0.0, 0.1)]
+    ours = merged("rpu", twins, [(np.zeros((1, 2)), 1.0, 0.999, 1e-5)] * 12)
+    np.testing.assert_allclose(np.sort(expit(ours.log_odds)), [0, 1], atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["rpu", "mgs"])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"start": np.array([0, 9, 4])},
+        {"start": np.array([0, 2, 9])},
+        {"detection": np.array([0, 1, 0, 2])},
+        {"miss": np.ones(1)},
+        {"scale": np.ones(4, np.float32)},
+    ],
+)
+def test_a_garbled_update_is_refused(name, damage, monkeypatch):
+    update = hypotheses.update
+    monkeypatch.setattr(hypotheses, "update", lambda *given: replace(update(*given), **damage))
+    if VARIANTS[name].update:
+        monkeypatch.setitem(VARIANTS, name, VARIANTS[name]._replace(update=hypotheses.update))
+    with pytest.raises(ValueError, match="a kernel was given"):
+        merged(name, *crowded_window(0, 2, 2, 2))
 
 
 @pytest.mark.parametrize("name", ["pu", "rpu", "ic", "mgs"])

@@ -14,7 +14,8 @@ from lmb_tracker.kernels.cardinality import most_probable_count
 from lmb_tracker.kernels.clusters import clusters
 from lmb_tracker.kernels.gating import MOST_PAIRS_A_TRACK, gate
 from lmb_tracker.kernels.propagation import propagate
-from lmb_tracker.kernels.reduction import condense
+from lmb_tracker.kernels.reduction import condense, match_moments
+from lmb_tracker.kernels.terms import make_terms
 from support import ROOT, dense
 
 
@@ -107,10 +108,40 @@ def test_condensing_keeps_the_moments():
     np.testing.assert_allclose(whole[0], [*mean, *spread.ravel()])
 
 
-@pytest.mark.parametrize("detection", [[7], [-1], np.zeros(1, np.int8)])
+@pytest.mark.parametrize(
+    "detection",
+    [np.array([7]), np.array([-1]), np.zeros(1, np.int8), np.zeros(1), np.zeros(1, ">i8"), [0]],
+)
 def test_a_kernel_refuses_arrays_that_would_corrupt_memory(detection):
     with pytest.raises(ValueError, match="a kernel was given"):
-        propagate(np.array([0, 1]), np.asarray(detection), np.ones(1), np.ones(1), np.ones(1), 1)
+        propagate(np.array([0, 1]), detection, np.ones(1), np.ones(1), np.ones(1), 1)
+
+
+def test_a_kernel_refuses_an_array_with_gaps():
+    with pytest.raises(ValueError, match="a kernel was given"):
+        most_probable_count(np.ones(6)[::2])
+
+
+@pytest.mark.parametrize(
+    ("k", "d", "used"), [(2, 4, 2), (2, 4, 4), (3, 4, 4), (1, 5, 2), (4, 6, 6)]
+)
+def test_terms_give_the_kalman_update_at_every_size(k, d, used):
+    random, start = np.random.default_rng(k), np.arange(2)
+    root, error = random.normal(size=(d, d)), random.normal(size=(k, k))
+    covariance, noise, innovation = root @ root.T, error @ error.T, random.normal(size=k)
+    jacobian = random.normal(size=(k, d)) * (np.arange(d) < used)
+    track = covariance[None], np.zeros((1, k)), jacobian[None]
+    terms, fit = make_terms(start, start[:1], *track, None, innovation[None], noise[None], 0, 1.0)
+    (state,) = match_moments(covariance[None], start, terms, np.ones(1), np.zeros(1))
+
+    spread = jacobian @ covariance @ jacobian.T + noise
+    gain = covariance @ jacobian.T @ np.linalg.inv(spread)
+    updated = covariance - gain @ spread @ gain.T
+    np.testing.assert_allclose(state, [*gain @ innovation, *updated.ravel()], atol=1e-9)
+    widening = np.log(np.linalg.det(spread) / np.linalg.det(noise))
+    np.testing.assert_allclose(
+        fit, -(innovation @ np.linalg.solve(spread, innovation) + widening) / 2
+    )
 
 
 def test_uncompiled_kernels_warn_and_give_the_same_tracks(tmp_path):
