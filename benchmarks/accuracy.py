@@ -28,6 +28,7 @@ RELAXED: list[tuple[str, dict[str, Any]]] = [
     ("pu", {"MOST_PAIRS_A_TRACK": 1000}),
     ("rpu", {"filter.gate": 10}),
     ("rpu", {"BEAM": 128, "DEPTH": 20.0}),
+    ("rpu", {"MARGIN": np.inf}),
     ("rpu", {"MOST_ROUNDS": 100}),
     ("rpu", {"MOST_GAUSSIANS": 16}),
     ("mgs", {"BEAM": 256, "DEPTH": 25.0}),

@@ -10,11 +10,12 @@ import report
 from lmb_tracker.simulation.scenes import Scene, range_scene, speed_scene
 
 TURNS = 7
+STEPS = 10
 OBJECTS_A_SQUARE_KILOMETRE = 50
 
 
 def crowd(objects: int, sensors: int) -> Scene:
-    return speed_scene(0, sensors, objects, steps=20, area=objects / OBJECTS_A_SQUARE_KILOMETRE)
+    return speed_scene(0, sensors, objects, steps=STEPS, area=objects / OBJECTS_A_SQUARE_KILOMETRE)
 
 
 def milliseconds(scene: Scene, variant: str, threads: int) -> float:
@@ -31,7 +32,7 @@ def threads() -> None:
         "Speed(2)": speed_scene(0, 2),
         "Range": range_scene(0),
         "5,000 objects, 8 sensors": crowd(5000, 8),
-        "500 objects, 8 sensors, 5,000 clutter": speed_scene(0, 8, 500, steps=20, clutter=5000),
+        "500 objects, 8 sensors, 5,000 clutter": speed_scene(0, 8, 500, steps=STEPS, clutter=5000),
     }
     for title, scene in scenes.items():
         for variant in ("pu", "rpu"):

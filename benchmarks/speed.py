@@ -13,7 +13,9 @@ from lmb_tracker.filters.variants import VARIANTS
 from lmb_tracker.simulation.scenes import Scene, range_scene, speed_scene
 
 SEEDS = range(3)
-STEPS = 50
+STEPS = 30
+# One run of a fast filter is too short to time, so it runs each scene again and again.
+LEAST_SECONDS = 0.3
 RUST = "Rust peer, PU"
 OURS = {variant: partial(peers.ours, variant=variant) for variant in VARIANTS}
 
@@ -29,12 +31,17 @@ def timed(step: peers.Stepper, scene: Scene) -> np.ndarray:
     return np.array(results)
 
 
+def repeated(make: Callable, scene: Scene) -> np.ndarray:
+    """The means of `timed`."""
+    runs, end = [], time.perf_counter() + LEAST_SECONDS
+    while not runs or time.perf_counter() < end:
+        runs.append(timed(make(scene), scene))
+    return np.concatenate(runs).mean(axis=0)
+
+
 def compare(title: str, scenes: list[Scene], contenders: dict[str, Callable]) -> None:
-    runs: dict[str, list[np.ndarray]] = {name: [] for name in contenders}
-    for scene in scenes:
-        for name, make in contenders.items():
-            runs[name].append(timed(make(scene), scene))
-    means = {name: np.concatenate(own).mean(axis=0) for name, own in runs.items()}
+    runs = [[repeated(make, scene) for make in contenders.values()] for scene in scenes]
+    means = dict(zip(contenders, np.mean(runs, axis=0), strict=True))
     report.columns(title, "ms a step", "Times the Rust peer", "OSPA")
     for name, (milliseconds, error) in means.items():
         ratio = means[RUST][0] / milliseconds
