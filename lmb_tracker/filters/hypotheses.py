@@ -1,8 +1,8 @@
 """Each track's likeliest choices of one detection, or none, from every scan of a window."""
 
+import math
 from dataclasses import dataclass
-
-import numpy as np
+from operator import attrgetter
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.association import Association
@@ -18,6 +18,9 @@ from lmb_tracker.models.scan import Scan
 
 # Components this many standard deviations apart, or less, become one.
 _NEAR = 0.5
+_GATHERED = attrgetter(
+    "start", "detection", "terms", "likelihood", "fit", "messages", "miss", "gain"
+)
 
 
 @dataclass
@@ -27,7 +30,8 @@ class GatedPairs(Update):
     start: Array  # (n + 1)
     detection: Array  # (p)
     terms: Array  # (p, k, d + 1)
-    scale: Array  # (p): the likelihood ratio if the term fitted perfectly
+    likelihood: Array  # (p)
+    fit: Array  # (p)
     messages: Array  # (p)
     miss: Array  # (n)
 
@@ -42,7 +46,8 @@ def update(prior: Prior, scan: Scan) -> GatedPairs:
         association.start,
         association.detection,
         terms,
-        association.likelihood / np.exp(fit),
+        association.likelihood,
+        fit,
         association.to_track,
         association.miss,
     )
@@ -61,15 +66,12 @@ class Hypotheses:
         self, prior: Density, updates: list[GatedPairs], tracks: Array, numbers: Array
     ) -> None:
         self.prior = prior
-        arrays = [
-            (len(s.unexplained), s.start, s.detection, s.terms, s.scale, s.messages, s.miss, s.gain)
-            for s in updates
-        ]
+        arrays = [(len(said.unexplained), *_GATHERED(said)) for said in updates]
         gathered = gather(arrays, tracks, numbers)
         self.pair_start, self.detection, self.in_scan, self.in_window = gathered[:4]
         self._terms, self._scale, self.messages, self._miss, self._gain = gathered[4:]
 
-    def search(self, messages: Array, beam: int, depth: float, floor: float = -np.inf) -> None:
+    def search(self, messages: Array, beam: int, depth: float, floor: float = -math.inf) -> None:
         """List the heaviest under these messages. A track bound to end below `floor` misses."""
         components, self.messages = self.prior.components(), messages
         listed = expand(

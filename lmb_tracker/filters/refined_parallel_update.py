@@ -8,12 +8,11 @@ This is belief propagation on the multi-sensor association graph.
 from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
-
 from lmb_tracker.filters import extraction, hypotheses, parts
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.filters.updates import Assignment
+from lmb_tracker.kernels.bounds import any_fell
 from lmb_tracker.kernels.refinement import refine
 from lmb_tracker.models.scan import Scan
 
@@ -54,8 +53,7 @@ def _solve(floor: float, table: hypotheses.Hypotheses) -> parts.Solution:
         # Others may have left detections to a track that was given up, and a strong track that
         # lost all it had listed may have more to take.
         if search == MOST_SEARCHES or not (
-            table.may_revive(messages, floor)
-            or np.count_nonzero(log_odds[table.strength > DEPTH] < 0)
+            table.may_revive(messages, floor) or any_fell(table.strength, DEPTH, log_odds, 0.0)
         ):
             break
     return parts.Solution(table.posterior(log_odds, share, MOST_GAUSSIANS), match, unexplained)

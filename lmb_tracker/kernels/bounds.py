@@ -1,4 +1,4 @@
-"""Check values in one pass, where NumPy would take three."""
+"""Check values in one pass, where NumPy would take several."""
 
 from __future__ import annotations
 
@@ -17,3 +17,14 @@ def all_below(values: Array, limit: double) -> bool:
     for place in range(count):
         below &= abs(value[place]) < limit
     return bool(below)
+
+
+def any_fell(before: Array, above: double, after: Array, below: double) -> bool:
+    """Whether any value was `above`, and is now `below`."""
+    count: Py_ssize_t = len(before)
+    old: p_double = doubles(before, count)
+    new: p_double = doubles(after, count)
+    fell: cython.bint = False
+    for place in range(count):
+        fell |= (old[place] > above) & (new[place] < below)
+    return bool(fell)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 from cython import Py_ssize_t, p_double, p_Py_ssize_t
+from cython.cimports.libc.math import exp
 from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, indices, integers
 
 from lmb_tracker.common.arrays import Array
@@ -29,12 +30,13 @@ def row_starts(starts: list[Array], tracks: Array, everyone: Py_ssize_t) -> Arra
 
 
 def gather(updates: list[tuple], tracks: Array, numbers: Array) -> tuple[Array, ...]:
-    """An update is m, then start, detection, terms, scale, messages, miss and gain.
+    """An update is m, then start, detection, terms, likelihood, fit, messages, miss and gain.
 
     `numbers`, at first -1 for each detection of the window, takes a new number for those that
     these tracks gate. Returns the start of each row; each pair's detection, by its new number and
-    by that in its scan (which ends with an extra -1); each new number's place in `numbers`; and the
-    other five arrays. Rows of zeros, which say nothing, pad the terms that measure fewer things.
+    by that in its scan (which ends with an extra -1); each new number's place in `numbers`; terms;
+    scale, the likelihood if a term fitted perfectly; messages; and miss and gain (n, scans).
+    Rows of zeros, which say nothing, pad the terms that measure fewer things.
     """
     n: Py_ssize_t = len(tracks)
     scans: Py_ssize_t = len(updates)
@@ -71,10 +73,11 @@ def gather(updates: list[tuple], tracks: Array, numbers: Array) -> tuple[Array, 
         first: p_Py_ssize_t = integers(update[1], everyone + 1)
         own_detection: p_Py_ssize_t = integers(update[2], pairs)
         own_rows: p_double = doubles(update[3], pairs * size)
-        own_scale: p_double = doubles(update[4], pairs)
-        own_message: p_double = doubles(update[5], pairs)
-        own_miss: p_double = doubles(update[6], everyone)
-        own_gain: p_double = doubles(update[7], everyone)
+        likelihood: p_double = doubles(update[4], pairs)
+        fit: p_double = doubles(update[5], pairs)
+        own_message: p_double = doubles(update[6], pairs)
+        own_miss: p_double = doubles(update[7], everyone)
+        own_gain: p_double = doubles(update[8], everyone)
         sound: cython.bint = True
         with cython.nogil:
             for track in range(n):
@@ -90,7 +93,7 @@ def gather(updates: list[tuple], tracks: Array, numbers: Array) -> tuple[Array, 
                     known: Py_ssize_t = number[source[numbered]]
                     detection[pair] = number[source[numbered]] = numbered if known < 0 else known
                     numbered += known < 0
-                    scale[pair], message[pair] = own_scale[own], own_message[own]
+                    scale[pair], message[pair] = likelihood[own] * exp(-fit[own]), own_message[own]
                     copy(at(rows, pair * k * width), at(own_rows, own * size), size)
                     for place in range(size, k * width):
                         rows[pair * k * width + place] = 0.0

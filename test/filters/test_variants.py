@@ -105,7 +105,7 @@ def test_of_two_tracks_on_one_object_that_many_sensors_see_one_survives():
         {"start": np.array([0, 2, 9])},
         {"detection": np.array([0, 1, 0, 2])},
         {"miss": np.ones(1)},
-        {"scale": np.ones(4, np.float32)},
+        {"fit": np.ones(4, np.float32)},
     ],
 )
 def test_a_garbled_update_is_refused(name, damage, monkeypatch):
