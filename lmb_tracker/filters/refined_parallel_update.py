@@ -18,7 +18,7 @@ from lmb_tracker.models.scan import Scan
 
 BEAM = 8
 DEPTH = 7.0
-MARGIN = 3.0
+MARGIN = 3.0  # in log-odds; with less, slight changes in the messages call for a second search
 MOST_ROUNDS = 10
 MOST_SEARCHES = 2
 MOST_GAUSSIANS = 4

@@ -26,7 +26,7 @@ from lmb_tracker.common.arrays import Array
 
 
 def may_revive(best_case: Array, floor: double, pair_start: Array, old: Array, new: Array) -> bool:
-    """Whether new messages could raise the best case of a track that was given up above `floor`."""
+    """Whether, under new messages, a track that was given up might reach `floor`."""
     n: Py_ssize_t = len(best_case)
     p: Py_ssize_t = len(old)
     scans: Py_ssize_t = (len(pair_start) - 1) // max(n, 1)
@@ -35,17 +35,16 @@ def may_revive(best_case: Array, floor: double, pair_start: Array, old: Array, n
     before: p_double = doubles(old, p)
     after: p_double = doubles(new, p)
     revives: cython.bint = False
-    with cython.nogil:
-        for track in range(n):
-            if not bound[track] < floor:
-                continue
-            rise: double = 1.0
-            for row in range(track * scans, (track + 1) * scans):
-                most: double = 1.0
-                for pair in range(first_pair[row], first_pair[row + 1]):
-                    most = max(most, after[pair] / before[pair])
-                rise = min(rise * min(most, 1e150), 1e150)
-            revives |= bound[track] + log(rise) >= floor
+    for track in range(n):
+        if not bound[track] < floor:
+            continue
+        rise: double = 1.0
+        for row in range(track * scans, (track + 1) * scans):
+            most: double = 1.0
+            for pair in range(first_pair[row], first_pair[row + 1]):
+                most = max(most, after[pair] / before[pair])
+            rise = min(rise * min(most, 1e150), 1e150)
+        revives |= bound[track] + log(rise) >= floor
     return bool(revives)
 
 
@@ -160,7 +159,7 @@ def expand(
             own_weight: p_double = at(prior_weight, first_component[track])
             own_state: p_double = at(prior_state, first_component[track] * size)
             _seed(weight, state, own_weight, own_state, mixed, size)
-            to_come: double = odds[track] + log(beam)
+            to_come: double = odds[track] + log(beam)  # as if a full beam were equally heavy
             for scan in range(scans):
                 row = track * scans + scan
                 total: double = missed[row]

@@ -38,6 +38,28 @@ def _claimants(claims: Array, detections: Py_ssize_t) -> tuple[Array, Array]:
     return starts[1:-1], listed
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _block(
+    blocked: p_Py_ssize_t,
+    stale: p_Py_ssize_t,
+    owner: p_Py_ssize_t,
+    first: p_Py_ssize_t,
+    claimant: p_Py_ssize_t,
+    track: Py_ssize_t,
+    detection: Py_ssize_t,
+    change: Py_ssize_t,
+) -> cython.void:
+    """Tell rivals' options that a track has taken (1) or left (-1) a detection, if any."""
+    if detection >= 0:
+        for place in range(first[detection], first[detection + 1]):
+            if owner[claimant[place]] != track:
+                blocked[claimant[place]] += change
+                stale[owner[claimant[place]]] = 1
+
+
 def sample(
     cluster_start: Array,
     tracks: Array,
@@ -69,7 +91,7 @@ def sample(
     key: p_double = doubles(keys, options)
 
     claimant_start, claimants = _claimants(claims, detections)
-    first_claimant: p_Py_ssize_t = integers(claimant_start, detections + 1)
+    column: p_Py_ssize_t = integers(claimant_start, detections + 1)
     claimant: p_Py_ssize_t = integers(claimants, options * scans)
 
     slots: Py_ssize_t = 2 * samples + 1
@@ -95,7 +117,7 @@ def sample(
 
     with cython.nogil:
         for track in range(n):
-            current[track], stale[track] = -1, 1
+            stale[track] = 1
             for option in range(first[track], first[track + 1]):
                 owner[option] = track
         for cluster in range(clusters):
@@ -143,17 +165,9 @@ def sample(
                     for scan in range(scans):
                         released: Py_ssize_t = claim[left * scans + scan] if sweep else -1
                         held: Py_ssize_t = claim[chosen * scans + scan]
-                        for change in range(-1, 2 if held != released else -1, 2):
-                            detection: Py_ssize_t = held if change > 0 else released
-                            if detection < 0:
-                                continue
-                            for slot in range(
-                                first_claimant[detection], first_claimant[detection + 1]
-                            ):
-                                option = claimant[slot]
-                                if owner[option] != track:
-                                    blocked[option] += change
-                                    stale[owner[option]] = 1
+                        if held != released:
+                            _block(blocked, stale, owner, column, claimant, track, released, -1)
+                            _block(blocked, stale, owner, column, claimant, track, held, 1)
                 if sweep and identity == previous:
                     continue
                 slot = cython.cast(longlong, identity) % slots

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cython
 import numpy as np
 from cython import Py_ssize_t, double, p_double, p_Py_ssize_t
 from cython.cimports.lmb_tracker.kernels.gaussian import centre
@@ -18,9 +17,8 @@ def centred_states(covariance: Array) -> Array:
     states = np.empty((n, d + d * d))
     spread: p_double = doubles(covariance, n * d * d)
     state: p_double = doubles(states, n * (d + d * d))
-    with cython.nogil:
-        for track in range(n):
-            centre(at(state, track * (d + d * d)), at(spread, track * d * d), d)
+    for track in range(n):
+        centre(at(state, track * (d + d * d)), at(spread, track * d * d), d)
     return states
 
 
@@ -35,13 +33,12 @@ def settle(log_odds: Array, most: double, mean: Array, states: Array) -> tuple[A
     new_odds: p_double = doubles(bounded, n)
     after: p_double = doubles(shifted, n * d)
     spread: p_double = doubles(covariance, n * d * d)
-    with cython.nogil:
-        for track in range(n):
-            new_odds[track] = min(max(odds[track], -most), most)
-            own: p_double = at(state, track * (d + d * d))
-            for place in range(d):
-                after[track * d + place] = before[track * d + place] + own[place]
-            copy(at(spread, track * d * d), at(own, d), d * d)
+    for track in range(n):
+        new_odds[track] = min(max(odds[track], -most), most)
+        own: p_double = at(state, track * (d + d * d))
+        for place in range(d):
+            after[track * d + place] = before[track * d + place] + own[place]
+        copy(at(spread, track * d * d), at(own, d), d * d)
     return bounded, shifted, covariance
 
 
