@@ -53,9 +53,13 @@ def canonical_names(names: Array) -> Array:
     return np.array(list(map(canonical, names.ravel().tolist())), str).reshape(names.shape)
 
 
+def kinds_named(names: Array) -> Array:
+    return np.array(list(map(_kind, names.tolist())), np.intp)
+
+
 def kinds_of(names: Array | None, size: Array | None) -> Array | None:
     """Each detection's kind: by its likeliest class, or else by its length."""
     if names is None:
         return None if size is None else VEHICLE * (size[:, :2].max(axis=1) > _LONGER_THAN_A_RIDER)
-    kinds = np.array(list(map(_kind, names[:, 0].tolist())), np.intp)
+    kinds = kinds_named(names[:, 0])
     return kinds if size is None else np.where(kinds, kinds, kinds_of(None, size))  # type: ignore[arg-type]

@@ -73,6 +73,7 @@ class Scan:
     has_range: Array | None = None  # one with none stands for its line of sight
     image_box: Array | None = None  # (m, 4): azimuth, its width, and elevation of top and bottom
     is_cut: Array | None = None  # (m, 4): whether top, right, bottom and left are the image's
+    overlaps: Array | None = None  # how many other boxes its centre lies in
 
     # Of radar returns, and of their clusters.
     slant: Array | None = None  # range in three dimensions

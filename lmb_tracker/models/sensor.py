@@ -23,6 +23,8 @@ _LEAST_CLUTTER = 1e-6
 # Even a certain detector must leave a track some way to be missed.
 _LEAST_MISS = 1e-9
 _SUREST_SCORE = 3.0
+# An object now and then gets a second box, within this many standard deviations of its own.
+_STRAY_BOXES, _STRAY_SPREAD = 0.05, 3.0
 
 
 class Sensor:
@@ -139,6 +141,9 @@ class Sensor:
         density[:] = self._clutter_per_scan * self.unit_clutter(scan)
         if self.settings.clutter_memory and len(history.clutter_weights):
             density += self._learned_clutter(scan, history)
+        if scan.overlaps is not None and scan.overlaps.any():
+            volume = np.sqrt(np.linalg.det(2 * np.pi * _STRAY_SPREAD**2 * self.noise(scan)))
+            density += _STRAY_BOXES * scan.overlaps / volume
         if (odds := self.score_odds(scan)) is not None:
             # A sure detection that can start no track may well be of an object that has none.
             can_start = self.can_start and (True if scan.may_start is None else scan.may_start)

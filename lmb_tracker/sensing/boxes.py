@@ -5,15 +5,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.models import classes
 from lmb_tracker.models.measurement import reach
 from lmb_tracker.models.view import may_be_in_view
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.detections import Detections, polar_covariance
+from lmb_tracker.sensing.partial_boxes import allowing_for_hidden_feet, overlaps, repeats_another
 
 # How much objects differ from `object_height`, as a share of it.
 _HEIGHT_SPREAD = 0.1
 # A camera that looks nearly straight down has no top but its image's.
 _CLEARLY_UP = 0.1
+# The middle of a box is not quite that of its object: a stride or a corner moves it, by this share.
+_OFF_CENTRE = 0.15
 
 
 @dataclass
@@ -36,6 +40,8 @@ class Located(Detections):
     has_range: Array = field(kw_only=True)
     angles: Array = field(kw_only=True)
     is_cut: Array = field(kw_only=True)
+    overlaps: Array = field(kw_only=True)
+    is_repeat: Array = field(kw_only=True)
 
 
 def upright(boxes: Boxes, rotation: Array) -> Boxes:
@@ -60,7 +66,9 @@ def located(
     top, right, bottom, left = boxes.edges @ rotation.T
     head, foot = _elevation(top), _elevation(bottom)
     tall, wide = np.abs(head - foot), np.linalg.norm(left - right, axis=1)
-    distance, distance_std, has_range = _range(boxes, head, foot, camera_z, sensor)
+    angles = np.column_stack([np.arctan2(centre[:, 1], centre[:, 0]), wide, head, foot])
+    angles, kinds = np.nan_to_num(angles), _kinds(boxes.detections)
+    distance, distance_std, has_range, is_whole = _range(boxes, angles, kinds, camera_z, sensor)
     # With no range, a detection stands for its whole line of sight.
     distance = np.where(has_range, distance, reach(sensor) / 2)
     distance_std = np.where(has_range, distance_std, reach(sensor) / 2)
@@ -68,48 +76,61 @@ def located(
 
     # The centre of a cut box is off by an unknown part of the object.
     cut_short, cut_side = boxes.cut[0] | boxes.cut[2], boxes.cut[1] | boxes.cut[3]
-    azimuth_std = np.where(cut_side, np.maximum(wide, tall / 3) / 2, 0.0)
+    azimuth_std = np.where(cut_side, np.maximum(wide, tall / 3) / 2, _OFF_CENTRE * wide)
     covariance = polar_covariance(
         points,
         distance_std * np.linalg.norm(points, axis=1) / distance,
         np.maximum(azimuth_std, sensor.angle_noise),
         np.where(cut_short, tall / 2, 0.0),
     )
-    width = np.where(has_range & ~cut_side, wide * np.linalg.norm(points, axis=1), 0.0)
-    height = np.where(has_range & ~cut_short, distance * np.abs(np.tan(head) - np.tan(foot)), 0.0)
+    width = np.where(is_whole & ~cut_side, wide * np.linalg.norm(points, axis=1), 0.0)
+    height = np.where(is_whole & ~cut_short, distance * np.abs(np.tan(head) - np.tan(foot)), 0.0)
     inside = may_be_in_view(sensor, points[:, : view.shape[1] - 1], view)
     found = replace(
         boxes.detections,
         points=points,
         covariance=covariance,
         size=np.column_stack([width, width, height]),
-        may_start=has_range & ~cut_side & inside,
+        may_start=is_whole & ~cut_side & inside,
     )
-    angles = np.column_stack([np.arctan2(centre[:, 1], centre[:, 0]), wide, head, foot])
     return Located(
-        **vars(found), has_range=has_range, angles=np.nan_to_num(angles), is_cut=boxes.cut.T
+        **vars(found),
+        has_range=has_range,
+        angles=angles,
+        is_cut=boxes.cut.T,
+        overlaps=overlaps(angles),
+        is_repeat=repeats_another(angles, kinds),
     )
 
 
-def is_part_of_another(found: Located) -> Array:
-    return np.zeros(len(found), bool)
+def _kinds(found: Detections) -> Array:
+    if found.classes is None or not found.classes.shape[1]:
+        return np.full(len(found), classes.UNKNOWN)
+    return classes.kinds_named(found.classes[:, 0])
 
 
 def _range(
-    boxes: Boxes, head: Array, foot: Array, camera_z: float, sensor: SensorSettings
-) -> tuple[Array, Array, Array]:
-    """Level range, its standard deviation, and where the two can be trusted."""
-    cut_head, _, cut_foot, _ = boxes.cut
+    boxes: Boxes, angles: Array, kinds: Array, camera_z: float, sensor: SensorSettings
+) -> tuple[Array, Array, Array, Array]:
+    """Level range, its standard deviation, where they can be trusted, and which boxes are whole."""
+    (cut_head, _, cut_foot, _), (_, _, head, foot), above = boxes.cut, angles.T, None
+    if sensor.range_from == "none" or not len(boxes):
+        return head, head, np.zeros(len(head), bool), np.zeros(len(head), bool)
     with np.errstate(all="ignore"):
         if sensor.range_from == "ground":
             above = camera_z - sensor.ground_z
-            distance, whole = above / np.tan(-foot), ~cut_foot & (above > 0)
+            distance, usable = above / np.tan(-foot), ~cut_foot & (above > 0)
             spread = sensor.angle_noise * (distance**2 + above**2) / above
         else:
             distance = sensor.object_height / np.abs(np.tan(head) - np.tan(foot))
-            whole = ~(cut_head | cut_foot) & (sensor.range_from == "height")
+            usable = ~(cut_head | cut_foot)
             spread = distance * np.hypot(_HEIGHT_SPREAD, sensor.angle_noise / (head - foot))
-        return distance, spread, whole & (distance > 0) & (spread < np.maximum(distance / 2, 1.0))
+        usable &= (distance > 0) & (spread < np.maximum(distance / 2, 1.0))
+    is_person = usable & (kinds == classes.PERSON) & ~boxes.cut.any(axis=0)
+    distance, spread, is_whole = allowing_for_hidden_feet(
+        angles, np.where(usable, distance, 1.0), np.where(usable, spread, 1.0), is_person, above
+    )
+    return distance, spread, usable, usable & is_whole
 
 
 def frustum(

@@ -56,7 +56,7 @@ class Preparation:
                 found = self._in_view(found, sensor, reading.frame == models.settings.frame)
         found = self._wanted(found, own)
         if isinstance(found, boxes.Located):
-            found = self._where(found, ~boxes.is_part_of_another(found), "part of another box")
+            found = self._where(found, ~found.is_repeat, "part of another box")
         found = self._with_doppler(found, lambda: velocity() @ pose.rotation(3), sensor)
         is_clustered = bool(own.cluster_radius) and sensor.model.gives_position
         found = self._strongest(found, most * (_RETURNS_A_DETECTION if is_clustered else 1))
@@ -246,6 +246,7 @@ def _as_scan(
         scan.heading = level * (length > 0.5) / np.maximum(length, 0.5)
     if isinstance(found, boxes.Located):
         scan.has_range, scan.image_box, scan.is_cut = found.has_range, found.angles, found.is_cut
+        scan.overlaps = found.overlaps
     elif scan.size is not None:
         scan.z = found.points[:, 2] + pose.z
     return scan

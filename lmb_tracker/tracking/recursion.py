@@ -18,6 +18,7 @@ from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.tracking import misses, prediction
+from lmb_tracker.tracking.doubles import find_doubles
 from lmb_tracker.tracking.publishing import Publishing
 from lmb_tracker.tracking.splitting import regrouped
 from lmb_tracker.tracking.tracks import Tracks
@@ -123,6 +124,7 @@ class Recursion:
         in_view = None
         if self._sites is None:
             likely &= ~misses.is_lost(prior, density, self.attributes, kept, self._history)
+            likely[find_doubles(density, self.attributes, prior.models.motion.axes)] = False
             in_view = kept[likely]
         self.time, self.density = prior.time, density.where(likely)
         self.attributes = self.attributes.take(likely.nonzero()[0])

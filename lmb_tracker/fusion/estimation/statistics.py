@@ -72,7 +72,8 @@ def misses(seen: Observations) -> dict[str, float]:
     is_run = (1 - at_once) ** gaps < 0.01
     found = {"detection_probability": min(1 / (1 + gaps[~is_run].mean()), _SUREST_DETECTION)}
     if is_run.sum() >= 5:
-        found["miss_run"] = float(gaps[is_run].mean()) * seen.period
+        # A run has no memory, so what is left of one is as long as a whole one.
+        found["miss_run"] = float(gaps[is_run].mean() - gaps[is_run].min() + 1) * seen.period
     return found
 
 
