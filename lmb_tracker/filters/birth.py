@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import cKDTree
 from scipy.special import logit
 
 from lmb_tracker.common.arrays import Array
@@ -103,6 +104,10 @@ def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Arr
     width = prior.models.settings.sensors[scan.sensor].shadow_width
     if width and len(confirmed):
         allowed = allowed & ~in_shadow(points, scan.pose.to_sensor(confirmed), width, width / 2)
+    if scan.image_box is not None and scan.size is not None and len(confirmed):
+        # There is no room for another object where one stands.
+        gap, _ = cKDTree(scan.pose.to_sensor(confirmed)).query(points)
+        allowed = allowed & (gap > scan.size[:, 1])
     return allowed
 
 

@@ -304,6 +304,9 @@ class SensorSettings:
         choices=("none", "ground", "height"),
     )
     ground_z: float = parameter(0.0, "Height of the ground in `frame`.", "m", -1e5, 1e5)
+    foot_offset: float = parameter(
+        0.0, "How far an object's centre lies beyond the range that its box gives.", "m", -100, 100
+    )
     object_height: float = parameter(1.7, "Height of the objects.", "m", 1e-3, 1e3)
 
     fields: FieldSettings = field(default_factory=FieldSettings)

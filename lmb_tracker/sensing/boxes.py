@@ -16,6 +16,8 @@ from lmb_tracker.sensing.partial_boxes import allowing_for_hidden_feet, overlaps
 _HEIGHT_SPREAD = 0.1
 # A camera that looks nearly straight down has no top but its image's.
 _CLEARLY_UP = 0.1
+# A box that scores low is badly placed too, by up to the inverse of this.
+_LEAST_SCORE = 1 / 3
 # The middle of a box is not quite that of its object: a stride or a corner moves it, by this share.
 _OFF_CENTRE = 0.15
 
@@ -97,7 +99,7 @@ def located(
         **vars(found),
         has_range=has_range,
         angles=angles,
-        is_cut=boxes.cut.T,
+        is_cut=boxes.cut.T | np.outer(has_range & ~is_whole, (False, False, True, False)),
         overlaps=overlaps(angles),
         is_repeat=repeats_another(angles, kinds),
     )
@@ -130,7 +132,9 @@ def _range(
     distance, spread, is_whole = allowing_for_hidden_feet(
         angles, np.where(usable, distance, 1.0), np.where(usable, spread, 1.0), is_person, above
     )
-    return distance, spread, usable, usable & is_whole
+    if (score := boxes.detections.score) is not None and sensor.weigh_by_score:
+        spread = spread / np.where(is_whole, np.fmin(np.fmax(score, _LEAST_SCORE), 1.0), 1.0)
+    return distance + sensor.foot_offset, spread, usable, usable & is_whole
 
 
 def frustum(

@@ -108,6 +108,8 @@ def _add_sensor(
         draft.set(at + "camera_info", found.camera_info)
         source = "none" if others_have_range else "ground"
         draft.set(at + "range_from", source, "none, ground (set ground_z) or height")
+        if not others_have_range:
+            draft.set(at + "noise", 0.15, f"{DEFAULT}: a stride moves the feet this far")
     else:
         draft.set(at + "noise", 0.3, DEFAULT)
     if found.camera_info or found.kind in ("RadarScan", "PointCloud2"):

@@ -32,6 +32,7 @@ def of_sensor(draft: Draft, name: str, seen: Observations) -> None:
     found = statistics.noise(seen) | statistics.misses(seen) | statistics.clutter(seen)
     if own.camera_info:  # Its range is as good as its angles make it.
         found.pop("noise", None)
+        found |= statistics.foot_offset(seen)
     write(draft, at, found | statistics.even_score(seen))
     speeds = statistics.speeds(seen)
     if own.type in RADARS and len(speeds) and np.median(speeds) > _VEHICLE_SPEED:

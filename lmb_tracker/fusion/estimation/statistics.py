@@ -12,6 +12,7 @@ from lmb_tracker.fusion.estimation.observations import Observations, Rows, sprea
 ENOUGH = 30  # samples
 _SUREST_DETECTION = 0.95
 _LEAST_CLUTTER = 0.1
+_LEAST_OFFSET = 0.05  # m
 _STEADY = 0.8  # of its scans, a real object in plain view is detected
 
 
@@ -58,6 +59,15 @@ def _correlation(jitter: float, whole: float, period: float) -> dict[str, float]
     """Errors far larger than their change from scan to scan must last for several scans."""
     likeness = 1 - (jitter / max(whole, 1e-9)) ** 2
     return {"correlation_time": -period / math.log(min(likeness, 0.95))} if likeness > 0.75 else {}
+
+
+def foot_offset(seen: Observations) -> dict[str, float]:
+    """A box's bottom is its object's near side, which shows where other sensors disagree."""
+    hits, own = seen.hits, seen.sensor.settings
+    if own.model != "range_bearing" or len(hits) < ENOUGH:
+        return {}
+    offset = own.foot_offset - float(np.median(hits.innovation[:, 0]))
+    return {"foot_offset": offset} if offset > _LEAST_OFFSET else {}
 
 
 def misses(seen: Observations) -> dict[str, float]:
