@@ -58,23 +58,22 @@ def from_detections(
             continue
         scan, unexplained = scan.take(free), assignment.unexplained[free]
         clutter = sensor.clutter(scan, prior.history[scan.sensor])
-        period = prior.history[scan.sensor].period or 1 / prior.models.settings.rate
-        births = prior.models.settings.birth.rate * period * sensor.unit_clutter(scan)
-        _check_births_can_last(prior, scan, period, tally)
+        births = density_of_births(prior, scan)
+        _check_births_can_last(prior, scan, tally)
         match = np.empty(0, np.intp)
         if len(newborn):
             newborn, said = correct(
                 prior.with_density(newborn, attributes), scan, (clutter + births) / unexplained
             )
             match, unexplained = said.match, unexplained * said.unexplained
-        existence = np.minimum(unexplained * births / (births + clutter), _MOST_EXISTENCE)
+        existence = unexplained * births / (births + clutter)
         points = sensor.model.locate(scan.geometry)
         (born,) = np.nonzero(
             (existence > prior.models.settings.filter.prune_below)
             & _may_start(prior, scan, points, confirmed)
         )
         if len(born):
-            newborn = newborn.joined(_placed(prior, scan.take(born), points[born], existence[born]))
+            newborn = newborn.joined(placed(prior, scan.take(born), points[born], existence[born]))
             attributes = attributes.joined(Attributes(len(born), prior.models.settings))
         if len(newborn):
             taken = matches(scan, sensor, newborn, np.concatenate([match, born]))
@@ -82,9 +81,17 @@ def from_detections(
     return newborn, attributes
 
 
-def _check_births_can_last(prior: Prior, scan: Scan, period: float, tally: Tally) -> None:
+def density_of_births(prior: Prior, scan: Scan) -> Array | float:
+    return _births_a_scan(prior, scan) * prior.models.sensors[scan.sensor].unit_clutter(scan)
+
+
+def _births_a_scan(prior: Prior, scan: Scan) -> float:
     settings = prior.models.settings
-    births = settings.birth.rate * period
+    return settings.birth.rate * (prior.history[scan.sensor].period or 1 / settings.rate)
+
+
+def _check_births_can_last(prior: Prior, scan: Scan, tally: Tally) -> None:
+    settings, births = prior.models.settings, _births_a_scan(prior, scan)
     existence = births / (births + settings.sensors[scan.sensor].clutter_per_scan)
     if existence <= settings.filter.prune_below and len(scan.values):
         advice = (
@@ -111,7 +118,7 @@ def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Arr
     return allowed
 
 
-def _placed(prior: Prior, scan: Scan, points: Array, existence: Array) -> Density:
+def placed(prior: Prior, scan: Scan, points: Array, existence: Array, velocity_std: float = 0.0) -> Density:
     """A vague state at each detection, updated by that detection."""
     sensor = prior.models.sensors[scan.sensor]
     motion = prior.models.motion
@@ -120,7 +127,9 @@ def _placed(prior: Prior, scan: Scan, points: Array, existence: Array) -> Densit
     mean = np.zeros((count, motion.size))
     mean[:, : motion.axes] = scan.pose.to_world(points)
     covariance = np.tile(np.diag(motion.newborn_std**2), (count, 1, 1))
-    if scan.kind is not None and prior.models.settings.motion.model == "interacting":
+    if velocity_std:
+        covariance[:, motion.axes + axis, motion.axes + axis] = velocity_std**2
+    elif scan.kind is not None and prior.models.settings.motion.model == "interacting":
         spread = classes.velocity_std(scan.kind, prior.models.settings.birth.velocity_std)
         covariance[:, motion.axes + axis, motion.axes + axis] = spread[:, None] ** 2
     far_beyond_noise = 100 * sensor.settings.noise + 10 * motion.newborn_std[motion.axes]
@@ -142,5 +151,5 @@ def _placed(prior: Prior, scan: Scan, points: Array, existence: Array) -> Densit
         1.0,
     )
     states = match_moments(covariance, start, terms, np.ones(count), np.zeros(count))
-    log_odds = logit(existence)
+    log_odds = logit(np.minimum(existence, _MOST_EXISTENCE))
     return Density(log_odds, mean, covariance).updated(log_odds, states)

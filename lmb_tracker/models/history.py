@@ -22,11 +22,13 @@ class SensorHistory:
     merged: float = -math.inf  # the end of the last window that had a scan of it
     publishes_empty_scans: bool = False
 
-    def after_scan(self, scan: Scan, window: float) -> "SensorHistory":
+    def after_scan(self, scan: Scan, window: float, may_pause: bool) -> "SensorHistory":
         interval, period = scan.time - self.last_time, self.period
         if 0 < interval < math.inf:
             # Capped, so that one silence does not pass for a slower sensor.
-            period += 0.2 * (min(interval, 3 * period) - period) if period else interval
+            is_pause = may_pause and not self.publishes_empty_scans and interval > 2.5 * period
+            gain = 0.02 if is_pause else 0.2
+            period += gain * (min(interval, 3 * period) - period) if period else interval
         return SensorHistory(
             max(scan.time, self.last_time),
             period,

@@ -99,7 +99,8 @@ class Preparation:
             self._static_map = self._static_map or StaticMap()
             scan.static_since = np.full(len(found), MOVING)
             places = scan.pose.to_world(points[is_static, :2])
-            scan.static_since[is_static] = self._static_map.since(places, scan.time)
+            error = own.angle_noise * scan.slant[is_static]
+            scan.static_since[is_static] = self._static_map.since(places, error, scan.time)
 
     def _check_camera(self, mounting: Mounting, own: SensorSettings) -> None:
         height = mounting.pose.z

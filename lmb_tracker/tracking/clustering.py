@@ -12,7 +12,9 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels.returns import claim, link
+from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.extent import Extent
+from lmb_tracker.models.attributes.sightings import NEVER
 from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.models.measurement import range_rate
 from lmb_tracker.models.scan import MOVING, Scan
@@ -53,7 +55,7 @@ def _claimants(prior: Prior, scan: Scan, sensor: Sensor, known: Extent) -> _Clai
     density, axes = prior.density, sensor.motion.axes
     lately = scan.time - max(_SEEN_LATELY, 2.5 * prior.history[scan.sensor].period)
     is_recent = prior.attributes[Visibility].last_time > lately
-    (track,) = np.nonzero((density.log_odds > 0) & is_recent)
+    (track,) = np.nonzero(((density.log_odds > 0) | _is_in_sight(prior)) & is_recent)
     mean, covariance = density.mean.take(track, 0), density.covariance.take(track, 0)
     extent, doppler = (part.take(track, 0) for part in known.spread(sensor))
     velocity, centres, spreads = (
@@ -62,7 +64,10 @@ def _claimants(prior: Prior, scan: Scan, sensor: Sensor, known: Extent) -> _Clai
         np.ones((len(track), 5)),
     )
     centres[:, :axes] = mean[:, :axes] + prior.offset(scan) * velocity
-    spreads[:, :3] = (extent + covariance[:, :2, :2]).reshape(-1, 4)[:, (0, 1, 3)]
+    # A vague track would claim all round it, and grow on that. Association will find its chain.
+    doubt = np.maximum(covariance[:, 0, 0] + covariance[:, 1, 1], 1e-12)[:, None, None]
+    share = np.minimum(max(sensor.settings.cluster_radius, sensor.settings.noise) ** 2 / 2 / doubt, 1.0) if sensor.settings.cluster_radius else 1.0
+    spreads[:, :3] = (extent + share * covariance[:, :2, :2]).reshape(-1, 4)[:, (0, 1, 3)]
     if axes == 3:
         spreads[:, 3] = covariance[:, 2, 2] + np.maximum(extent[:, 0, 0], extent[:, 1, 1])
     variance = np.zeros(len(track))
@@ -82,7 +87,8 @@ def clustered(prior: Prior, scan: Scan) -> Scan:
     rate = np.maximum(known.rate[claimants.track, sensor.number], 0.5)
     owner = claim(rows, period, claimants.centres, claimants.spreads, rate, _GATE)
     if scan.static_since is not None:
-        kept = _moving_or_stopped(scan.static_since[order], owner, known.arrival[claimants.track])
+        arrival = np.where(_is_in_sight(prior), NEVER, known.arrival)[claimants.track]
+        kept = _moving_or_stopped(scan.static_since[order], owner, arrival)
         order, rows, owner, period = order[kept], rows[kept], owner[kept], period[kept]
         scan = replace(scan, static_dropped=len(scan.values) - len(rows))
     if not len(rows):
@@ -142,6 +148,13 @@ def clustered(prior: Prior, scan: Scan) -> Scan:
     if (shed := len(count) - prior.models.settings.limits.detections) > 0:
         return replace(found.take(np.argsort(count, kind="stable")[shed:]), shed=shed)
     return found
+
+
+def _is_in_sight(prior: Prior) -> Array | bool:
+    """What a detector now sees is no wall, however long it stands."""
+    if not (named := prior.attributes.get(Classification)):
+        return False
+    return (named.named_by & (prior.attributes[Visibility].visible > 0.5)).any(axis=1)
 
 
 def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:

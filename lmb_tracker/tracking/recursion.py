@@ -21,8 +21,10 @@ from lmb_tracker.tracking import misses, prediction
 from lmb_tracker.tracking.doubles import find_doubles
 from lmb_tracker.tracking.publishing import Publishing
 from lmb_tracker.tracking.splitting import regrouped
+from lmb_tracker.tracking.standing import born_standing
 from lmb_tracker.tracking.tracks import Tracks
 
+_STATIC_FOR = 1.0  # s
 TRACKS_SHED = "tracks shed"
 _CANNOT_START = "no track can start, as no sensor that measures range is enabled"
 
@@ -57,6 +59,7 @@ class Recursion:
         self.time: float | None = None
         self._odometry: Pose | None = None
         self._views = misses.Views()
+        self._static: dict[str, Scan] = {}  # each radar's latest scan with static returns
         self.density = Density.empty(self.models.motion.size)
         self.attributes = Attributes(0, self.models.settings)
         self._history = {name: SensorHistory() for name in self.models.sensors}
@@ -106,7 +109,7 @@ class Recursion:
         if self._sites is None:
             density = misses.weighed(prior, density, self.attributes, scans, self._history)
             if scans:
-                density = self._with_newborn(prior, density, scans)
+                density = self._with_newborn(prior, density, scans, returns)
             for scan in returns if len(density) else ():
                 sensor = prior.models.sensors[scan.sensor]
                 density, self.attributes = regrouped(
@@ -141,22 +144,32 @@ class Recursion:
             self.density = prediction.corrected(self.density, self.models, correction)
             self.attributes = self.attributes.moved(correction)
 
-    def _with_newborn(self, prior: Prior, density: Density, scans: list[Scan]) -> Density:
+    def _with_newborn(
+        self, prior: Prior, density: Density, scans: list[Scan], returns: Sequence[Scan]
+    ) -> Density:
         self.tally.count("windows with no births", not self._can_start, _CANNOT_START)
-        newborn, attributes = birth.from_detections(
-            prior, density, scans, self.assignments, self.tally
-        )
-        if not len(newborn):
-            return density
-        attributes.put(Label.born(len(newborn), prior.time))
-        self.attributes = self.attributes.joined(attributes)
-        return density.joined(newborn)
+        broods = [birth.from_detections(prior, density, scans, self.assignments, self.tally)]
+        self._static.update((one.sensor, one) for one in returns if one.static_since is not None)
+        broods += filter(None, (
+            born_standing(prior, scan, assignment, radar)
+            for radar in self._static.values()
+            for scan, assignment in zip(scans, self.assignments, strict=True)
+            if scan.image_box is not None and scan.time < radar.time + _STATIC_FOR
+        ))
+        before = len(density)
+        for newborn, attributes in broods:
+            if len(newborn):
+                label = Label.born(len(newborn), prior.time)
+                label.birth_index += len(density) - before
+                attributes.put(label)
+                density, self.attributes = density.joined(newborn), self.attributes.joined(attributes)
+        return density
 
     def _learn(self, prior: Prior, scans: list[Scan]) -> None:
         self._history = history = dict(self._history)
         for scan, assignment in zip(scans, self.assignments, strict=True):
             sensor = prior.models.sensors[scan.sensor]
-            history[scan.sensor] = history[scan.sensor].after_scan(scan, prior.time)
+            history[scan.sensor] = history[scan.sensor].after_scan(scan, prior.time, sensor.settings.silent_when_empty)
             if memory := sensor.settings.clutter_memory:
                 points = scan.pose.to_world(sensor.model.locate(scan.geometry))
                 history[scan.sensor] = history[scan.sensor].after_clutter(

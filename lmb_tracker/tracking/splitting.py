@@ -11,6 +11,8 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.density import Density
 from lmb_tracker.kernels.returns import profile
 from lmb_tracker.models.attributes.base import Attributes
+from lmb_tracker.models.attributes.classification import Classification
+from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.models.attributes.extent import Extent
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.motion_modes import MotionModes
@@ -27,6 +29,7 @@ _SAME_VELOCITY = 0.3  # m/s
 _NEIGHBOURS = 4
 # Above a jog things are vehicles, which keep a second's travel apart.
 _JOG, _HEADWAY, _LONGEST_GAP = 2.0, 1.0, 4.0
+_HALF_A_LANE = 1.5
 
 
 def _odds_of_one(counts: Array, end: Array) -> Array:
@@ -57,6 +60,7 @@ def regrouped(
 
     junior, senior = _neighbours(density, track, position, spread, extent.weight[track], attributes)
     odds = extent.join_odds[track[junior]]
+    odds[(odds == 0) & (attributes[Label].id[track[junior]] > 0)] = _APART  # It was, until now.
     extent.join_odds[track] = 0.0
     if len(junior):
         width = 2 * np.sqrt(np.maximum(variances[junior, 0], variances[senior, 0]))
@@ -84,18 +88,23 @@ def _neighbours(
         return track[:0], track[:0]
     distance, other = cKDTree(position).query(position, min(_NEIGHBOURS + 1, len(track)))
     line = (position[other] - position[:, None]) / np.maximum(distance, 1e-9)[..., None]
-    reach = np.sqrt(np.einsum("nki,nij,nkj->nk", line, spread, line))
-    reach += np.sqrt(np.einsum("nki,nkij,nkj->nk", line, spread[other], line))
+    inverse = np.linalg.inv(spread)
+    reach = (np.einsum("nki,nij,nkj->nk", line, inverse, line) + 1e-9) ** -0.5
+    reach += (np.einsum("nki,nkij,nkj->nk", line, inverse[other], line) + 1e-9) ** -0.5
     velocity, doubt = density.mean[track, 2:4], density.covariance[track, 2:4, 2:4]
     headway = _HEADWAY * (np.hypot(*velocity.T) - _JOG)[:, None]
     along = np.abs(line @ velocity[:, :, None])[..., 0] / (np.hypot(*velocity.T)[:, None] + 1e-9)
-    is_close = distance < 2.5 * reach + np.clip(headway, 0, _LONGEST_GAP) * along**4
+    in_lane = distance**2 * (1 - along**2) < _HALF_A_LANE**2
+    is_close = distance < 2.5 * reach + np.clip(headway, 0, _LONGEST_GAP) * in_lane
     gap = (velocity[other] - velocity[:, None])[..., None]
     both = doubt[other] + doubt[:, None] + _SAME_VELOCITY**2 / 9 * np.eye(2)
     is_close &= (gap * np.linalg.solve(both, gap)).sum(axis=(2, 3)) < 9
     label = attributes[Label]
     seniority = np.lexsort((-weight, label.birth_time[track], label.id[track] == 0)).argsort()
     is_close &= seniority[other] < seniority[:, None]
+    if named := attributes.get(Classification):  # A detector that has a box for each sees two.
+        has_box = (named.named_by & (attributes[Visibility].visible > 0.5))[track]
+        is_close &= ~(has_box[other] & has_box[:, None]).any(axis=2)
     (junior,) = np.nonzero(is_close.any(axis=1))
     return junior, other[junior, is_close[junior].argmax(axis=1)]
 

@@ -159,6 +159,11 @@ def triples(hits: Rows, step: int, period: float) -> tuple[Array, Array, Array]:
     return before, before + step, before + 2 * step
 
 
+def usual(errors: Array) -> float:
+    """A standard deviation that ignores many blunders."""
+    return float(np.median(np.abs(errors))) / 0.6745
+
+
 def spread(errors: Array) -> float:
     """A standard deviation that covers long tails, yet ignores a few blunders."""
     return float(np.percentile(np.abs(errors), 95)) / 1.96

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, log_expit, logit
 
 from lmb_tracker.common.arrays import Array, wrap_angle
-from lmb_tracker.fusion.estimation.observations import Observations, Rows, spread, triples
+from lmb_tracker.fusion.estimation.observations import Observations, Rows, spread, triples, usual
 
 ENOUGH = 30  # samples
 _SUREST_DETECTION = 0.95
@@ -48,6 +48,10 @@ def noise(seen: Observations) -> dict[str, float]:
     along, across = spread(error.real), spread(error.imag)
     if model == "range_bearing":
         angle = spread(error.imag / distance)
+        if seen.each[0].scan.count is not None and not seen.sensor.settings.camera_info:
+            # The rest is a cluster's wander over its object, which the extent accounts for.
+            far = distance >= np.median(distance)
+            return {"noise": usual(error.real), "angle_noise": usual((error.imag / distance)[far])}
         return {"noise": max(along, excess[0]), "angle_noise": max(angle, excess[1])}
     if across > 1.5 * along:
         angle = spread(error.imag / distance) * math.sqrt(1 - (along / across) ** 2)

@@ -17,6 +17,7 @@ _PRIOR_RETURNS = 2.0
 _A_STEP = 0.5  # m
 _UNIFORM_LENGTH = 12**0.5  # standard deviations
 _ENOUGH_FOR_A_SIZE = 8.0
+_LARGEST = np.array([3.0, 18.0]) / _UNIFORM_LENGTH  # a lorry with its trailer
 
 
 @dataclass
@@ -88,6 +89,7 @@ class Extent(Attribute):
         rate[track] = np.where(rate[track] > 0, _FADE * rate[track] + (1 - _FADE) * count, count)
         self.weight[track] = _FADE * self.weight[track] + count - 1
         self.scatter[track] = _FADE * self.scatter[track] + scan.scatter[detection]
+        self._keep_to_size(track, matches.sensor.settings.cluster_radius)
         self.doppler_scatter[track] = (
             _FADE * self.doppler_scatter[track] + scan.doppler_scatter[detection]
         )
@@ -100,6 +102,14 @@ class Extent(Attribute):
             position[has_moved],
             scan.time,
         )
+
+    def _keep_to_size(self, track: Array, radius: float) -> None:
+        """Among walls, a track that claims more returns grows, and so claims yet more."""
+        most, scatter = np.maximum(_LARGEST, radius / 2) ** 2, self.scatter[track]
+        if (scatter[:, 0, 0] + scatter[:, 1, 1] > most[0] * self.weight[track]).any():
+            sums, axes = np.linalg.eigh(scatter)
+            sums = np.minimum(sums, most * self.weight[track, None])
+            self.scatter[track] = (axes * sums[:, None]) @ axes.swapaxes(1, 2)
 
     def plausibility(self) -> Array:
         """Beside a neighbour that moves as it does, a gap must first show between them."""
