@@ -101,7 +101,7 @@ def test_every_marker_array_is_valid_and_an_object_that_leaves_is_deleted(offlin
                 and np.isfinite([xyz(point) for point in one.points]).all()
             )
             assert one.type != Marker.LINE_LIST or len(one.points) % 2 == 0
-            assert one.lifetime.sec >= 1 and one.header.frame_id == "map"
+            assert one.lifetime.sec >= 1 and one.header.frame_id == "map" and one.frame_locked
             shown[one.ns, one.id] = one.action == Marker.ADD
             if one.ns in ("body", "id") and one.action == Marker.ADD:
                 assert colours.setdefault(one.id, (one.color.r, one.color.g)) == (
@@ -121,3 +121,19 @@ def test_every_marker_array_is_valid_and_an_object_that_leaves_is_deleted(offlin
         *of_sensors,
     }
     assert len(colours) == 3 and len(tracks) == 2
+
+
+def test_a_parked_car_faces_as_detected_and_is_drawn_as_a_box():
+    offline, car = Offline({"a": {"type": "Detection3DArray"}}), messages.box_3d([9, 2, 1])
+    car["bbox"]["center"]["orientation"] = {"z": np.sin(0.5), "w": np.cos(0.5)}
+    boxes = [car, messages.box_3d([3, 0, 1], [("person", 0.9)], (0.6, 0.6, 1.7))]
+    for time in 100 + np.arange(1, 11) / 10:
+        offline.send("a", messages.message(messages.BOXES_3D, time, "map", detections=boxes))
+    tracks = offline.last()
+    drawn = Drawing(offline.merger.prior.models).frame(tracks, [])
+    bodies = [one for one in deserialize_message(drawn, MarkerArray).markers if one.ns == "body"]
+    track = deserialize_message(track_array(tracks, "map"), TrackArray).tracks[0]
+    box = deserialize_message(detection_3d_array(tracks, "map"), Detection3DArray).detections[0]
+    for pose in (track.pose.pose, box.bbox.center, bodies[0].pose):
+        assert 2 * np.arctan2(pose.orientation.z, pose.orientation.w) == pytest.approx(1, abs=0.01)
+    assert [one.type for one in bodies] == [Marker.CUBE, Marker.CYLINDER]

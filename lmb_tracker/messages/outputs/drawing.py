@@ -9,6 +9,7 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.colours import colours_of
 from lmb_tracker.filters.prior import SAME_TIME, Models
 from lmb_tracker.messages.outputs.marker import (
+    CUBE,
     CYLINDER,
     DELETE,
     LINE_LIST,
@@ -31,6 +32,7 @@ _CIRCLE = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
 _ARROW = np.array([0, 1, 1, 0.8 + 0.1j, 1, 0.8 - 0.1j])
 _SENSOR_COLOURS = ((1.0, 0.6, 0.1), (0.3, 0.8, 1.0), (0.8, 0.5, 1.0), (0.6, 1.0, 0.4))
 _SCAN_SHOWN_FOR = 2.0
+_ELONGATED = 1.5
 
 
 def _in_3d(points: Array) -> Array:
@@ -91,17 +93,20 @@ class Drawing:
 
     def _of_tracks(self, tracks: Tracks) -> Iterator[Marker]:
         ids, position, unit = tracks.ids, _in_3d(tracks.position), self._unit
-        colours = colours_of(ids)
-        size = np.where(tracks.size > 0, np.maximum(tracks.size, 0.05), unit)
+        colours, known = colours_of(ids), tracks.size
+        size = np.where(known > 0, np.maximum(known, 0.05), unit)
+        length, width = known[:, :2].max(axis=1), known[:, :2].min(axis=1)
+        shapes = np.where((width > 0) & (length > _ELONGATED * width), CUBE, CYLINDER)
         centre = position.copy()
         if tracks.position.shape[1] == 2:
             centre[:, 2] = size[:, 2] / 2
-        half_heading = np.arctan2(tracks.velocity[:, 1], tracks.velocity[:, 0]) / 2
+        half_heading = tracks.yaw / 2
         turn = np.column_stack(
             [np.zeros((len(ids), 2)), np.sin(half_heading), np.cos(half_heading)]
         )
-        for number, (x, y, z), facing, scale, colour, classes in zip(
+        for number, shape, (x, y, z), facing, scale, colour, classes in zip(
             ids.tolist(),
+            shapes.tolist(),
             centre.tolist(),
             turn.tolist(),
             size.tolist(),
@@ -109,7 +114,7 @@ class Drawing:
             tracks.classes,
             strict=True,
         ):
-            yield Marker("body", number, CYLINDER, scale, (*colour[:3], 0.7), (x, y, z), facing)
+            yield Marker("body", number, shape, scale, (*colour[:3], 0.7), (x, y, z), facing)
             above, label = (x, y, z + scale[2] / 2 + unit), " ".join([str(number), *classes][:2])
             yield Marker("id", number, TEXT, 3 * (1.2 * unit,), colour, above, text=label)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.messages.outputs import cdr
 
-CYLINDER, LINE_LIST, SPHERE_LIST, TEXT = 3, 5, 7, 9
+CUBE, CYLINDER, LINE_LIST, SPHERE_LIST, TEXT = 1, 3, 5, 7, 9
 ADD, DELETE = 0, 2
 _EMPTY_TEXT = b"\1\0\0\0\0\0\0\0"
 # texture_resource; texture's stamp, frame, format and data; uv_coordinates
@@ -33,7 +33,8 @@ class Marker:
 
 def marker_array(markers: list[Marker], time: float, frame: str, lifetime: float) -> bytes:
     writer, header = cdr.Writer(), cdr.header(time, frame)
-    lasting = struct.pack("<iI", *cdr.stamp(lifetime)) + bytes(4)  # and frame_locked
+    # RViz places a frame-locked marker by the newest tf. Our stamps may be ahead of that.
+    lasting = struct.pack("<iI?3x", *cdr.stamp(lifetime), True)
     writer.pack("I", len(markers))
     for marker in markers:
         writer.put(header, 4)

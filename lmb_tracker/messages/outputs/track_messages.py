@@ -1,5 +1,7 @@
 """Tracks as serialised TrackArray and Detection3DArray messages."""
 
+import struct
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -24,20 +26,21 @@ _TRACK = np.dtype(
         ("size", "<f8", 3),
     ]
 )
+_BLANK = np.zeros(1, _TRACK)
+_BLANK["pose"]["covariance"] = _BLANK["twist"]["covariance"] = _UNKNOWN_VARIANCE * np.eye(6)
 
 
 def _fixed_parts(tracks: Tracks) -> Array:
-    rows, axes = np.zeros(len(tracks), _TRACK), tracks.position.shape[1]
+    rows, axes = np.frombuffer(bytearray(_BLANK) * len(tracks), _TRACK), tracks.position.shape[1]
     rows["id"], rows["existence"], rows["size"] = tracks.ids, tracks.existence, tracks.size
-    seconds, microseconds = np.divmod(np.round(tracks.birth_time * 1e6), 1e6)
-    rows["birth_time"] = np.column_stack([seconds, 1000 * microseconds])
+    born, nanoseconds = rows["birth_time"], 1000 * np.rint(tracks.birth_time * 1e6).astype(np.int64)
+    born[:, 0], born[:, 1] = np.divmod(nanoseconds, 1_000_000_000)
     rows["birth_index"] = tracks.birth_index
     pose, twist = rows["pose"], rows["twist"]
     pose["position"][:, :axes], twist["linear"][:, :axes] = tracks.position, tracks.velocity
-    half_heading = np.arctan2(tracks.velocity[:, 1], tracks.velocity[:, 0]) / 2
+    half_heading = tracks.yaw / 2
     pose["orientation"][:, 2] = np.sin(half_heading)
     pose["orientation"][:, 3] = np.cos(half_heading)
-    pose["covariance"] = twist["covariance"] = _UNKNOWN_VARIANCE * np.eye(6)
     pose["covariance"][:, :axes, :axes] = tracks.covariance[:, :axes, :axes]
     twist["covariance"][:, :axes, :axes] = tracks.covariance[:, axes : 2 * axes, axes : 2 * axes]
     if tracks.mean.shape[1] == 5:  # The coordinated turn's rate.
@@ -46,11 +49,21 @@ def _fixed_parts(tracks: Tracks) -> Array:
     return rows
 
 
-@lru_cache(maxsize=1024)
-def _texts(values: tuple[str, ...]) -> bytes:
-    writer = cdr.Writer()
-    writer.texts(values)
-    return bytes(writer.body) + bytes(-len(writer.body) % 4)
+@lru_cache(maxsize=4096)
+def _rest(classes: tuple[str, ...], sensors: tuple[str, ...]) -> tuple[Callable[..., bytes], int]:
+    """What packs the rest of a track from its classes' probabilities, and how much is padding."""
+    before, after = cdr.Writer(), cdr.Writer()
+    before.texts(classes)
+    before.pack("I", len(classes))
+    after.texts(sensors)
+    layout = f"<{len(before.body)}s{len(classes)}f{len(after.body)}s"
+    padding = -struct.calcsize(layout) % 8
+    pack, start, end = (
+        struct.Struct(f"{layout}{padding}x").pack,
+        bytes(before.body),
+        bytes(after.body),
+    )
+    return lambda *probabilities: pack(start, *probabilities, end), padding
 
 
 def track_array(tracks: Tracks, frame: str) -> bytes:
@@ -59,16 +72,14 @@ def track_array(tracks: Tracks, frame: str) -> bytes:
     writer.pack("I", len(tracks))
     if not len(tracks):
         return writer.message()
-    fixed, size, no_classes = memoryview(_fixed_parts(tracks).tobytes()), _TRACK.itemsize, bytes(8)
-    for row, (classes, sensors) in enumerate(zip(tracks.classes, tracks.sensors, strict=True)):
-        writer.put(fixed[row * size : (row + 1) * size], 8)
-        if classes:
-            writer.body += _texts(tuple(classes))
-            writer.pack(f"I{len(classes)}f", len(classes), *classes.values())
-        else:
-            writer.body += no_classes
-        writer.body += _texts(sensors)
-    return writer.message()
+    writer.put(b"", 8)
+    classes, sensors = tracks.classes, tracks.sensors
+    rests = list(map(_rest, map(tuple, classes), sensors))
+    parts = [writer.message()] * (2 * len(tracks) + 1)
+    parts[1::2] = _fixed_parts(tracks).view(f"V{_TRACK.itemsize}").tolist()
+    parts[2::2] = [pack(*own.values()) for (pack, _), own in zip(rests, classes, strict=True)]
+    parts[-1] = parts[-1][: len(parts[-1]) - rests[-1][1]]
+    return b"".join(parts)
 
 
 def detection_3d_array(tracks: Tracks, frame: str) -> bytes:
