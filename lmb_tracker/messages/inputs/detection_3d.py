@@ -39,7 +39,10 @@ class Detection3DArray(SerialisedConverter):
         """A row of `boxes` is a position, a quaternion and a size."""
         guessed, covariance = guesses.likeliest_poses()
         poses, sizes = boxes[:, :7], boxes[:, 7:]
-        if not poses[:, 2].all():
+        has_sizes = np.count_nonzero(sizes)
+        if np.count_nonzero(poses[:, 2]) < len(poses) and (
+            has_sizes or np.count_nonzero(guessed[:, :3])
+        ):
             in_pixels = self._in_pixels(poses[:, :3], sizes, guessed[:, :3])
             # Some detectors fill only the hypothesis's pose.
             unplaced = ~poses[:, :3].any(axis=1) & guessed[:, :3].any(axis=1)
@@ -47,9 +50,9 @@ class Detection3DArray(SerialisedConverter):
             sizes = np.where(in_pixels[:, None], 0.0, sizes)
         return Detections(
             poses[:, :3],
-            covariance=covariance,
-            size=sizes,
-            heading=self._headings(poses[:, 3:], sizes),
+            covariance=covariance if np.count_nonzero(covariance) else None,
+            size=sizes if has_sizes else None,
+            heading=self._headings(poses[:, 3:], sizes if has_sizes else None),
             **guesses.scores_and_classes(),
         )
 

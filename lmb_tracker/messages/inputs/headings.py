@@ -17,6 +17,8 @@ class Headings:
         The identity is what an unset orientation holds. Until the detector has given another,
         it counts only for a box that is clearly long in x.
         """
+        if sizes is None and not (self._has_turned or np.count_nonzero(quaternions[:, :3])):
+            return None
         x, y, z, w = quaternions.T
         square = x * x + y * y + z * z + w * w
         known = (square > 0.25) & (square < 4)
