@@ -43,8 +43,9 @@ class Agreement:
     @property
     def share_associated(self) -> float:
         """Of its detections, those that confirmed tracks took."""
-        detections = sum(len(one.scan.values) for one in self._each)
-        return sum(one.explained for one in self._each) / max(detections, 1)
+        each = list(self._each)  # Another thread may be adding to them.
+        detections = sum(len(one.scan.values) for one in each)
+        return sum(one.explained for one in each) / max(detections, 1)
 
     def advice(self) -> str:
         if self._sensor and self._fresh >= _FEWEST_A_BURST:
@@ -91,6 +92,7 @@ class Agreement:
             if peer._sensor
             and peer._sensor.model.gives_position
             and not peer._sensor.settings.camera_info
+            and peer.share_associated
         ]
         if not ranging or (peer := self._peers[name := min(ranging)[1]]) is self or not peer._each:
             return ""

@@ -18,6 +18,7 @@ _MOST_SCANS, _MOST_A_SCAN = 300, 30
 _LEAST_YAW, _LEAST_LAG = 0.015, 0.03
 _CLEARLY_BETTER = 1.15
 _ERRORS_LAST = 1.0  # s
+_WEIGHTLESS = 8.0  # widths
 
 
 class Offsets(NamedTuple):
@@ -39,6 +40,9 @@ class _Pairs(NamedTuple):
     error: Array  # the reference's, less the sensor's
     rate: Array  # of the reference's
     stretch: Array  # pairs of one object within a second share this, as they share their errors
+
+    def where(self, kept: Array) -> "_Pairs":
+        return _Pairs(*(column[kept] for column in self))
 
 
 def _pairs(sensor: Sensor, scans: list[Scan], reference: Rows, slack: float) -> _Pairs:
@@ -78,6 +82,8 @@ def offsets(sensor: Sensor, scans: list[Scan], reference: Observations) -> Offse
     widths = np.array(
         [max(own.angle_noise, 0.02), 2 * max(own.noise, reference.sensor.settings.noise)]
     )
+    reach = _WEIGHTLESS * widths[1] + _LAGS[-1] * np.abs(pairs.rate[:, 1])
+    pairs = pairs.where(np.abs(pairs.error[:, 1]) < reach)
 
     def errors(yaw: float, lag: float) -> Array:
         error = pairs.error + lag * pairs.rate
@@ -93,7 +99,8 @@ def offsets(sensor: Sensor, scans: list[Scan], reference: Observations) -> Offse
         counts = np.histogram(azimuth, _BINS, (-np.pi, np.pi), weights=weight)[0]
         smooth = gaussian_filter1d(counts, widths[0] * _BINS / (2 * np.pi), mode="wrap")
         peaks.append((smooth.max(), (smooth.argmax() + 0.5) * 2 * np.pi / _BINS - np.pi, lag))
-    found = np.array(max(peaks)[1:])
+    found, as_told = np.array(max(peaks)[1:]), weights(0.0, 0.0).sum()
+    pairs = pairs.where(np.abs(errors(*found) / widths).max(axis=1) < _WEIGHTLESS)
 
     # Reweighted least squares. The ridge keeps the lag at 0 if nothing moves.
     slopes = (
@@ -111,6 +118,6 @@ def offsets(sensor: Sensor, scans: list[Scan], reference: Observations) -> Offse
     yaw, lag = found * (np.abs(found) > np.maximum((_LEAST_YAW, _LEAST_LAG), 3 * doubt))
     # A far turn can line up by chance, so it must explain far more.
     needed = _CLEARLY_BETTER if abs(yaw) < 5 * widths[0] else 3.0
-    if weights(yaw, lag).sum() < needed * weights(0.0, 0.0).sum():
+    if weights(yaw, lag).sum() < needed * as_told:
         return Offsets(0.0, 0.0)
     return Offsets(float(wrap_angle(yaw)), float(lag))
