@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
@@ -28,9 +27,17 @@ class NoPathError(InputError):
 
 
 def _matrix(pose: Sequence[float] | Array) -> Array:
-    matrix = np.eye(4)
-    matrix[:3, :3], matrix[:3, 3] = Rotation.from_quat(pose[3:]).as_matrix(), pose[:3]
-    return matrix
+    """Written out, as SciPy's Rotation takes several times as long for one pose."""
+    *shift, x, y, z, w = map(float, pose)
+    s = 2 / (x * x + y * y + z * z + w * w)
+    return np.array(
+        [
+            [1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w), shift[0]],
+            [s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w), shift[1]],
+            [s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y), shift[2]],
+            [0.0, 0.0, 0.0, 1.0],
+        ]
+    )
 
 
 def _between(before: Array, after: Array, share: float) -> Array:
