@@ -50,8 +50,11 @@ class Merger:
             self._open()
         return skipped
 
-    def close(self) -> tuple[Tracks, list[Scan]]:
-        """Finish the open window, making any update that its sensor has not sent."""
+    def close(self, at_once: Callable[[Tracks], None] | None = None) -> tuple[Tracks, list[Scan]]:
+        """Finish the open window, making any update that its sensor has not sent.
+
+        `at_once` gets the tracks before the bookkeeping and the next prediction.
+        """
         prior, entries = self.prior, self.windows.open_entries()
         scans = [aligned(prior, entry.scan) for entry in entries]
         lacking = [scan for scan, entry in zip(scans, entries, strict=True) if entry.update is None]
@@ -63,6 +66,8 @@ class Merger:
             if scan.count is not None
         ]
         tracks = self.recursion.close(prior, scans, updates, returns)
+        if at_once:
+            at_once(tracks)
         for entry, scan in zip(entries, scans, strict=True):
             tally = self.windows.tallies[scan.sensor]
             tally.count("updates made by the sensor", entry.update is not None)

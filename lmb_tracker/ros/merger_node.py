@@ -17,6 +17,7 @@ from lmb_tracker.ros.clock_and_frames import ClockAndFrames
 from lmb_tracker.ros.health import Health
 from lmb_tracker.ros.outputs import Outputs
 from lmb_tracker.tracking.recursion import Recursion
+from lmb_tracker.tracking.tracks import Tracks
 
 # How long a due window waits for a promised update before the merger makes it itself.
 _PATIENCE = 0.05
@@ -108,16 +109,19 @@ class MergerNode:
 
     def _close(self, now: float) -> None:
         started, models = time.perf_counter(), self._merger.prior.models
+        published: list[Tracks] = []
+
+        def publish(tracks: Tracks) -> None:
+            published.append(self._outputs.publish(tracks, models, self._clock_and_frames.now()))
+
         try:
-            tracks, scans = self._merger.close()
+            tracks, scans = self._merger.close(publish)
         except Exception as error:
             self.tally.count("resets, as the filter failed", advice=f"the filter failed: {error!r}")
             return self._restart(now)
-        delay = now - tracks.time
-        tracks = self._outputs.publish(tracks, models, self._clock_and_frames.now())
         self._announce()
-        self._health.note_window(len(tracks), delay, time.perf_counter() - started)
-        return self._outputs.draw(tracks, scans)
+        self._health.note_window(len(tracks), now - tracks.time, time.perf_counter() - started)
+        return self._outputs.draw(published[0], scans)
 
     def _announce(self) -> None:
         self._serial += 1
