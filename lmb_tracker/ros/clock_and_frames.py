@@ -1,6 +1,7 @@
 """The clock and the frames, which every node of a process shares."""
 
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from rclpy.qos import DurabilityPolicy
 from lmb_tracker.messages.inputs.dispatch import add_transforms
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.ros import topics
+from lmb_tracker.ros.polling import Polled
 from lmb_tracker.sensing.frames import FrameHistory
 
 _TF = "tf2_msgs/msg/TFMessage"
@@ -24,6 +26,10 @@ class ClockAndFrames:
         self.jumps = 0
         """How often the clock has gone back."""
         self._node, self._clock, self._latest = node, node.get_clock(), 0.0
+        # rclpy subscribes to /clock if use_sim_time is set.
+        self._ticks = next(
+            (Polled(one) for one in node.subscriptions if one.msg_type.__name__ == "Clock"), None
+        )
         self._jump = min(settings.max_age, 1.0)
         self._lock = threading.Lock()
         self._listeners: list[Callable[[], None]] = []
@@ -31,7 +37,9 @@ class ClockAndFrames:
     def now(self) -> float:
         """0 while a simulated clock has not yet ticked."""
         with self._lock:
-            now = self._clock.now().nanoseconds / 1e9
+            if self._ticks:
+                self._ticks.poll()
+            now = self._clock.now().nanoseconds / 1e9 if self._ticks else time.time()
             if now < self._latest - self._jump:
                 self.jumps += 1
                 self.frames.forget_motion()

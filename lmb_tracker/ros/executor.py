@@ -1,42 +1,68 @@
-"""A MultiThreadedExecutor that does not spin."""
+"""A MultiThreadedExecutor that neither spins nor hands each callback to another thread."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
+import time
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from rclpy.executors import MultiThreadedExecutor
 
-# How long a callback has to itself before others may start beside it.
-_HEAD_START = 0.003
+# A callback that took longer than this last time is run beside others from its start.
+_SLOW = 0.005
+# How long any other has to itself.
+_HEAD_START = 0.01
 
 
 class QuietExecutor(MultiThreadedExecutor):
-    """rclpy's own rebuilds its wait set in a loop while a callback starts and runs, which takes
-    the GIL from that callback. This one waits a moment first, and most callbacks end in that time.
+    """Each of `threads` threads calls `spin_once`.
+
+    rclpy's own rebuilds its wait set in a loop while a callback runs, which takes the GIL from that
+    callback. Here the thread that finds a callback runs it, and another takes over the waiting only
+    if that lasts.
     """
 
-    def __init__(self, threads: int) -> None:
-        super().__init__(num_threads=threads)
-        self._workers = ThreadPoolExecutor(threads, "lmb_callback")
-        self._running: dict[Any, threading.Lock] = {}
+    def __init__(self, threads: int, context: Any = None) -> None:
+        super().__init__(num_threads=threads, context=context)
+        self.threads = threads
+        self._waiting, self._standing_by = threading.Lock(), threading.Lock()
+        self._dispatched, self._hurry = threading.Event(), threading.Event()
+        self._relieve_at, self._is_ending = 0.0, False
+        self._slow: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
 
     def spin_once(self, timeout_sec: float | None = None) -> None:
-        handler, _, _ = self.wait_for_ready_callbacks(timeout_sec)
-        if handler not in self._running:  # One that waits for a thread is offered again.
-            self._running[handler] = busy = threading.Lock()
-            busy.acquire()
-            self._workers.submit(_run, handler, busy)
-        self._running[handler].acquire(timeout=_HEAD_START)
-        for finished in [handler for handler in self._running if handler.done()]:
-            del self._running[finished]
-            finished.result()
-
-    def finish_callbacks(self) -> None:
-        self._workers.shutdown(cancel_futures=True)
-
-
-def _run(handler: Any, busy: threading.Lock) -> None:
-    try:
+        if not (self._waiting.acquire(blocking=False) or self._stand_by()):
+            return
+        try:
+            if self._is_ending:
+                return
+            handler, entity, _ = self.wait_for_ready_callbacks(timeout_sec)
+            started, is_slow = time.monotonic(), entity and self._slow.get(entity)
+            self._relieve_at = started if is_slow else started + _HEAD_START
+        finally:
+            self._waiting.release()
+        self._dispatched.set()
+        if is_slow:
+            self._hurry.set()
         handler()
-    finally:
-        busy.release()
+        if entity:
+            self._slow[entity] = time.monotonic() - started > _SLOW
+        if error := handler.exception():
+            raise error
+
+    def _stand_by(self) -> bool:
+        """Until a callback has outlasted its head start, and this thread has taken over."""
+        with self._standing_by:
+            while not self._is_ending:
+                self._dispatched.wait()
+                self._dispatched.clear()
+                while (left := self._relieve_at - time.monotonic()) > 0:
+                    self._hurry.wait(left)
+                    self._hurry.clear()
+                if self._waiting.acquire(blocking=False):
+                    return True
+        return False
+
+    def release_threads(self) -> None:
+        self._is_ending = True
+        self._dispatched.set()
+        self.create_task(lambda: None)  # Merely woken, the thread that waits would wait again.

@@ -18,6 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.ros.arguments import Arguments, parse_arguments
+from lmb_tracker.ros.polling import hide_from_executor
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -35,6 +36,8 @@ class Process:
         simulated = Parameter("use_sim_time", value=has_clock and self.use_sim_time)
         node = Node(name, parameter_overrides=[simulated], **options)
         self._cleanup.callback(node.destroy_node)
+        # These only warn of the QoS of rclpy's own topics, and would slow every executor turn.
+        hide_from_executor(node.waitables)
         return node
 
     def in_background(self, work: Callable[[], None], interrupt: Callable[[], object]) -> None:
@@ -59,15 +62,14 @@ class Process:
         for node in nodes:
             executor.add_node(node)
         self._cleanup.callback(executor.shutdown)
-        if hasattr(executor, "finish_callbacks"):
-            self._cleanup.callback(executor.finish_callbacks)
 
         def work() -> None:
             while not self.stopping.is_set():
                 executor.spin_once()
 
         gc.freeze()  # Collections would otherwise pause for all that was imported.
-        self.in_background(work, executor.wake)
+        for _ in range(getattr(executor, "threads", 1)):
+            self.in_background(work, getattr(executor, "release_threads", executor.wake))
         while not self.stopping.wait(0.5):  # The signal may land on another thread.
             pass
         if self._failure:

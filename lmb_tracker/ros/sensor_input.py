@@ -15,10 +15,12 @@ from lmb_tracker.messages.inputs import dispatch
 from lmb_tracker.messages.inputs.camera import Camera
 from lmb_tracker.messages.inputs.converter import Converter
 from lmb_tracker.ros import topics
+from lmb_tracker.ros.polling import Polled
 from lmb_tracker.ros.schemas import installed_schema
 
 _CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 _CHECKS_OF_PATIENCE = 3
+_STAMP_END = 12  # in a serialised message that starts with a header
 
 
 class SensorInput:
@@ -37,7 +39,8 @@ class SensorInput:
         self._class = topics.message_class(converter.message_type)
         self._sequence: int | None = None
         self._has_one_publisher = self._hears_latched_info = False
-        self._checks_without_info = 0
+        self._checks_without_info, self._calibration = 0, b""
+        self._infos: list[Polled] = []
         self.topic = self._resolved("topic")
         self._subscribe(converter.sensor.reliability != "best_effort")
         if isinstance(converter, Camera):
@@ -63,7 +66,7 @@ class SensorInput:
             self._node,
             self._converter.message_type,
             self._converter.sensor.topic,
-            self._on_message if topics.TELLS_MESSAGE_INFO else self._receive,
+            self._on_numbered if topics.TELLS_MESSAGE_INFO else self._on_message,
             self._qos,
             raw=True,
             on_incompatible=self._fall_back if adapts else None,
@@ -75,22 +78,37 @@ class SensorInput:
         self._subscribe(reliable=False)
         self._node.destroy_subscription(reliable)
 
-    def _on_message(self, data: bytes, info: dict[str, Any]) -> None:
+    def _on_numbered(self, data: bytes, info: dict[str, Any]) -> None:
         before, self._sequence = self._sequence, info.get("publication_sequence_number")
         if self._has_one_publisher and before and self._sequence and self._sequence > before + 1:
             advice = f"messages on {self.topic} were lost in transport, or overflowed limits.queue"
             self._tally.count("messages lost", self._sequence - before - 1, advice)
+        self._on_message(data)
+
+    def _on_message(self, data: bytes) -> None:
+        self._poll_infos()
         self._receive(data)
 
     def _subscribe_to_info(self, latched: bool) -> None:
-        def on_info(message: Any) -> None:
-            if isinstance(self._converter, Camera):
-                self._converter.camera_info = message
-
-        profile = topics.qos(1, reliable=latched, latched=latched)
-        topics.subscription(
-            self._node, _CAMERA_INFO, self._converter.sensor.camera_info, on_info, profile
+        topic, profile = self._converter.sensor.camera_info, topics.qos(1, latched, latched)
+        made = topics.subscription(
+            self._node, _CAMERA_INFO, topic, self._on_info, profile, raw=True
         )
+        self._infos.append(Polled(made))
+
+    def _on_info(self, data: bytes) -> None:
+        if isinstance(self._converter, Camera) and data[_STAMP_END:] != self._calibration:
+            self._calibration = data[_STAMP_END:]
+            try:
+                info = deserialize_message(data, topics.message_class(_CAMERA_INFO))
+                self._converter.camera_info = info
+            except Exception as error:
+                advice = f"a message on {self._info_topic} could not be read: {error!r}"
+                self._tally.count("CameraInfo unreadable", advice=advice)
+
+    def _poll_infos(self) -> None:
+        for info in self._infos:
+            info.poll()
 
     @property
     def has_long_lacked_info(self) -> bool:
@@ -99,6 +117,7 @@ class SensorInput:
     def check(self, is_silent: bool) -> str:
         """Look at the graph. Returns what stops the input, if anything."""
         node, converter = self._node, self._converter
+        self._poll_infos()
         self._has_one_publisher = node.count_publishers(self.topic) == 1
         lacks_info = isinstance(converter, Camera) and converter.camera_info is None
         was_missed = lacks_info and self._tally.counts[RECEIVED]

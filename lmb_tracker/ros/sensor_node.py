@@ -96,6 +96,7 @@ class SensorNode:
             self._retry.reset()
 
     def _send_status(self) -> None:
+        self._now()  # A simulated clock moves only when it is read.
         tally, moment = self._intake.tally, time.monotonic()
         new, self._counted = tally.counts - self._counted, tally.counts.copy()
         self._rate, self._reported = new[RECEIVED] / (moment - self._reported), moment
