@@ -13,6 +13,7 @@ from lmb_tracker.fusion.merger import Merger
 from lmb_tracker.kernels import COMPILED
 from lmb_tracker.ros.clock_and_frames import ClockAndFrames
 from lmb_tracker.ros.diagnostics import Diagnostics, Finding
+from lmb_tracker.ros.estimates import Estimates
 
 _LOST_AFTER = 4.0
 
@@ -35,7 +36,7 @@ class Health:
             clock_and_frames,
             lock,
         )
-        self._diagnostics = Diagnostics(node)
+        self._diagnostics, self._estimates = Diagnostics(node), Estimates(node, merger.agreement)
         self._started = self._reported = time.monotonic()
         self._statuses = {
             name: (Status(name, {}, {}, {}, ""), self._started) for name in merger.windows.waiting
@@ -88,6 +89,11 @@ class Health:
         finding = Finding("merger", self._node.resolve_topic_name("tracks"), figures, tally)
         if not self._clock_and_frames.now() and now - self._started > _LOST_AFTER / 2:
             finding.problem = "use_sim_time is true, but nothing publishes /clock"
+        if (publishers := self._node.count_publishers(finding.source)) > 1:
+            finding.warnings["rivals"] = (
+                f"{publishers} nodes publish {finding.source}, so ids clash; stop the other "
+                "tracker or merger, or give each a namespace. A killed one counts for a while"
+            )
         if not COMPILED:
             finding.warnings["uncompiled"] = "the kernels are not compiled; build with colcon"
         return finding
@@ -109,5 +115,5 @@ class Health:
         elif is_lost:
             finding.problem = f"its node is not running; start `sensor` with -p sensor:={name}"
         elif not finding.problem:
-            finding.warnings["agreement"] = agreement.advice()
+            finding.warnings["agreement"] = self._estimates.advice(name)
         return finding

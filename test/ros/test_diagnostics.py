@@ -1,4 +1,7 @@
+import re
+
 import numpy as np
+import pytest
 
 from support import messages
 from support.messages import POSES, poses
@@ -67,8 +70,11 @@ def test_use_sim_time_forgotten_or_set_with_no_clock(tmp_path):
 
 
 def test_a_wrong_mounting_or_noise_is_named_and_a_right_one_is_not(rig):
-    names, random = ("right", "other", "shifted", "noisy", "turned"), np.random.default_rng(0)
-    rig.track(
+    names, random = (
+        ("right", "other", "shifted", "noisy", "turned", "blind"),
+        np.random.default_rng(0),
+    )
+    tracker = rig.track(
         {"sensors": {name: {"noise": 0.1, "starts_tracks": name == "right"} for name in names}}
     )
     out = {name: rig.publisher(name, POSES) for name in names}
@@ -76,6 +82,7 @@ def test_a_wrong_mounting_or_noise_is_named_and_a_right_one_is_not(rig):
 
     def publish():
         seen = {"shifted": objects + np.array([0.3, 0]), "turned": objects[:, ::-1] * [-1, 1]}
+        seen["blind"] = objects[:0]
         for name in names:
             out[name].publish(
                 poses(
@@ -83,14 +90,49 @@ def test_a_wrong_mounting_or_noise_is_named_and_a_right_one_is_not(rig):
                 )
             )
 
-    rig.drive(150, publish)
-    assert "mounting" in rig.wait_for_message("sensor shifted", "to one side").message
-    assert (
-        "sensors.noisy.noise"
-        in rig.wait_for_message("sensor noisy", "times those expected").message
-    )
-    rig.wait_for_message("sensor turned", "misses nearly every track")
-    assert rig.status("sensor right").message == rig.status("sensor other").message == "OK"
+    def flow():
+        rig.drive(1, publish, lag=0.1)  # The clock waits for the scans to be used.
+
+    def said(name, phrase):
+        return rig.wait_for_message(f"sensor {name}", phrase, meanwhile=flow).message
+
+    def value_to_set(name, key):
+        return float(re.search(rf"{key} to (\S+)", said(name, f"sensors.{name}.{key} to "))[1])
+
+    rig.drive(20, publish)
+    assert "mounting" in said("shifted", "to one side")
+    said("blind", "misses nearly every track")
+    assert value_to_set("turned", "yaw_offset") == pytest.approx(-np.pi / 2, abs=0.02)
+    noise = value_to_set("noisy", "noise")
+    assert 0.2 < noise < 0.4 and rig.set_parameter("sensors.noisy.noise", noise).successful
+    for name in ("noisy", "right", "other"):
+        said(name, "OK")
+    assert not re.search(r"sensor (right|other) .*: (it|against)", tracker.log)
+
+
+def test_the_stage_that_loses_every_detection_is_named_until_it_is_put_right(rig):
+    tracker = rig.track({"sensors.a": {"type": "Detection3DArray", "min_score": 0.95}})
+    a, car = rig.publisher("a", messages.BOXES_3D), [messages.box_3d([4, 1])]
+
+    def flow():
+        scan = messages.message(messages.BOXES_3D, rig.now, "map", detections=car)
+        rig.drive(1, lambda: a.publish(scan))
+
+    words = ("no track comes out", "'below min_score'", "lower sensors.a.min_score")
+    assert rig.wait_for_message("merger", *words, meanwhile=flow).level == 1
+    assert rig.set_parameter("sensors.a.min_score", 0.5).successful
+    rig.wait_for(lambda: rig.tracks[-1].tracks, flow)
+    assert tracker.log.count(words[0]) == 1
+
+
+def test_two_mergers_warn_of_each_other_unless_their_namespaces_differ(rig):
+    one = {"sensors.a.noise": 1}
+    rig.start("merger", one, "__node:=second")
+    rig.start("merger", one, "__node:=apart", "__ns:=/other")
+    rig.track(one)
+    for name in ("tracker", "second"):
+        rig.wait_for_message(f"{name}: merger", "2 nodes publish /tracks", "namespace")
+    assert "nodes publish" not in rig.wait_for(lambda: rig.status("apart: merger")).message
 
 
 def test_counts_add_up_while_scans_flow_and_recovery_is_logged(rig):
