@@ -97,9 +97,8 @@ def shared_prior_from(tree: dict[str, Any], models: Models) -> SharedPrior:
     odometry = tree["odometry"] and Pose(*tree["odometry"])
     held = [base.KINDS[kind](**arrays) for kind, arrays in tree["attributes"].items()]
     attributes = base.Attributes(len(density), models.settings, held)
-    return SharedPrior(
-        tree["token"], Prior(tree["time"], density, models, history, attributes, odometry)
-    )
+    prior = Prior(float(tree["time"]), density, models, history, attributes, odometry)
+    return SharedPrior(str(tree["token"]), prior)
 
 
 def report_tree(report: Report) -> dict[str, Any]:
@@ -110,10 +109,12 @@ def report_tree(report: Report) -> dict[str, Any]:
 
 def report_from(tree: dict[str, Any]) -> Report:
     values = tree["report"]
-    if scan := values.get("scan"):
+    if (scan := values.get("scan")) is not None:
+        if scan["sensor"] != values["sensor"]:
+            raise InputError(f"{values['sensor']!r} reports a scan of {scan['sensor']!r}")
         poses = {name: Pose(*scan[name]) for name in ("pose", "odometry") if name in scan}
         values["scan"] = Scan(**scan | poses | {"time": float(scan["time"])})
-    if update := values.get("update"):
+    if (update := values.get("update")) is not None:
         values["update"] = updates.KINDS[tree["kind"]](**update)
     return Report(**values)
 

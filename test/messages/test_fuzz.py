@@ -1,10 +1,7 @@
 """Cut, garbled and huge input is a counted skip: no reader crashes, hangs or allocates much."""
 
-import itertools
-import struct
-import tracemalloc
 import warnings
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -22,35 +19,10 @@ from lmb_tracker.ros.schemas import installed_schema
 from lmb_tracker.ros.sources.filling import filled
 from lmb_tracker.ros.topics import message_class
 from support import ROOT, messages
+from support.fuzzing import allocating_under, spoilt
 from support.offline import Offline
 
-HUGE = [struct.pack("<I", count) for count in (2**32 - 1, 2**31, 2**31 - 1, 2**29, 10**7, 0)]
 RELEASED = ROOT / "test/released/version_1"
-
-
-def spoilt(data, seed, count):
-    random = np.random.default_rng(seed)
-    for kind in itertools.islice(itertools.cycle(range(4)), count):
-        place = int(random.integers(len(data)))
-        if kind == 0:
-            yield data[:place]
-        elif kind == 1:
-            yield data[:place] + random.bytes(3) + data[place + 3 :]
-        elif kind == 2:
-            yield data[:place] + data[place + int(random.integers(1, 9)) :]
-        else:
-            place = 4 * int(random.integers(min(len(data) // 4, random.choice([30, 10**9]))))
-            yield data[:place] + HUGE[random.integers(len(HUGE))] + data[place + 4 :]
-
-
-@contextmanager
-def allocating_under(megabytes):
-    tracemalloc.start()
-    try:
-        yield
-        assert tracemalloc.get_traced_memory()[1] < megabytes * 1e6
-    finally:
-        tracemalloc.stop()
 
 
 def markers():
@@ -156,7 +128,7 @@ def test_a_spoilt_parameter_file_loads_or_gets_one_line(tmp_path):
     assert len(causes) > 200 and all("c.yaml" in cause and "\n" not in cause for cause in causes)
 
 
-def test_a_spoilt_csv_file_is_read_or_refused(tmp_path):
+def test_a_spoilt_truth_file_is_read_or_refused(tmp_path):
     data, codes = (RELEASED / "paper_truth.csv").read_bytes(), []
     for one in spoilt(data, 4, 100):
         (tmp_path / "t.csv").write_bytes(one)
@@ -167,8 +139,10 @@ def test_a_spoilt_csv_file_is_read_or_refused(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["MCAP", "SQLITE3", "b.bag"])
-def test_a_spoilt_bag_gives_what_it_can_or_is_refused(tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "is_packed"), [("MCAP", False), ("MCAP", True), ("SQLITE3", False), ("b.bag", False)]
+)
+def test_a_spoilt_bag_gives_what_it_can_or_is_refused(tmp_path, name, is_packed):
     bag = pytest.importorskip("lmb_tracker.recordings.bag")
     from rosbags.typesys import Stores
 
@@ -177,6 +151,12 @@ def test_a_spoilt_bag_gives_what_it_can_or_is_refused(tmp_path, name):
     store = store_of({}, Stores.ROS1_NOETIC if name == "b.bag" else Stores.ROS2_JAZZY)
     path = write_bag(tmp_path / name, store, {"/a": (messages.POSES, lambda _: {})}, name)
     file = next(path.glob(f"{name}*")) if path.is_dir() else path
+    if is_packed:
+        from lmb_tracker.recordings.salvage import zstd
+
+        path = tmp_path / "packed.mcap.zstd"
+        path.write_bytes(zstd.compress(file.read_bytes()))
+        file = path
     counts = []
     for data in spoilt(file.read_bytes(), 5, 100):
         file.write_bytes(data)
