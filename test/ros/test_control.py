@@ -36,24 +36,31 @@ def test_live_parameters_apply_and_the_rest_say_why_not(rig):
     rig.track(TWO | {"rate": 10})
     a, b = rig.publisher("a", POSES), rig.publisher("b", POSES)
 
-    def settled_x():
-        rig.drive(
-            25,
-            lambda: (a.publish(poses(rig.now, [[0.1, 0]])), b.publish(poses(rig.now, [[-0.1, 0]]))),
+    def publish():
+        a.publish(poses(rig.now, [[0.1, 0]]))
+        b.publish(poses(rig.now, [[-0.1, 0]]))
+
+    def assert_settles_at(x):
+        """What stands still is averaged over several seconds."""
+        rig.drive(25, publish)
+        rig.wait_for(
+            lambda: round(positions(rig.tracks[-1])[0][0], 2) == x, lambda: rig.drive(5, publish)
         )
         assert [one.id for one in rig.tracks[-1].tracks] == [1]
-        return round(positions(rig.tracks[-1])[0][0], 2)
 
-    assert settled_x() == 0
-    assert rig.set_parameter("sensors.b.noise", 5).successful and settled_x() == 0.1
-    assert (
-        rig.set_parameter("sensors.a.enabled", False).successful
-        and rig.set_parameter("sensors.b.noise", 0.2).successful
-    )
-    assert settled_x() == -0.1
+    assert_settles_at(0)
+    assert rig.set_parameter("sensors.b.noise", 5).successful
+    assert_settles_at(0.1)
+    assert rig.set_parameter("sensors.a.enabled", False).successful
+    assert rig.set_parameter("sensors.b.noise", 0.2).successful
+    assert_settles_at(-0.1)
     assert rig.set_parameter("sensors.a.enabled", True).successful
+    assert_settles_at(0)
     for variant in ("pu", "mgs", "ga", "ic", "aa", "rpu"):
-        assert rig.set_parameter("filter.variant", variant).successful and abs(settled_x()) < 0.02
+        assert rig.set_parameter("filter.variant", variant).successful
+        rig.drive(25, publish)
+        assert [one.id for one in rig.tracks[-1].tracks] == [1]
+        assert abs(positions(rig.tracks[-1])[0][0]) < 0.015
     for key, value, reason in (
         ("rate", 20.0, "read-only"),
         ("use_sim_time", False, "read-only"),
@@ -63,7 +70,7 @@ def test_live_parameters_apply_and_the_rest_say_why_not(rig):
     ):
         answer = rig.set_parameter(key, value)
         assert not answer.successful and reason in answer.reason
-    assert settled_x() == 0
+    assert_settles_at(0)
     time.sleep(1.1)
     assert (
         rig.wait_for(lambda: rig.status("sensor a").unaccounted() == 0)
