@@ -9,10 +9,11 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
+import live_robot
 import numpy as np
 import report
 import yaml
-from load import Load
+from load import Load, restamped
 from rig import PROGRAMS, Rig
 
 from lmb_tracker.ros import topics
@@ -92,22 +93,63 @@ def idle_cores(load: Load) -> float:
         return (report.cpu_seconds(pid) - before) / SECONDS
 
 
+def fast_clock_cores(load: Load) -> float:
+    """With no scans, and a /clock of 1 kHz that keeps real time."""
+    with live_rig() as rig:
+        pid = rig.start("tracker", load.parameters, "use_sim_time:=true").process.pid
+        clock = rig.publisher("/clock", "rosgraph_msgs/msg/Clock")
+        began, used = time.time(), 0.0
+        for tick in range(round(1000 * (WARM_UP + SECONDS))):
+            time.sleep(max(began + tick / 1000 - time.time(), 0.0))
+            clock.publish(restamped(b"\0\1\0\0", 1000 + tick / 1000))
+            if tick == round(1000 * WARM_UP):
+                used = report.cpu_seconds(pid)
+        return (report.cpu_seconds(pid) - used) / SECONDS
+
+
+def robot_cells(robot: live_robot.Robot) -> list[str]:
+    with live_rig() as rig:
+        pid = rig.start("tracker", live_robot.PARAMETERS).process.pid
+        robot.connect(rig)
+        robot.send(WARM_UP)
+        before = report.cpu_seconds(pid)
+        robot.send(SECONDS)
+        cores = (report.cpu_seconds(pid) - before) / SECONDS
+        merger, radar = rig.status("merger"), rig.status("sensor radar")
+        used = radar["scans used"] / radar["scans received"]
+        return [
+            f"{cores:.2f}",
+            f"{merger['rate (Hz)']:.1f}",
+            f"{used:.0%}",
+            f"{merger['tracks']:.0f}",
+        ]
+
+
 def main() -> None:
     report.heading("Live")
     load, figures = Load(OBJECTS, SENSORS, RATE), ("p50 ms", "p99 ms", "Cores", "On time", "Tracks")
-    report.columns(f"{OBJECTS} objects, {SENSORS} sensors, {RATE:g} Hz", *figures)
-    for title, choices in {
-        "The floor": {"rival": "floor"},
-        "`rpu`": {},
-        "`pu`": {"variant": "pu"},
-        "`rpu`, markers subscribed": {"rviz": True},
-        "`rpu`, rclpy's SingleThreadedExecutor": {"rival": "SingleThreadedExecutor"},
-        "`rpu`, rclpy's MultiThreadedExecutor": {"rival": "MultiThreadedExecutor"},
-    }.items():
-        report.row(title, *measure(load, **choices).cells())
     boxes = Load(OBJECTS, SENSORS, RATE, "Detection3DArray")
-    report.row("`rpu`, Detection3DArray", *measure(boxes).cells())
-    report.row("Idle", "", "", f"{idle_cores(load):.3f}", "", "")
+    report.columns(f"{OBJECTS} objects, {SENSORS} sensors, {RATE:g} Hz", *figures, "p50 / floor")
+    for title, (own, choices) in {
+        "The floor": (load, {"rival": "floor"}),
+        "`rpu`": (load, {}),
+        "`pu`": (load, {"variant": "pu"}),
+        "`rpu`, markers subscribed": (load, {"rviz": True}),
+        "`rpu`, rclpy's SingleThreadedExecutor": (load, {"rival": "SingleThreadedExecutor"}),
+        "`rpu`, rclpy's MultiThreadedExecutor": (load, {"rival": "MultiThreadedExecutor"}),
+        "The floor, Detection3DArray": (boxes, {"rival": "floor"}),
+        "`rpu`, Detection3DArray": (boxes, {}),
+    }.items():
+        result = measure(own, **choices)
+        if choices.get("rival") == "floor":
+            floor = result.p50
+        report.row(title, *result.cells(), f"{result.p50 / floor:.1f}")
+    report.row("Idle", "", "", f"{idle_cores(load):.3f}", "", "", "")
+    report.row("Idle, with a /clock of 1 kHz", "", "", f"{fast_clock_cores(load):.3f}", "", "", "")
+
+    report.columns("A robot", "Cores", "Outputs a second", "Radar scans used", "Tracks")
+    scene = f"{live_robot.RETURNS} returns at 20 Hz, a camera at 30 Hz, {live_robot.PEOPLE} people"
+    report.row(scene, *robot_cells(live_robot.Robot()))
 
     report.columns("Objects", *figures)
     for objects in (250, 500, 1000, 1500, 2000, 3000, 4000):

@@ -28,8 +28,8 @@ def floor(running: process.Process) -> None:
         if heard[window] == len(settings.sensors):
             output.publish(restamped(ready, window / settings.rate))
 
-    for name in settings.sensors:
-        topics.subscription(node, TYPES["PoseArray"], name, on_scan, topics.qos(100), raw=True)
+    for name, sensor in settings.sensors.items():
+        topics.subscription(node, TYPES[sensor.type], name, on_scan, topics.qos(100), raw=True)
     node.create_timer(1.0, lambda: None)  # An executor with no work would never see Ctrl-C.
     running.spin(executors.SingleThreadedExecutor(), [node])
 
