@@ -24,7 +24,10 @@ from lmb_tracker.tracking.clustering import Returns
 _FOR_ONE, _FOR_TWO = np.log(0.5 / 0.2), np.log(0.8 / 0.5)
 _MOST_A_SCAN = 2.0  # The returns of a scan are far from independent.
 _SPLIT_AT, _JOIN_AT, _APART = 5.0, 2.0, -4.0
-_CLOSEST_PAIR = 0.4  # m, between the centres of two people
+_LONG_APART = -12.0
+# Where two objects may be, in standard deviations: end to end, or a lesser one on either side.
+_CUTS = np.array([[1.0, -1.0], [0.6, -2.2], [-0.6, 2.2]])
+_LEAST_SPREADS = np.array([0.2, 0.7, 0.7])  # m: of two people, and of two lanes
 _SAME_VELOCITY = 0.3  # m/s
 _NEIGHBOURS = 4
 # Above a jog things are vehicles, which keep a second's travel apart.
@@ -51,12 +54,15 @@ def regrouped(
     spread = extent.spread(sensor)[0][track]
 
     variances, directions = np.linalg.eigh(spread)
-    half = directions[:, :, 1] * np.sqrt(variances[:, 1:])
-    counts = profile(
-        rows, np.hstack([position - half, position + half]), 2 * np.sqrt(variances[:, 0])
-    )
-    odds = extent.split_odds[track] - _odds_of_one(counts, np.minimum(counts[:, 0], counts[:, 2]))
-    extent.split_odds[track] = np.maximum(odds, 0) * (variances[:, 1] > _CLOSEST_PAIR**2 / 4)
+    roots = directions * np.sqrt(variances)[:, None]
+    across = roots[:, :, 0] * np.sign(roots[:, :, 0] @ (0.6, 0.8))[:, None]  # Steady in sign.
+    axis = np.stack([roots[:, :, 1], across, across], axis=1)
+    ends = axis[:, :, None] * _CUTS[:, :, None]
+    widths = 2 * np.sqrt(variances[:, (0, 1, 1)])
+    counts = profile(rows, (position[:, None, None] + ends).reshape(-1, 4), widths.ravel())
+    odds = _odds_of_one(counts, np.minimum(counts[:, 0], counts[:, 2])).reshape(-1, 3)
+    is_wide = variances[:, (1, 0, 0)] > _LEAST_SPREADS**2
+    extent.split_odds[track] = np.maximum(extent.split_odds[track] - odds, 0) * is_wide
 
     junior, senior = _neighbours(density, track, position, spread, extent.weight[track], attributes)
     odds = extent.join_odds[track[junior]]
@@ -65,13 +71,14 @@ def regrouped(
     if len(junior):
         width = 2 * np.sqrt(np.maximum(variances[junior, 0], variances[senior, 0]))
         counts = profile(rows, np.hstack([position[junior], position[senior]]), width)
-        odds = np.maximum(odds + _odds_of_one(counts, counts[:, 0]), _APART)
+        odds = np.maximum(odds + _odds_of_one(counts, counts[:, 0]), _LONG_APART)
         extent.join_odds[track[junior]] = np.where(odds, odds, 1e-9)
         if odds.max() > _JOIN_AT:
             best = odds.argmax()
             return _joined(density, attributes, track[senior[best]], track[junior[best]], sensor)
-    if extent.split_odds[track[best := extent.split_odds[track].argmax()]] > _SPLIT_AT:
-        return _split(density, attributes, track[best], half[best], time)
+    best, cut = divmod(extent.split_odds[track].argmax(), len(_CUTS))
+    if extent.split_odds[track[best], cut] > _SPLIT_AT:
+        return _split(density, attributes, track[best], ends[best, cut], time)
     return density, attributes
 
 
@@ -98,7 +105,7 @@ def _neighbours(
     is_close = distance < 2.5 * reach + np.clip(headway, 0, _LONGEST_GAP) * in_lane
     gap = (velocity[other] - velocity[:, None])[..., None]
     both = doubt[other] + doubt[:, None] + _SAME_VELOCITY**2 / 9 * np.eye(2)
-    is_close &= (gap * np.linalg.solve(both, gap)).sum(axis=(2, 3)) < 9
+    is_close &= (gap * np.linalg.solve(both, gap)).sum(axis=(2, 3)) < 6
     label = attributes[Label]
     seniority = np.lexsort((-weight, label.birth_time[track], label.id[track] == 0)).argsort()
     is_close &= seniority[other] < seniority[:, None]
@@ -132,7 +139,7 @@ def _joined(
 
 
 def _split(
-    density: Density, attributes: Attributes, parent: int, half: Array, time: float
+    density: Density, attributes: Attributes, parent: int, ends: Array, time: float
 ) -> tuple[Density, Attributes]:
     rows, both = np.append(np.arange(len(density)), parent), [parent, len(density)]
     attributes, mean, covariance = (
@@ -140,7 +147,8 @@ def _split(
         density.mean[rows],
         density.covariance[rows],
     )
-    mean[both, :2] += [half, -half]
+    mean[both, :2] += ends
+    half = (ends[0] - ends[1]) / 2
     covariance[both, :2, :2] += 0.1 * np.outer(half, half)
     extent, label = attributes[Extent], attributes[Label]
     squeeze = np.eye(2) - 0.6 * np.outer(half, half) / (half @ half)

@@ -14,6 +14,7 @@ from lmb_tracker.tuning.first_draft import RADARS
 # No object is a point, no calibration is perfect, and limbs and wheels move.
 _FLOORS = {"noise": 0.1, "angle_noise": 0.005, "doppler_noise": 0.15, "miss_run": 0.3}
 _LEAST_NOISE_DENSITY, _MOST_NOISE_DENSITY = 0.05, 5.0
+_OF_RETURNS = {"noise": (0.2, math.inf), "angle_noise": (0.03, 1), "detection_probability": (0, 0.8)}
 _LEAST_VELOCITY_STD, _LEAST_BIRTH_RATE = 1.5, 0.1
 _VEHICLE_SPEED, _VEHICLE_RADIUS = 3.0, 1.5
 _OBJECTS_TO_FILL_A_VIEW = 10
@@ -34,6 +35,8 @@ def of_sensor(draft: Draft, name: str, seen: Observations) -> None:
         found.pop("noise", None)
         found |= statistics.foot_offset(seen)
     write(draft, at, found | statistics.even_score(seen))
+    if own.cluster_radius and own.type != "RadarTracks":
+        _allow_for_fading(draft, at, found)
     speeds = statistics.speeds(seen)
     if own.type in RADARS and len(speeds) and np.median(speeds) > _VEHICLE_SPEED:
         draft.set(at + "cluster_radius", _VEHICLE_RADIUS, f"{MEASURED}: objects move like vehicles")
@@ -41,6 +44,14 @@ def of_sensor(draft: Draft, name: str, seen: Observations) -> None:
     intervals = np.diff([one.scan.time for one in seen.each])
     if not has_empty and not own.is_detector and (intervals > max(10 * seen.period, 2.0)).any():
         draft.set(at + "silent_when_empty", True, f"{MEASURED}: it pauses, and sends no empty scan")
+
+
+def _allow_for_fading(draft: Draft, at: str, found: Mapping[str, float]) -> None:
+    """A radar's worst moments end tracks, so the tracks that lasted do not show them."""
+    for key, (least, most) in _OF_RETURNS.items():
+        if key in found and not least <= found[key] <= most:
+            safe = float(np.clip(found[key], least, most))
+            draft.set(at + key, safe, f"allows for fading; {MEASURED} {found[key]:.2g}")
 
 
 def of_motion(draft: Draft, trial: Mapping[str, Observations]) -> None:

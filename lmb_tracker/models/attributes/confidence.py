@@ -17,7 +17,7 @@ from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
-_GAIN = 0.2
+_MEMORY, _MOST_GAIN = 0.45, 0.5  # s, and of one scan
 _SURE = 3.0  # log-odds, as of a detector that gives no score
 _ONE_RETURN = 1.0
 _REFUTED = -2.5
@@ -31,6 +31,7 @@ _CAMERA_WORKS_FOR = 2.0  # s after it last had a box; it may be dark or covered 
 class Confidence(Attribute):
     opinion: Array  # (n, sensors): log-odds
     samples: Array  # (n, sensors)
+    scanned: Array  # (n, sensors): when it last did
     camera_worked: Array  # (n, sensors): when it last had any box
 
     is_shared, hears_every_scan = False, True
@@ -42,7 +43,7 @@ class Confidence(Attribute):
     @classmethod
     def blank(cls, count: int, settings: Settings) -> "Confidence":
         shape = count, len(settings.sensors)
-        return cls(np.zeros(shape), np.zeros(shape), np.full(shape, NEVER))
+        return cls(np.zeros(shape), np.zeros(shape), np.full(shape, NEVER), np.full(shape, NEVER))
 
     @staticmethod
     def is_told_by(scan: Scan, settings: Settings) -> bool:
@@ -65,13 +66,16 @@ class Confidence(Attribute):
             if len(scan.values):
                 self.camera_worked[:, sensor.number] = scan.time
             if sensor.settings.weigh_by_score:
-                self._hear(sensor.number, self._refuted(matches, known), _REFUTED)
-        self._hear(sensor.number, track, told)
+                self._hear(matches, self._refuted(matches, known), _REFUTED)
+        self._hear(matches, track, told)
+        self.scanned[:, sensor.number] = scan.time
 
-    def _hear(self, sensor: int, track: Array, told: Array | float) -> None:
-        self.samples[track, sensor] += 1
-        gain = np.maximum(1 / (self.samples[track, sensor] + 1), _GAIN)
-        self.opinion[track, sensor] += gain * (told - self.opinion[track, sensor])
+    def _hear(self, matches: Matches, track: Array, told: Array | float) -> None:
+        at = track, matches.sensor.number
+        self.samples[at] = samples = self.samples[at] + 1
+        gain = -np.expm1(np.minimum(self.scanned[at] - matches.scan.time, 0.0) / _MEMORY)
+        gain = np.clip(gain, 1 / (samples + 1), _MOST_GAIN)
+        self.opinion[at] += gain * (told - self.opinion[at])
 
     def _refuted(self, matches: Matches, known: Attributes) -> Array:
         """Tracks that the camera did not see, though they were large enough and behind no box."""

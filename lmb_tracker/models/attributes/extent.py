@@ -29,7 +29,7 @@ class Extent(Attribute):
     noise: Array  # (n, 2, 2): the share of a return's scatter that is error in azimuth
     place: Array  # (n, 2): where it last came to
     arrival: Array  # (n): and when
-    split_odds: Array  # (n): log-odds that its returns are those of two objects
+    split_odds: Array  # (n, 3): log-odds that it is two objects, for each way to cut it
     join_odds: Array  # (n): and that they are part of a neighbour's; 0 with no neighbour
 
     @classmethod
@@ -42,7 +42,7 @@ class Extent(Attribute):
             np.zeros((count, 2, 2)),
             np.zeros((count, 2)),
             np.full(count, NEVER),
-            np.zeros(count),
+            np.zeros((count, 3)),
             np.zeros(count),
         )
 

@@ -23,6 +23,7 @@ _BODY_DEPTH = 0.5  # m
 _MOST_CAUSES = 64
 # Log-odds that a scan adds, and the bounds of their sum.
 _NO_CAUSE, _ON_ITS_OWN, _MISSED = 3.0, 0.35, -1.0
+_A_RETURN_SECOND = 10.0  # at most, as leaves and noise give a return or two for a moment
 _LEAST, _REAL, _SETTLED, _MOST = -3.0, 2.5, 5.0, 30.0
 _STRENGTH_GAIN = 0.2
 
@@ -31,6 +32,7 @@ _STRENGTH_GAIN = 0.2
 class Multipath(Attribute):
     real_odds: Array  # (n): log-odds that it is no ghost
     is_suspect: Array  # (n): whether a radar has seen it
+    last_time: Array  # (n): and when
     strength: Array  # (n, sensors): of its strongest return, smoothed
 
     is_shared, hears_every_scan = False, True
@@ -41,7 +43,7 @@ class Multipath(Attribute):
 
     @classmethod
     def blank(cls, count: int, settings: Settings) -> "Multipath":
-        return cls(np.zeros(count), np.zeros(count, bool), np.zeros((count, len(settings.sensors))))
+        return cls(np.zeros(count), np.zeros(count, bool), np.zeros(count), np.zeros((count, len(settings.sensors))))
 
     @staticmethod
     def is_told_by(scan: Scan, settings: Settings) -> bool:
@@ -54,14 +56,18 @@ class Multipath(Attribute):
             return
         if not matches.are_newborn:  # Their causes would be missing.
             evidence = _MISSED * (self.is_suspect & (odds < _SETTLED))
-            evidence[track] = self._evidence(matches, known[Extent].rate[:, matches.sensor.number])
+            told = self._evidence(matches, known[Extent].rate[:, matches.sensor.number])
+            if matches.sensor.settings.type != "RadarTracks":  # It has confirmed them itself.
+                returns = scan.count[matches.detection] * (scan.time - self.last_time[track])
+                told = np.minimum(told, _A_RETURN_SECOND * returns)
+            evidence[track] = told
             np.clip(odds + evidence, _LEAST, _MOST, out=odds)
         if scan.strength is not None:
-            ours, told = self.strength[:, matches.sensor.number], scan.strength[matches.detection]
+            ours, latest = self.strength[:, matches.sensor.number], scan.strength[matches.detection]
             ours[track] += np.where(self.is_suspect[track], _STRENGTH_GAIN, 1) * (
-                told - ours[track]
+                latest - ours[track]
             )
-        self.is_suspect[track] = True
+        self.is_suspect[track], self.last_time[track] = True, scan.time
 
     def _evidence(self, matches: Matches, rate: Array) -> Array | float:
         scan, detection = matches.scan, matches.detection

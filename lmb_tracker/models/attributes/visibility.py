@@ -18,6 +18,8 @@ from lmb_tracker.parameters.table import Settings
 
 _HIDES_A_SECOND = 0.05
 _WHOLLY_HIDES_A_SECOND = 0.02
+# Radars suppress what has no Doppler, so they often lose someone who turns or stands.
+_STOPPING, _FADES_A_SECOND = 0.7, 0.5
 # A hidden object is looked for this far from its path, and a share of the path's length further.
 _STRAY, _STRAY_A_METRE = 0.5, 0.25
 _NOISE_SIGMAS = 3.0
@@ -32,12 +34,13 @@ class Visibility(Attribute):
     misses: Array  # (n): scans of any sensor since it was last seen
     last_time: Array
     last_place: Array  # (n, 2)
+    is_stopping: Array  # (n, sensors): whether a radar last saw it nearly at rest
 
     @classmethod
     def blank(cls, count: int, settings: Settings) -> "Visibility":
         visible, zeros = np.ones((count, len(settings.sensors))), np.zeros(count)
         return cls(
-            visible, zeros, zeros > 0, zeros.copy(), np.full(count, NEVER), np.zeros((count, 2))
+            visible, zeros, zeros > 0, zeros.copy(), np.full(count, NEVER), np.zeros((count, 2)), visible < 0
         )
 
     @staticmethod
@@ -49,13 +52,14 @@ class Visibility(Attribute):
             return replace(self, visible=np.ones(self.visible.shape), occluded=0 * self.occluded)
         runs = np.array([own.miss_run for own in settings.sensors.values()])
         hides = self.is_confirmed * -math.expm1(-_HIDES_A_SECOND * interval)
-        visible = self.visible * (1 - hides)[:, None] - (1 - self.visible) * np.expm1(
+        stays = np.where(self.is_stopping, math.exp(-_FADES_A_SECOND * interval), 1 - hides[:, None])
+        visible = self.visible * stays - (1 - self.visible) * np.expm1(
             -interval / runs
         )
         occluded = self.occluded * math.exp(-2 * interval / longest)
         occluded += (1 - self.occluded) * hides * (_WHOLLY_HIDES_A_SECOND / _HIDES_A_SECOND)
         return Visibility(
-            visible, occluded, self.is_confirmed, self.misses, self.last_time, self.last_place
+            visible, occluded, self.is_confirmed, self.misses, self.last_time, self.last_place, self.is_stopping
         )
 
     def moved(self, correction: Pose) -> "Visibility":
@@ -99,6 +103,9 @@ class Visibility(Attribute):
             )
         self.visible[track, sensor.number], self.occluded[track] = 1.0, 0.0
         self.last_time[track], self.last_place[track] = scan.time, matches.mean[track, :2]
+        if scan.has_doppler:
+            speed = np.hypot(*matches.mean[track, sensor.motion.axes :][:, :2].T)
+            self.is_stopping[track, sensor.number] = (speed < _STOPPING) & self.is_confirmed[track]
         self.misses += 1
         self.misses[track] = 0
         self.is_confirmed |= matches.log_odds > 0
