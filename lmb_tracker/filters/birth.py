@@ -48,10 +48,10 @@ def from_detections(
     newborn = Density.empty(prior.models.motion.size)
     confirmed = posterior.mean[posterior.log_odds > 0, : prior.models.motion.axes]
     attributes = Attributes(0, prior.models.settings)
-    ordered = sorted(zip(scans, assignments, strict=True), key=lambda both: _turn(both[0]))
+    ordered = sorted(zip(scans, assignments, strict=True), key=lambda both: _turn(prior, both[0]))
     for scan, assignment in ordered:
         sensor = prior.models.sensors[scan.sensor]
-        if not sensor.can_start:
+        if not (sensor.can_start or (scan.image_box is not None and len(newborn))):
             continue
         free = assignment.unexplained > prior.models.settings.filter.prune_below
         if not (free.any() or len(newborn)):
@@ -59,7 +59,8 @@ def from_detections(
         scan, unexplained = scan.take(free), assignment.unexplained[free]
         clutter = sensor.clutter(scan, prior.history[scan.sensor])
         births = density_of_births(prior, scan)
-        _check_births_can_last(prior, scan, tally)
+        if sensor.can_start:
+            _check_births_can_last(prior, scan, tally)
         match = np.empty(0, np.intp)
         if len(newborn):
             newborn, said = correct(
@@ -69,7 +70,7 @@ def from_detections(
         existence = unexplained * births / (births + clutter)
         points = sensor.model.locate(scan.geometry)
         (born,) = np.nonzero(
-            (existence > prior.models.settings.filter.prune_below)
+            (existence > prior.models.settings.filter.prune_below) & sensor.can_start
             & _may_start(prior, scan, points, confirmed)
         )
         if len(born):
@@ -102,8 +103,9 @@ def _check_births_can_last(prior: Prior, scan: Scan, tally: Tally) -> None:
         tally.count(BIRTHS_PRUNED, advice=advice)
 
 
-def _turn(scan: Scan) -> tuple[float, float]:
-    return scan.time, math.fsum(scan.values[:, 0].tolist())
+def _turn(prior: Prior, scan: Scan) -> tuple[bool, float, float]:
+    only_confirms = not prior.models.sensors[scan.sensor].can_start
+    return only_confirms, scan.time, math.fsum(scan.values[:, 0].tolist())
 
 
 def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Array:

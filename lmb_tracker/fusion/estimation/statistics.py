@@ -12,6 +12,7 @@ from lmb_tracker.fusion.estimation.observations import Observations, Rows, sprea
 ENOUGH = 30  # samples
 _SUREST_DETECTION = 0.95
 _LEAST_CLUTTER = 0.1
+_SHORTEST_RUN = 0.45  # s
 _LEAST_OFFSET = 0.05  # m
 _STEADY = 0.8  # of its scans, a real object in plain view is detected
 
@@ -36,15 +37,16 @@ def noise(seen: Observations) -> dict[str, float]:
     if len(error) < ENOUGH or model not in ("position", "range_bearing", "bearing"):
         return {}
     excess = [
-        math.sqrt(max(spread(innovation) ** 2 - np.median(variance), 0.0))
-        for innovation, variance in zip(hits.innovation.T, hits.variance.T, strict=True)
+        _excess(*columns)
+        for columns in zip(hits.innovation.T, hits.variance.T, hits.noise.T, strict=True)
     ]
     if model == "bearing":
         before, here, after = (np.angle(hits.sight[rows]) for rows in triples(hits, 1, seen.period))
         jitter = spread(wrap_angle(here - before) + wrap_angle(here - after)) / math.sqrt(6)
-        return {"angle_noise": max(jitter, excess[0])} | _correlation(
-            jitter, excess[0], seen.period
-        )
+        found = {"angle_noise": max(jitter, excess[0])}
+        if seen.sensor.settings.camera_info:  # A box's width tells of its lasting error.
+            return found
+        return found | _correlation(jitter, excess[0], seen.period)
     along, across = spread(error.real), spread(error.imag)
     if model == "range_bearing":
         angle = spread(error.imag / distance)
@@ -57,6 +59,14 @@ def noise(seen: Observations) -> dict[str, float]:
         angle = spread(error.imag / distance) * math.sqrt(1 - (along / across) ** 2)
         return {"noise": max(along, min(excess[:2])), "angle_noise": angle}
     return {"noise": max(along, across, *excess[:2])}
+
+
+def _excess(innovation: Array, variance: Array, noise: Array) -> float:
+    """Where the track was sure, and the detection claimed no great error of its own."""
+    is_plain = (variance <= 2 * np.median(variance)) & (noise <= 2 * np.percentile(noise, 25))
+    if not is_plain.any():
+        return 0.0
+    return math.sqrt(max(spread(innovation[is_plain]) ** 2 - np.median(variance[is_plain]), 0.0))
 
 
 def _correlation(jitter: float, whole: float, period: float) -> dict[str, float]:
@@ -83,7 +93,7 @@ def misses(seen: Observations) -> dict[str, float]:
     if len(gaps) < ENOUGH:
         return {}
     at_once = min(float(np.mean(gaps == 0)), _SUREST_DETECTION)
-    is_run = (1 - at_once) ** gaps < 0.01
+    is_run = ((1 - at_once) ** gaps < 0.01) & (gaps * seen.period > _SHORTEST_RUN)
     found = {"detection_probability": min(1 / (1 + gaps[~is_run].mean()), _SUREST_DETECTION)}
     if is_run.sum() >= 5:
         # A run has no memory, so what is left of one is as long as a whole one.
