@@ -15,15 +15,15 @@
       lidar:
         topic: /lidar/detections
         type: Detection3DArray
-        noise: 0.15                   # m, of a box's centre
-        detection_probability: 0.9
-        clutter_per_scan: 1.0
-        even_score: 0.85              # 3D detectors score high; `lmb-tracker init` measures yours
+        noise: 0.1                    # m, of a box's centre
+        detection_probability: 0.95
+        clutter_per_scan: 4.0         # mostly weak boxes
+        even_score: 0.9               # 3D detectors score high; `lmb-tracker init` measures yours
       camera:                         # confirms, refutes and classifies what the lidar finds
         topic: /camera/detections
         type: Detection2DArray
         camera_info: /camera/camera_info
         range_from: none              # a road is not flat enough for a range from a box's foot
-        angle_noise: 0.01             # rad; includes error in the calibration
-        detection_probability: 0.8
-        clutter_per_scan: 0.3
+        angle_noise: 0.005            # rad; includes error in the calibration
+        detection_probability: 0.95
+        clutter_per_scan: 1.0

@@ -25,7 +25,8 @@ _LONGER_THAN_A_RIDER = 2.8
 
 # By kind. NaN is where the configuration alone speaks.
 _VELOCITY_STD = np.array([np.nan, 1.5, 5.0, 15.0])  # m/s
-NOISE_DENSITY = np.array([np.nan, 0.5, 1.0, 2.0])  # m^2/s^3
+# m^2/s^3: standing, steady, and turning or braking as hard as it can.
+NOISE_DENSITY = np.array([[np.nan] * 3, [0.5, 0.5, 2.5], [1.0, 1.0, 10.0], [2.0, 2.0, 40.0]])
 HEIGHT = np.array([0.0, 1.7, 1.5, 1.8])  # m
 
 

@@ -55,12 +55,9 @@ class MotionModes(Attribute):
         self, mean: Array, covariance: Array, kinds: Array | None, motion: Motion, interval: float
     ) -> tuple["MotionModes", Array, Array]:
         """From a posterior to the modes, mean and covariance `interval` later."""
-        scale = np.empty((len(mean), 3))
-        scale[:] = _AGILITY
-        if kinds is not None:
-            scale *= np.nan_to_num(classes.NOISE_DENSITY / motion.noise_density, nan=1.0)[
-                kinds, None
-            ]
+        by_kind = classes.NOISE_DENSITY / motion.noise_density
+        by_kind[classes.UNKNOWN] = _AGILITY
+        scale = by_kind[np.zeros(len(mean), np.intp) if kinds is None else kinds]
         switches, transition, noise = _matrices(motion, round(interval, 6))
         probability, states, predicted, covariance = interact(
             self.probability,

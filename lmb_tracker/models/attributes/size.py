@@ -16,7 +16,7 @@ _GAIN = 0.2
 _BOX_SPREAD, _KIND_SPREAD = 0.3, 0.35
 _OTHER_SIZE = 1e-3
 # An image box's edges err by these shares of its height and width.
-_TOP_SPREAD, _WIDTH_SPREAD = 0.15, 0.4
+_TOP_SPREAD, _WIDTH_SPREAD = 0.08, 0.4
 _OTHER_IMAGE_BOX = 1e-4
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from lmb_tracker.common.arrays import Array, wrap_angle
 from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs
 from lmb_tracker.models.attributes.sightings import NEVER
+from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.parameters.table import Settings
@@ -22,6 +23,7 @@ _WHOLLY_HIDES_A_SECOND = 0.02
 _STOPPING, _FADES_A_SECOND = 0.7, 0.5
 # A hidden object is looked for this far from its path, and a share of the path's length further.
 _STRAY, _STRAY_A_METRE = 0.5, 0.25
+_HIDDEN_IF_BEHIND = 0.1
 _NOISE_SIGMAS = 3.0
 _BRIEFLY = 0.35
 
@@ -34,13 +36,14 @@ class Visibility(Attribute):
     misses: Array  # (n): scans of any sensor since it was last seen
     last_time: Array
     last_place: Array  # (n, 2)
+    is_exposed: Array  # (n, sensors): whether it last had a clear line of sight to it
     is_stopping: Array  # (n, sensors): whether a radar last saw it nearly at rest
 
     @classmethod
     def blank(cls, count: int, settings: Settings) -> "Visibility":
         visible, zeros = np.ones((count, len(settings.sensors))), np.zeros(count)
         return cls(
-            visible, zeros, zeros > 0, zeros.copy(), np.full(count, NEVER), np.zeros((count, 2)), visible < 0
+            visible, zeros, zeros > 0, zeros.copy(), np.full(count, NEVER), np.zeros((count, 2)), visible > 0, visible < 0
         )
 
     @staticmethod
@@ -59,7 +62,7 @@ class Visibility(Attribute):
         occluded = self.occluded * math.exp(-2 * interval / longest)
         occluded += (1 - self.occluded) * hides * (_WHOLLY_HIDES_A_SECOND / _HIDES_A_SECOND)
         return Visibility(
-            visible, occluded, self.is_confirmed, self.misses, self.last_time, self.last_place, self.is_stopping
+            visible, occluded, self.is_confirmed, self.misses, self.last_time, self.last_place, self.is_exposed, self.is_stopping
         )
 
     def moved(self, correction: Pose) -> "Visibility":
@@ -101,6 +104,8 @@ class Visibility(Attribute):
             self.miss(
                 sensor, sensor.share_seen(matches.mean, matches.covariance, matches.log_odds, scan)
             )
+        if (size := known.get(Size)) and not matches.are_newborn:
+            self._look_behind(matches, size, known)
         self.visible[track, sensor.number], self.occluded[track] = 1.0, 0.0
         self.last_time[track], self.last_place[track] = scan.time, matches.mean[track, :2]
         if scan.has_doppler:
@@ -109,6 +114,22 @@ class Visibility(Attribute):
         self.misses += 1
         self.misses[track] = 0
         self.is_confirmed |= matches.log_odds > 0
+
+    def _look_behind(self, matches: Matches, size: Size, known: Attributes) -> None:
+        """One that stands behind another, for every sensor, is likely to be hidden."""
+        exposed, pose = self.is_exposed[:, matches.sensor.number], matches.scan.pose
+        is_missed = self.is_confirmed.copy()
+        exposed[:], is_missed[matches.track] = True, False
+        front = matches.track[matches.log_odds[matches.track] > 0]
+        if not (len(front) and is_missed.any()):
+            return
+        azimuth, wide = size.projected(matches.mean, pose, known).T[:2]
+        distance = np.hypot(*(matches.mean[:, :2] - pose[:2]).T)
+        aside = np.abs(wrap_angle(azimuth[is_missed, None] - azimuth[front]))
+        covers = (aside < wide[front] / 2 + wide[is_missed, None] / 4) & (distance[is_missed, None] > distance[front])
+        exposed[is_missed] = ~covers.any(axis=1)
+        is_behind = ~self.is_exposed.any(axis=1) & bool(known.settings.filter.occlusion_time)
+        self.occluded[is_behind] = np.maximum(self.occluded[is_behind], _HIDDEN_IF_BEHIND)
 
     def miss(self, sensor: Sensor, share: Array | None) -> Array:
         """Take in that the sensor missed every track. Returns the probability of each miss."""
