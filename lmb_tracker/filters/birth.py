@@ -70,7 +70,8 @@ def from_detections(
         existence = unexplained * births / (births + clutter)
         points = sensor.model.locate(scan.geometry)
         (born,) = np.nonzero(
-            (existence > prior.models.settings.filter.prune_below) & sensor.can_start
+            (existence > prior.models.settings.filter.prune_below)
+            & sensor.can_start
             & _may_start(prior, scan, points, confirmed)
         )
         if len(born):
@@ -120,7 +121,9 @@ def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Arr
     return allowed
 
 
-def placed(prior: Prior, scan: Scan, points: Array, existence: Array, velocity_std: float = 0.0) -> Density:
+def placed(
+    prior: Prior, scan: Scan, points: Array, existence: Array, velocity_std: float = 0.0
+) -> Density:
     """A vague state at each detection, updated by that detection."""
     sensor = prior.models.sensors[scan.sensor]
     motion = prior.models.motion

@@ -66,7 +66,11 @@ def _claimants(prior: Prior, scan: Scan, sensor: Sensor, known: Extent) -> _Clai
     centres[:, :axes] = mean[:, :axes] + prior.offset(scan) * velocity
     # A vague track would claim all round it, and grow on that. Association will find its chain.
     doubt = np.maximum(covariance[:, 0, 0] + covariance[:, 1, 1], 1e-12)[:, None, None]
-    share = np.minimum(max(sensor.settings.cluster_radius, sensor.settings.noise) ** 2 / 2 / doubt, 1.0) if sensor.settings.cluster_radius else 1.0
+    share = (
+        np.minimum(max(sensor.settings.cluster_radius, sensor.settings.noise) ** 2 / 2 / doubt, 1.0)
+        if sensor.settings.cluster_radius
+        else 1.0
+    )
     spreads[:, :3] = (extent + share * covariance[:, :2, :2]).reshape(-1, 4)[:, (0, 1, 3)]
     if axes == 3:
         spreads[:, 3] = covariance[:, 2, 2] + np.maximum(extent[:, 0, 0], extent[:, 1, 1])

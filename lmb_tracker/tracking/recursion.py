@@ -150,26 +150,34 @@ class Recursion:
         self.tally.count("windows with no births", not self._can_start, _CANNOT_START)
         broods = [birth.from_detections(prior, density, scans, self.assignments, self.tally)]
         self._static.update((one.sensor, one) for one in returns if one.static_since is not None)
-        broods += filter(None, (
-            born_standing(prior, scan, assignment, radar)
-            for radar in self._static.values()
-            for scan, assignment in zip(scans, self.assignments, strict=True)
-            if scan.image_box is not None and scan.time < radar.time + _STATIC_FOR
-        ))
+        broods += filter(
+            None,
+            (
+                born_standing(prior, scan, assignment, radar)
+                for radar in self._static.values()
+                for scan, assignment in zip(scans, self.assignments, strict=True)
+                if scan.image_box is not None and scan.time < radar.time + _STATIC_FOR
+            ),
+        )
         before = len(density)
         for newborn, attributes in broods:
             if len(newborn):
                 label = Label.born(len(newborn), prior.time)
                 label.birth_index += len(density) - before
                 attributes.put(label)
-                density, self.attributes = density.joined(newborn), self.attributes.joined(attributes)
+                density, self.attributes = (
+                    density.joined(newborn),
+                    self.attributes.joined(attributes),
+                )
         return density
 
     def _learn(self, prior: Prior, scans: list[Scan]) -> None:
         self._history = history = dict(self._history)
         for scan, assignment in zip(scans, self.assignments, strict=True):
             sensor = prior.models.sensors[scan.sensor]
-            history[scan.sensor] = history[scan.sensor].after_scan(scan, prior.time, sensor.settings.silent_when_empty)
+            history[scan.sensor] = history[scan.sensor].after_scan(
+                scan, prior.time, sensor.settings.silent_when_empty
+            )
             if memory := sensor.settings.clutter_memory:
                 points = scan.pose.to_world(sensor.model.locate(scan.geometry))
                 history[scan.sensor] = history[scan.sensor].after_clutter(

@@ -12,10 +12,10 @@ from lmb_tracker.filters.density import Density
 from lmb_tracker.kernels.returns import profile
 from lmb_tracker.models.attributes.base import Attributes
 from lmb_tracker.models.attributes.classification import Classification
-from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.models.attributes.extent import Extent
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.motion_modes import MotionModes
+from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.models.scan import MOVING, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.tracking.clustering import Returns

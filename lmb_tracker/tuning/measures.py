@@ -14,7 +14,11 @@ from lmb_tracker.tuning.first_draft import RADARS
 # No object is a point, no calibration is perfect, and limbs and wheels move.
 _FLOORS = {"noise": 0.1, "angle_noise": 0.005, "doppler_noise": 0.15, "miss_run": 0.3}
 _LEAST_NOISE_DENSITY, _MOST_NOISE_DENSITY = 0.05, 5.0
-_OF_RETURNS = {"noise": (0.2, math.inf), "angle_noise": (0.03, 1), "detection_probability": (0, 0.8)}
+_OF_RETURNS = {
+    "noise": (0.2, math.inf),
+    "angle_noise": (0.03, 1),
+    "detection_probability": (0, 0.8),
+}
 _LEAST_VELOCITY_STD, _LEAST_BIRTH_RATE = 1.5, 0.1
 _VEHICLE_SPEED, _VEHICLE_RADIUS = 3.0, 1.5
 _OBJECTS_TO_FILL_A_VIEW = 10

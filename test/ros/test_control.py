@@ -21,9 +21,11 @@ def test_reset_is_safe_during_updates_and_ids_are_not_reused(rig):
     driver.start()
     for resets in range(1, 5):
         rig.wait_for(
-            lambda resets=resets: rig.tracks
-            and rig.tracks[-1].tracks
-            and rig.tracks[-1].tracks[0].id > 64 * (resets - 1)
+            lambda resets=resets: (
+                rig.tracks
+                and rig.tracks[-1].tracks
+                and rig.tracks[-1].tracks[0].id > 64 * (resets - 1)
+            )
         )
         assert rig.call("reset", Trigger, Trigger.Request()).success
     driver.join()

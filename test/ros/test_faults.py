@@ -181,8 +181,10 @@ def test_a_500_hz_topic_under_a_fast_clock_keeps_the_rate(rig):
     assert_every_window_came(rig)
     assert_tracks_at(rig, (1, 2))
     status = rig.wait_for(
-        lambda: (found := rig.status("sensor a"))["scans received"] + found["messages lost"] == 1500
-        and found
+        lambda: (
+            (found := rig.status("sensor a"))["scans received"] + found["messages lost"] == 1500
+            and found
+        )
     )
     assert status["scans waiting for a window"] <= 500 and status["scans used"] > 1200
 

@@ -35,8 +35,10 @@ def test_detections_in_and_right_tracks_out(rig):
         {moving.id, still.id} == {1, 2} and moving.existence > 0.99 and moving.sensors == ["front"]
     )
     status = rig.wait_for(
-        lambda: (found := rig.status("sensor front"))["scans used"] == found["scans received"] == 30
-        and found
+        lambda: (
+            (found := rig.status("sensor front"))["scans used"] == found["scans received"] == 30
+            and found
+        )
     )
     assert (
         status.level == 0 and status["detections a scan"] == 2 and status["share associated"] > 0.8

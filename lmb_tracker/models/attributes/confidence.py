@@ -58,7 +58,9 @@ class Confidence(Attribute):
             told = np.where(scan.score == 1, _SURE, odds)[matches.detection]
         elif scan.count is not None:
             # Walls give many returns too.
-            is_moving = np.abs(scan.values[:, -1]) >= sensor.settings.static_speed * scan.has_doppler
+            is_moving = (
+                np.abs(scan.values[:, -1]) >= sensor.settings.static_speed * scan.has_doppler
+            )
             told = (_ONE_RETURN + np.log(scan.count) * is_moving)[matches.detection]
         if scan.image_box is not None:
             others = np.delete(self.samples[track], sensor.number, axis=1).any(axis=1)

@@ -43,7 +43,12 @@ class Multipath(Attribute):
 
     @classmethod
     def blank(cls, count: int, settings: Settings) -> "Multipath":
-        return cls(np.zeros(count), np.zeros(count, bool), np.zeros(count), np.zeros((count, len(settings.sensors))))
+        return cls(
+            np.zeros(count),
+            np.zeros(count, bool),
+            np.zeros(count),
+            np.zeros((count, len(settings.sensors))),
+        )
 
     @staticmethod
     def is_told_by(scan: Scan, settings: Settings) -> bool:

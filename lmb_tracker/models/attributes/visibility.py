@@ -43,7 +43,14 @@ class Visibility(Attribute):
     def blank(cls, count: int, settings: Settings) -> "Visibility":
         visible, zeros = np.ones((count, len(settings.sensors))), np.zeros(count)
         return cls(
-            visible, zeros, zeros > 0, zeros.copy(), np.full(count, NEVER), np.zeros((count, 2)), visible > 0, visible < 0
+            visible,
+            zeros,
+            zeros > 0,
+            zeros.copy(),
+            np.full(count, NEVER),
+            np.zeros((count, 2)),
+            visible > 0,
+            visible < 0,
         )
 
     @staticmethod
@@ -55,14 +62,21 @@ class Visibility(Attribute):
             return replace(self, visible=np.ones(self.visible.shape), occluded=0 * self.occluded)
         runs = np.array([own.miss_run for own in settings.sensors.values()])
         hides = self.is_confirmed * -math.expm1(-_HIDES_A_SECOND * interval)
-        stays = np.where(self.is_stopping, math.exp(-_FADES_A_SECOND * interval), 1 - hides[:, None])
-        visible = self.visible * stays - (1 - self.visible) * np.expm1(
-            -interval / runs
+        stays = np.where(
+            self.is_stopping, math.exp(-_FADES_A_SECOND * interval), 1 - hides[:, None]
         )
+        visible = self.visible * stays - (1 - self.visible) * np.expm1(-interval / runs)
         occluded = self.occluded * math.exp(-2 * interval / longest)
         occluded += (1 - self.occluded) * hides * (_WHOLLY_HIDES_A_SECOND / _HIDES_A_SECOND)
         return Visibility(
-            visible, occluded, self.is_confirmed, self.misses, self.last_time, self.last_place, self.is_exposed, self.is_stopping
+            visible,
+            occluded,
+            self.is_confirmed,
+            self.misses,
+            self.last_time,
+            self.last_place,
+            self.is_exposed,
+            self.is_stopping,
         )
 
     def moved(self, correction: Pose) -> "Visibility":
@@ -126,7 +140,9 @@ class Visibility(Attribute):
         azimuth, wide = size.projected(matches.mean, pose, known).T[:2]
         distance = np.hypot(*(matches.mean[:, :2] - pose[:2]).T)
         aside = np.abs(wrap_angle(azimuth[is_missed, None] - azimuth[front]))
-        covers = (aside < wide[front] / 2 + wide[is_missed, None] / 4) & (distance[is_missed, None] > distance[front])
+        covers = (aside < wide[front] / 2 + wide[is_missed, None] / 4) & (
+            distance[is_missed, None] > distance[front]
+        )
         exposed[is_missed] = ~covers.any(axis=1)
         is_behind = ~self.is_exposed.any(axis=1) & bool(known.settings.filter.occlusion_time)
         self.occluded[is_behind] = np.maximum(self.occluded[is_behind], _HIDDEN_IF_BEHIND)
