@@ -82,5 +82,6 @@ def _matrices(motion: Motion, interval: float) -> tuple[Array, Array, Array]:
     standing = motion.noise_density * np.diag(
         np.repeat([_SWAY * interval, _LEAST_VELOCITY_VARIANCE], 2)
     )
-    switches = np.maximum(expm(_SWITCH_RATES * min(interval, 100.0)), 0.0)
+    # SciPy 1.8 gives it column by column, and the kernel reads rows.
+    switches = np.maximum(expm(_SWITCH_RATES * min(interval, 100.0)), 0.0, order="C")
     return switches, np.array([_STANDING, moving, moving]), np.array([standing, noise, noise])
