@@ -127,6 +127,9 @@ class Table:
     def _number(self, row: int, name: str, cell: str) -> float:
         if cell.lower() in _EMPTY:
             return math.nan
+        if "," in cell and "." in cell:
+            cause = f"{name} is {cell!r}; use one decimal mark and no thousands separator"
+            raise self.error(row, cause)
         for mark, other in (",.", ".,"):
             if mark in cell:
                 self._marks.setdefault(mark, (self.lines[row], cell))

@@ -77,6 +77,7 @@ def test_csv_as_people_save_it(read, saved):
         ("3,4", "3,four", "d.csv:4: y is 'four'"),
         ("3,4", "3,", "d.csv:4: a detection needs both"),
         ("3,4", '"3,5",4', "d.csv:4: .*one decimal mark"),
+        ("3,4", '"1,003.5",4', "d.csv:4: x is '1,003.5'; use one decimal mark"),
         ("3,4", '"3,4', "d.csv:4: a quotation mark"),
         ("0.25", "45", "d.csv:3: .*radians"),
         ("11.5,0,0.5", "11.5", "d.csv:5: a pose needs"),
