@@ -24,6 +24,8 @@ kernels = [
 ]
 
 setup(
+    # Humble's setuptools would import the whole package, uncompiled, to read an `attr:`.
+    version=runpy.run_path("lmb_tracker/common/version.py")["VERSION"],
     install_requires=[
         "numpy>=1.21",
         "scipy>=1.8",
