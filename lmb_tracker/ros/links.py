@@ -82,8 +82,11 @@ class RemoteMerger:
         return flat_arrays.shared_prior_from(tree, self._models)
 
     def problem(self) -> str:
+        topic = self._node.resolve_topic_name(PRIORS)
+        if self._fault and self._node.count_publishers(topic):  # A paused clock stops priors too.
+            return self._fault
         if time.monotonic() - self._heard > _MERGER_LOST_AFTER + 2 / self._settings.rate:
-            return f"no prior comes on {self._node.resolve_topic_name(PRIORS)}; start the merger"
+            return f"no prior comes on {topic}; start the merger"
         return self._fault
 
     def on_report(self, report: Report) -> None:
