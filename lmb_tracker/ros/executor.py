@@ -28,6 +28,9 @@ class QuietExecutor(MultiThreadedExecutor):
         self._dispatched, self._hurry = threading.Event(), threading.Event()
         self._relieve_at, self._is_ending = 0.0, False
         self._slow: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
+        # Each callback wakes the executor. With no thread waiting, that only wastes the next turn.
+        trigger = self._guard.trigger
+        self._guard.trigger = lambda: self._waiting.locked() and trigger()
 
     def spin_once(self, timeout_sec: float | None = None) -> None:
         if not (self._waiting.acquire(blocking=False) or self._stand_by()):
