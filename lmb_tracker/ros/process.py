@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.parameters.rule import Rule
+from lmb_tracker.ros.allocator import release_large_blocks
 from lmb_tracker.ros.arguments import Arguments, parse_arguments
 from lmb_tracker.ros.polling import hide_from_executor
 
@@ -67,6 +68,7 @@ class Process:
             while not self.stopping.is_set():
                 executor.spin_once()
 
+        release_large_blocks()
         gc.freeze()  # Collections would otherwise pause for all that was imported.
         for _ in range(getattr(executor, "threads", 1)):
             self.in_background(work, getattr(executor, "release_threads", executor.wake))
