@@ -3,7 +3,9 @@
 import math
 
 import numpy as np
+import pytest
 
+pytest.importorskip("rosbags.rosbag2")
 from lmb_tracker.recordings import bag, message_types
 from lmb_tracker.simulation.message_parts import header, transform_message, xyz
 

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +15,6 @@ from rclpy.serialization import deserialize_message
 from lmb_tracker import Tracker
 from lmb_tracker.parameters.validation import rules, value_of
 from lmb_tracker.parameters.yaml_file import load_settings, read_parameters
-from lmb_tracker.recordings import bag
 from lmb_tracker.ros.topics import message_class
 from support import messages
 from support.command import command, replay_score
@@ -41,6 +41,7 @@ def test_every_value_of_a_parameter_file_is_kept(path):
 
 @pytest.mark.parametrize("config", ["config/demo.yaml", "parameter_dump.yaml", "init.yaml"])
 def test_a_bag_is_tracked_with_its_parameter_file(tmp_path, config):
+    pytest.importorskip("rosbags.rosbag2")
     score = replay_score(
         FILES / "robot_bag",
         FILES / config,
@@ -81,6 +82,7 @@ def test_tracks_and_truth_are_scored_and_plotted(tmp_path, scene, recall):
 
 
 def test_a_bag_of_our_messages_is_read_whole_by_todays_classes():
+    bag = pytest.importorskip("lmb_tracker.recordings.bag")
     with bag.opened(FILES / "robot_tracks.mcap") as opened:
         kind = message_class(opened.types["/tracks"])
         arrays = [deserialize_message(data, kind) for *_, data in opened.messages(["/tracks"])]
@@ -94,6 +96,7 @@ def test_a_bag_of_our_messages_is_read_whole_by_todays_classes():
     np.testing.assert_allclose(found, stored, atol=1e-3)
 
 
+@pytest.mark.skipif(os.environ.get("ROS_DISTRO") == "humble", reason="Humble makes no hashes")
 def test_the_messages_keep_their_type_hashes():
     folder = Path(get_package_share_directory("lmb_tracker"), "msg")
     for name, released in json.loads((FILES / "type_hashes.json").read_text()).items():
