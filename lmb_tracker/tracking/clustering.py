@@ -158,7 +158,7 @@ def _is_in_sight(prior: Prior) -> Array | bool:
     """What a detector now sees is no wall, however long it stands."""
     if not (named := prior.attributes.get(Classification)):
         return False
-    return (named.named_by & (prior.attributes[Visibility].visible > 0.5)).any(axis=1)
+    return named.is_in_sight(prior.time).any(axis=1)
 
 
 def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:

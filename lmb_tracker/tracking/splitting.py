@@ -15,7 +15,6 @@ from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.extent import Extent
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.motion_modes import MotionModes
-from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.models.scan import MOVING, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.tracking.clustering import Returns
@@ -64,7 +63,9 @@ def regrouped(
     is_wide = variances[:, (1, 0, 0)] > _LEAST_SPREADS**2
     extent.split_odds[track] = np.maximum(extent.split_odds[track] - odds, 0) * is_wide
 
-    junior, senior = _neighbours(density, track, position, spread, extent.weight[track], attributes)
+    junior, senior = _neighbours(
+        density, track, position, spread, extent.weight[track], attributes, time
+    )
     odds = extent.join_odds[track[junior]]
     odds[(odds == 0) & (attributes[Label].id[track[junior]] > 0)] = _APART  # It was, until now.
     extent.join_odds[track] = 0.0
@@ -89,6 +90,7 @@ def _neighbours(
     spread: Array,
     weight: Array,
     attributes: Attributes,
+    time: float,
 ) -> tuple[Array, Array]:
     """Each track that is close to an older one and moves as it does, and the closest such."""
     if len(track) < 2:
@@ -110,7 +112,7 @@ def _neighbours(
     seniority = np.lexsort((-weight, label.birth_time[track], label.id[track] == 0)).argsort()
     is_close &= seniority[other] < seniority[:, None]
     if named := attributes.get(Classification):  # A detector that has a box for each sees two.
-        has_box = (named.named_by & (attributes[Visibility].visible > 0.5))[track]
+        has_box = named.is_in_sight(time)[track]
         is_close &= ~(has_box[other] & has_box[:, None]).any(axis=2)
     (junior,) = np.nonzero(is_close.any(axis=1))
     return junior, other[junior, is_close[junior].argmax(axis=1)]

@@ -7,11 +7,13 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.models import classes
 from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs
+from lmb_tracker.models.attributes.sightings import NEVER
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
 _SLOTS = 4
 _FADE = 0.98
+_IN_SIGHT_FOR = 1.0  # s
 # How often a detector gives an object another name, and another kind of name.
 _OTHER_NAME = 0.02
 _OTHER_KIND = np.array(
@@ -24,14 +26,14 @@ class Classification(Attribute):
     names: Array  # (n, slots) of text, each as it was first spelt
     meanings: Array  # (n, slots) of text: the same, in canonical spelling
     evidence: Array  # (n, slots)
-    named_by: Array  # (n, sensors) of bool
+    named_at: Array  # (n, sensors): when each last did
     kind_evidence: Array  # (n, kinds)
 
     @classmethod
     def blank(cls, count: int, settings: Settings) -> "Classification":
         slots, sensors = (count, _SLOTS), (count, len(settings.sensors))
         names, kinds = np.zeros(slots, str), np.zeros((count, len(_OTHER_KIND)))
-        return cls(names, names.copy(), np.zeros(slots), np.zeros(sensors, bool), kinds)
+        return cls(names, names.copy(), np.zeros(slots), np.full(sensors, NEVER), kinds)
 
     @staticmethod
     def is_told_by(scan: Scan, settings: Settings) -> bool:
@@ -39,6 +41,10 @@ class Classification(Attribute):
 
     def kinds(self) -> Array:
         return self.kind_evidence.argmax(axis=1)
+
+    def is_in_sight(self, time: float) -> Array:
+        """Whether each sensor has lately had a box for it (n, sensors)."""
+        return self.named_at > time - _IN_SIGHT_FOR
 
     def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
         scan, track = pairs.scan, pairs.track
@@ -49,7 +55,7 @@ class Classification(Attribute):
         if scan.meanings is not None and not (ours * theirs).all():
             told = scan.meanings[pairs.detection, :1]
             is_strange = (self.meanings[track] != told).all(axis=1) & (told[:, 0] != "")
-            is_strange &= self.named_by[track, pairs.sensor.number] & (ours * theirs == 0)
+            is_strange &= (self.named_at[track, pairs.sensor.number] > NEVER) & (ours * theirs == 0)
             factor[is_strange] *= _OTHER_NAME
         return factor
 
@@ -70,7 +76,7 @@ class Classification(Attribute):
                 scan.class_scores[detection, guess] > 0
             )
             row, at = track[told], (detection[told], guess)
-            self.named_by[row, matches.sensor.number] = True
+            self.named_at[row, matches.sensor.number] = scan.time
             self._add(row, scan.classes[at], scan.meanings[at], scan.class_scores[at])
 
     def _add(self, track: Array, name: Array, meaning: Array, score: Array) -> None:

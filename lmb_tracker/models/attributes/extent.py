@@ -6,6 +6,7 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs, likeness
+from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.sightings import NEVER
 from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.models.sensor import Sensor
@@ -14,7 +15,8 @@ from lmb_tracker.parameters.table import Settings
 _FADE = 0.85  # a scan in which it is seen
 _COUNT_SPREAD, _ODD_COUNT = 0.8, 0.05  # of the logarithm
 _PRIOR_RETURNS = 2.0
-_A_STEP = 0.5  # m
+_A_STEP, _FIRST_STEP_AFTER = 0.5, 0.5  # m, and s; until then its place is settling
+_NOT_YET = -NEVER  # What has never moved has not stopped, and may be part of a wall.
 _UNIFORM_LENGTH = 12**0.5  # standard deviations
 _ENOUGH_FOR_A_SIZE = 8.0
 _LARGEST = np.array([3.0, 18.0]) / _UNIFORM_LENGTH  # a lorry with its trailer
@@ -41,7 +43,7 @@ class Extent(Attribute):
             np.zeros(count),
             np.zeros((count, 2, 2)),
             np.zeros((count, 2)),
-            np.full(count, NEVER),
+            np.full(count, _NOT_YET),
             np.zeros((count, 3)),
             np.zeros(count),
         )
@@ -96,12 +98,13 @@ class Extent(Attribute):
         position = matches.mean[track, :2]
         across = (position - scan.pose[:2])[:, ::-1] * (-1, 1) * matches.sensor.settings.angle_noise
         self.noise[track] = across[:, :, None] * across[:, None, :]
-        has_moved = np.hypot(*(position - self.place[track]).T) > _A_STEP
-        has_moved |= self.arrival[track] == NEVER
-        self.place[track[has_moved]], self.arrival[track[has_moved]] = (
-            position[has_moved],
-            scan.time,
-        )
+        is_young = scan.time - known[Label].birth_time[track] < _FIRST_STEP_AFTER
+        young = track[is_young | matches.are_newborn]
+        self.place[young] = matches.mean[young, :2]
+        is_shown = np.abs(scan.values[detection, -1]) >= matches.sensor.settings.static_speed
+        is_shown |= self.arrival[track] != _NOT_YET
+        has_moved = track[is_shown & (np.hypot(*(position - self.place[track]).T) > _A_STEP)]
+        self.place[has_moved], self.arrival[has_moved] = matches.mean[has_moved, :2], scan.time
 
     def _keep_to_size(self, track: Array, radius: float) -> None:
         """Among walls, a track that claims more returns grows, and so claims yet more."""

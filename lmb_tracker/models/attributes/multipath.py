@@ -16,6 +16,7 @@ from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
 _GHOSTS_SHARE = 0.5  # of its cause's returns, at most
+_BRIGHTEST = 1.8  # times their root, as only the brightest parts of a body survive the detour
 _FEWEST_TO_CAST = 3.0  # returns; a weaker object's ghost would be under the radar's threshold
 # A second trip doubles the range, and a room's wall adds a few metres. Beyond that ghosts fade.
 _SECOND_TRIP, _DETOUR, _FADES_OVER = 2.2, 5.0, 2.0
@@ -89,7 +90,8 @@ class Multipath(Attribute):
             scan.slant[detection, None],
         )
         beyond = np.maximum(far - np.maximum(_SECOND_TRIP * near, near + _DETOUR), 0) / _FADES_OVER
-        most = _GHOSTS_SHARE * rate[cause] * np.exp(-(beyond**2))
+        most = np.minimum(_GHOSTS_SHARE * rate[cause], _BRIGHTEST * np.sqrt(rate[cause]))
+        most = most * np.exp(-(beyond**2))
         most *= cause != matches.track[:, None]
         odds = np.log(scan.count[detection, None] / np.maximum(most, 1e-9))
         odds = np.where(most < 0.5, _NO_CAUSE, np.minimum(odds, -_MISSED))

@@ -1,4 +1,4 @@
-"""How high an object reaches, as cameras see it. People in a crowd differ by more than its error."""
+"""How high an object reaches, as cameras see it. People differ by more than its error."""
 
 from dataclasses import dataclass, replace
 

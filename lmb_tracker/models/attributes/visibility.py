@@ -60,14 +60,16 @@ class Visibility(Attribute):
     def predicted(self, interval: float, settings: Settings) -> "Visibility":
         if not (longest := settings.filter.occlusion_time):
             return replace(self, visible=np.ones(self.visible.shape), occluded=0 * self.occluded)
-        runs = np.array([own.miss_run for own in settings.sensors.values()])
-        hides = self.is_confirmed * -math.expm1(-_HIDES_A_SECOND * interval)
-        stays = np.where(
-            self.is_stopping, math.exp(-_FADES_A_SECOND * interval), 1 - hides[:, None]
-        )
+        sensors = settings.sensors.values()
+        runs, may_miss = np.array(
+            [(own.miss_run, own.detection_probability < 1) for own in sensors]
+        ).T
+        hazard = np.where(self.is_stopping, _FADES_A_SECOND, _HIDES_A_SECOND)
+        stays = np.exp(hazard * self.is_confirmed[:, None] * (-interval * may_miss))
         visible = self.visible * stays - (1 - self.visible) * np.expm1(-interval / runs)
+        hides = -math.expm1(-_WHOLLY_HIDES_A_SECOND * interval) * may_miss.min()
         occluded = self.occluded * math.exp(-2 * interval / longest)
-        occluded += (1 - self.occluded) * hides * (_WHOLLY_HIDES_A_SECOND / _HIDES_A_SECOND)
+        occluded += (1 - self.occluded) * self.is_confirmed * hides
         return Visibility(
             visible,
             occluded,
@@ -120,7 +122,7 @@ class Visibility(Attribute):
             )
         if (size := known.get(Size)) and not matches.are_newborn:
             self._look_behind(matches, size, known)
-        self.visible[track, sensor.number], self.occluded[track] = 1.0, 0.0
+        self.visible[track, sensor.number] = 1.0
         self.last_time[track], self.last_place[track] = scan.time, matches.mean[track, :2]
         if scan.has_doppler:
             speed = np.hypot(*matches.mean[track, sensor.motion.axes :][:, :2].T)
@@ -157,6 +159,6 @@ class Visibility(Attribute):
     def allowing_for_occlusion(self, gain: Array) -> Array:
         """Gains in log-odds of the first tracks, given that one occlusion explains every miss."""
         occluded = self.occluded[: len(gain)]
-        evidence = occluded + (1 - occluded) * np.exp(np.clip(gain, -600, 0))
+        evidence = occluded + (1 - occluded) * np.exp(np.clip(gain, -600, 600))
         occluded /= evidence
         return np.where(gain < 0, np.log(evidence), gain)
