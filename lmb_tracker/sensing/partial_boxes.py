@@ -71,7 +71,8 @@ def allowing_for_hidden_feet(
     weight = (ranges >= np.where(is_covered[:, None], hider, 0.0)) + 1e-9
     short = np.where(is_covered, _SHORT_IF_COVERED, _SHORT_IF_CLEAR)
     weight *= short[:, None] / weight.sum(axis=1, keepdims=True) * fit
-    whole = (1 - short) * fit[:, -1]
+    in_error = np.exp(-0.5 * ((ranges - distance[:, None]) / (spread[:, None] + 1e-9)) ** 2)
+    whole = (1 - short) * (in_error * fit).sum(axis=1) / in_error.sum(axis=1)
     is_whole = whole > 2 * weight.sum(axis=1)
     weight[:, -1] += whole
     weight /= weight.sum(axis=1, keepdims=True)
