@@ -93,16 +93,15 @@ def test_a_camera_alone_places_sizes_and_classifies(variant, range_from):
 
 @pytest.mark.parametrize("distance", [4.0, 10.0, 18.0])
 def test_range_noise_from_the_ground_is_honest(distance):
-    rows = person_box(distance, 0) + np.random.default_rng(0).normal(0, 400 * 0.005, (400, 4)) * [
-        1,
-        1,
-        0,
-        0,
-    ]
+    box, errors = np.array(person_box(distance, 0)), []
+    spread = [max(400 * 0.005, 0.15 * box[2]), 400 * 0.005, 0, 0]  # A stride moves it sideways.
     offline = camera_rig(range_from="ground", noise=0.01, max_range=50)
-    scan = offline.scan_of("camera", messages.boxes(100, rows))
-    noise = offline.merger.prior.models.sensors["camera"].noise(scan)
-    assert 1.6 < nees(scan.values - [distance, 0], noise).mean() < 2.4
+    for step, row in enumerate(np.random.default_rng(0).normal(box, spread, (400, 4))):
+        found = messages.boxes(100 + step / 10, [row], classes=[("person", 1.0)])
+        scan = offline.scan_of("camera", found)
+        noise = offline.merger.prior.models.sensors["camera"].noise(scan)
+        errors.append(nees(scan.values - [distance, 0], noise))
+    assert 1.6 < np.mean(errors) < 2.4
 
 
 def test_a_tilted_camera_sees_only_its_patch_of_ground():

@@ -24,7 +24,7 @@ _BODY_DEPTH = 0.5  # m
 _MOST_CAUSES = 64
 # Log-odds that a scan adds, and the bounds of their sum.
 _NO_CAUSE, _ON_ITS_OWN, _MISSED = 3.0, 0.35, -1.0
-_A_RETURN_SECOND = 10.0  # at most, as leaves and noise give a return or two for a moment
+_A_RETURN_SECOND = 10.0  # at most: where objects give many returns, leaves give a few briefly
 _LEAST, _REAL, _SETTLED, _MOST = -3.0, 2.5, 5.0, 30.0
 _STRENGTH_GAIN = 0.2
 
@@ -62,11 +62,7 @@ class Multipath(Attribute):
             return
         if not matches.are_newborn:  # Their causes would be missing.
             evidence = _MISSED * (self.is_suspect & (odds < _SETTLED))
-            told = self._evidence(matches, known[Extent].rate[:, matches.sensor.number])
-            if matches.sensor.settings.type != "RadarTracks":  # It has confirmed them itself.
-                returns = scan.count[matches.detection] * (scan.time - self.last_time[track])
-                told = np.minimum(told, _A_RETURN_SECOND * returns)
-            evidence[track] = told
+            evidence[track] = self._evidence(matches, known[Extent].rate[:, matches.sensor.number])
             np.clip(odds + evidence, _LEAST, _MOST, out=odds)
         if scan.strength is not None:
             ours, latest = self.strength[:, matches.sensor.number], scan.strength[matches.detection]
@@ -102,7 +98,8 @@ class Multipath(Attribute):
                     scan.strength[detection, None] > self.strength[cause, matches.sensor.number]
                 )
             odds = np.where(is_own, np.maximum(odds, _ON_ITS_OWN), odds)
-        return np.maximum(odds.min(axis=1), _MISSED)
+        returns = scan.count[detection] * np.maximum(scan.time - self.last_time[matches.track], 0)
+        return np.clip(odds.min(axis=1), _MISSED, _A_RETURN_SECOND * returns)
 
     def plausibility(self) -> Array:
         return np.where(self.is_suspect, 40 * (self.real_odds - _REAL), 30.0)
