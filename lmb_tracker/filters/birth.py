@@ -78,8 +78,8 @@ def from_detections(
             newborn = newborn.joined(placed(prior, scan.take(born), points[born], existence[born]))
             attributes = attributes.joined(Attributes(len(born), prior.models.settings))
         if len(newborn):
-            taken = matches(scan, sensor, newborn, np.concatenate([match, born]))
-            attributes.update(taken._replace(are_newborn=True))
+            taken = np.concatenate([match, born])
+            attributes.update(matches(scan, sensor, newborn, taken, are_newborn=True))
     return newborn, attributes
 
 
@@ -131,7 +131,7 @@ def placed(
     count, axis = len(points), np.arange(motion.axes)
     mean = np.zeros((count, motion.size))
     mean[:, : motion.axes] = scan.pose.to_world(points)
-    covariance = np.tile(np.diag(motion.newborn_std**2), (count, 1, 1))
+    covariance = np.diag(motion.newborn_std**2)[None].repeat(count, 0)
     if velocity_std:
         covariance[:, motion.axes + axis, motion.axes + axis] = velocity_std**2
     elif scan.kind is not None and prior.models.settings.motion.model == "interacting":

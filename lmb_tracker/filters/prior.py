@@ -44,8 +44,17 @@ class Prior:
         return offset if abs(offset) > SAME_TIME else 0.0
 
 
-def matches(scan: Scan, sensor: Sensor, density: Density, match: Array) -> Matches:
+def matches(
+    scan: Scan, sensor: Sensor, density: Density, match: Array, are_newborn: bool = False
+) -> Matches:
     (track,) = (match >= 0).nonzero()
     return Matches(
-        scan, sensor, density.mean, density.covariance, density.log_odds, track, match[track]
+        scan,
+        sensor,
+        density.mean,
+        density.covariance,
+        density.log_odds,
+        track,
+        match[track],
+        are_newborn,
     )

@@ -166,10 +166,10 @@ def polar_to_points(distance: Array | float, azimuth: Array, elevation: Array | 
 
 def range_rate(points: Array, velocities: Array) -> tuple[Array, Array]:
     """u . v along each line of sight u (n), and its Jacobian in point and velocity (n, 2 axes)."""
-    distance = np.maximum(np.linalg.norm(points, axis=1), _NEAREST)[:, None]
+    distance = np.maximum(np.sqrt((points * points).sum(axis=1)), _NEAREST)[:, None]
     direction = points / distance
-    rate = np.einsum("ni,ni->n", direction, velocities)
-    return rate, np.hstack([(velocities - rate[:, None] * direction) / distance, direction])
+    rate = (direction * velocities).sum(axis=1)
+    return rate, np.concatenate([(velocities - rate[:, None] * direction) / distance, direction], 1)
 
 
 def _region_area(sensor: SensorSettings) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,18 +19,17 @@ class Pose(NamedTuple):
     yaw: float = 0.0
 
     def rotation(self, axes: int) -> Array:
-        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
-        return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])[:axes, :axes]
+        return _rotation(self.yaw, axes)
 
     def to_sensor(self, points: Array) -> Array:
         axes = points.shape[1]
         if self == ORIGIN:
             return np.ascontiguousarray(points)
-        return (points - self[:axes]) @ self.rotation(axes)
+        return (points - _origin(self, axes)).dot(_rotation(self.yaw, axes))
 
     def to_world(self, points: Array) -> Array:
         axes = points.shape[1]
-        return points @ self.rotation(axes).T + self[:axes]
+        return points.dot(_rotation(self.yaw, axes).T) + _origin(self, axes)
 
     def after(self, inner: "Pose") -> "Pose":
         """The pose that is `inner` in this one's frame."""
@@ -39,6 +39,17 @@ class Pose(NamedTuple):
     def inverse(self) -> "Pose":
         x, y, z = self.to_sensor(np.zeros((1, 3)))[0].tolist()
         return Pose(x, y, z, -self.yaw)
+
+
+@lru_cache(maxsize=256)
+def _rotation(yaw: float, axes: int) -> Array:
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])[:axes, :axes].copy()
+
+
+@lru_cache(maxsize=256)
+def _origin(pose: Pose, axes: int) -> Array:
+    return np.array(pose[:axes])
 
 
 ORIGIN = Pose()

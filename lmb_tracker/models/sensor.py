@@ -9,10 +9,10 @@ from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.common.plugins import choose
 from lmb_tracker.kernels.gating import gate
+from lmb_tracker.kernels.noise_floor import at_least
 from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.measurement import MODELS, MeasurementModel, range_rate
 from lmb_tracker.models.motion import Motion
-from lmb_tracker.models.noise import at_least
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.view import has_edges, in_shadow, opening, visibility
 from lmb_tracker.parameters.table import Settings
@@ -126,7 +126,7 @@ class Sensor:
             floor[:, :-1, :-1], floor[:, -1, -1] = geometric, self.settings.doppler_noise**2
         if scan.reported_noise is None:
             return np.ascontiguousarray(floor, float)
-        return at_least(scan.reported_noise, np.ascontiguousarray(floor, float))
+        return at_least(*(np.ascontiguousarray(one, float) for one in (scan.reported_noise, floor)))
 
     def unit_clutter(self, scan: Scan) -> Array | float:
         """The density of one false detection a scan, at each detection."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.arrays import Array, cross
 from lmb_tracker.models import classes
 from lmb_tracker.models.measurement import reach
 from lmb_tracker.models.view import may_be_in_view
@@ -69,7 +69,7 @@ def located(
     head, foot = _elevation(top), _elevation(bottom)
     tall, wide = np.abs(head - foot), np.linalg.norm(left - right, axis=1)
     angles = np.column_stack([np.arctan2(centre[:, 1], centre[:, 0]), wide, head, foot])
-    angles, kinds = np.nan_to_num(angles), _kinds(boxes.detections)
+    angles, kinds = np.where(np.isfinite(angles), angles, 0.0), _kinds(boxes.detections)
     distance, distance_std, has_range, is_whole = _range(boxes, angles, kinds, camera_z, sensor)
     # With no range, a detection stands for its whole line of sight.
     distance = np.where(has_range, distance, reach(sensor) / 2)
@@ -142,7 +142,7 @@ def frustum(
 ) -> Array:
     """The planes that bound the view: its left, right, top and bottom (2 to 4, axes + 1)."""
     corners = boxes.corners @ rotation.T
-    normals = np.cross(corners[[3, 1, 0, 2]], corners[[0, 2, 1, 3]])
+    normals = cross(corners[[3, 1, 0, 2]], corners[[0, 2, 1, 3]])
     if axes == 3:
         planes = np.column_stack([normals, np.zeros(4)])
     elif sensor.range_from == "ground":  # In view if any part, from foot to head, is.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.arrays import Array, cross
 from lmb_tracker.models.scan import take_rows
 
 FURTHEST = 1e9
@@ -67,9 +67,9 @@ def polar_covariance(
     points: Array, range_std: Array, azimuth_std: Array, elevation_std: Array
 ) -> Array:
     """(m, 3, 3) from standard deviations along and across each line of sight."""
-    along = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-9)
-    across = np.cross([0.0, 0.0, 1.0], points)
-    upward = np.cross(along, across)
+    along = points / np.maximum(np.sqrt((points**2).sum(axis=1, keepdims=True)), 1e-9)
+    across = points[:, (1, 0, 2)] * (-1.0, 1.0, 0.0)
+    upward = cross(along, across)
     root = np.stack(
         [
             along * range_std[:, None],

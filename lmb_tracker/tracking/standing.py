@@ -41,8 +41,7 @@ def born_standing(
     existence = births / (births + sensor.clutter(boxes, history))
     newborn = birth.placed(prior, radar.take(best), points[best], existence, _DRIFT)
     attributes = Attributes(len(best), prior.models.settings)
-    taken = matches(boxes, sensor, newborn, np.arange(len(best)))
-    attributes.update(taken._replace(are_newborn=True))
+    attributes.update(matches(boxes, sensor, newborn, np.arange(len(best)), are_newborn=True))
     return newborn, attributes
 
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,7 +18,8 @@ Kind = TypeVar("Kind", bound="Attribute")
 KINDS: dict[str, type["Attribute"]] = {}
 
 
-class Matches(NamedTuple):
+@dataclass
+class Matches:
     """The tracks that took a detection of a scan, and every track's updated state."""
 
     scan: Scan
@@ -28,6 +30,10 @@ class Matches(NamedTuple):
     track: Array
     detection: Array
     are_newborn: bool = False  # the tracks are only those born in this window
+
+    @cached_property
+    def share_seen(self) -> Array | None:
+        return self.sensor.share_seen(self.mean, self.covariance, self.log_odds, self.scan)
 
 
 class Pairs(NamedTuple):

@@ -63,7 +63,7 @@ class Confidence(Attribute):
             )
             told = (_ONE_RETURN + np.log(scan.count) * is_moving)[matches.detection]
         if scan.image_box is not None:
-            others = np.delete(self.samples[track], sensor.number, axis=1).any(axis=1)
+            others = self.samples[track].sum(axis=1) > self.samples[track, sensor.number]
             told += _AGREEMENT * others
             if len(scan.values):
                 self.camera_worked[:, sensor.number] = scan.time
@@ -73,17 +73,21 @@ class Confidence(Attribute):
         self.scanned[:, sensor.number] = scan.time
 
     def _hear(self, matches: Matches, track: Array, told: Array | float) -> None:
+        if not len(track):
+            return
         at = track, matches.sensor.number
         self.samples[at] = samples = self.samples[at] + 1
         gain = -np.expm1(np.minimum(self.scanned[at] - matches.scan.time, 0.0) / _MEMORY)
-        gain = np.clip(gain, 1 / (samples + 1), _MOST_GAIN)
+        gain = np.minimum(np.maximum(gain, 1 / (samples + 1)), _MOST_GAIN)
         self.opinion[at] += gain * (told - self.opinion[at])
 
     def _refuted(self, matches: Matches, known: Attributes) -> Array:
         """Tracks that the camera did not see, though they were large enough and behind no box."""
         scan, sensor, size = matches.scan, matches.sensor, known[Size]
         assert scan.image_box is not None
-        share = sensor.share_seen(matches.mean, matches.covariance, matches.log_odds, scan)
+        if len(matches.track) == len(matches.mean):
+            return matches.track[:0]
+        share = matches.share_seen
         is_clear = self.camera_worked[:, sensor.number] > scan.time - _CAMERA_WORKS_FOR
         is_clear &= True if share is None else share > 0.9
         is_clear[matches.track] = False

@@ -117,14 +117,12 @@ class Visibility(Attribute):
     def update(self, matches: Matches, known: Attributes) -> None:
         scan, sensor, track = matches.scan, matches.sensor, matches.track
         if len(track) < len(self.visible):
-            self.miss(
-                sensor, sensor.share_seen(matches.mean, matches.covariance, matches.log_odds, scan)
-            )
+            self.miss(sensor, matches.share_seen)
         if (size := known.get(Size)) and not matches.are_newborn:
             self._look_behind(matches, size, known)
         self.visible[track, sensor.number] = 1.0
         self.last_time[track], self.last_place[track] = scan.time, matches.mean[track, :2]
-        if scan.has_doppler:
+        if scan.has_doppler and math.hypot(*scan.ego_velocity) < _STOPPING:
             speed = np.hypot(*matches.mean[track, sensor.motion.axes :][:, :2].T)
             self.is_stopping[track, sensor.number] = (speed < _STOPPING) & self.is_confirmed[track]
         self.misses += 1
