@@ -7,6 +7,10 @@ import numpy as np
 import peers
 import report
 
+from lmb_tracker import Detections
+from lmb_tracker.fusion.replay import Replay
+from lmb_tracker.parameters.validation import build_settings
+from lmb_tracker.sensing.reading import Reading
 from lmb_tracker.simulation.scenes import Scene, range_scene, speed_scene
 
 TURNS = 7
@@ -65,7 +69,39 @@ def objects() -> None:
             report.row(variant, *cells[0], *cells[1], f"{many[2]:.0f}")
 
 
+def radar_in_a_new_process(returns: int) -> tuple[float, float]:
+    """Milliseconds a scan and the filter's peak megabytes, with 20 people who share a third."""
+    random, people = np.random.default_rng(0), returns // 60
+    sensor = {"type": "PointCloud2", "static_speed": 0.3, "max_range": 50.0}
+    replay = Replay(build_settings({"rate": 20.0, "sensors": {"radar": sensor}}), lambda *_: None)
+    places = np.array([x + 1j * y for x in (11, 15, 19, 23) for y in (-8, -4, 0, 4, 8)])
+
+    def step(moment: float) -> float:
+        walls = random.uniform(6, 30, returns - 20 * people) + 12j
+        spots = np.r_[places.repeat(people) + moment, walls]
+        rate = (np.arange(returns) < 20 * people) * spots.real / abs(spots)
+        points = random.normal(np.c_[spots.real, spots.imag, 0 * rate], 0.12)
+        found, started = Detections(points, range_rate=rate), time.perf_counter()
+        replay.set_clock(100 + moment)
+        replay.receive("radar", Reading(100 + moment, "map", found))
+        return 1e3 * (time.perf_counter() - started)
+
+    before = report.megabytes()
+    elapsed = float(np.median([step(scan / 20) for scan in range(100)]))
+    return elapsed, report.megabytes(kind="VmHWM") - before
+
+
+def radar_returns() -> None:
+    report.columns("2,000 to 20,000 returns: ms a scan", "Growth", "Filter MB", "Growth")
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        turns = [pool.map(radar_in_a_new_process, (2000, 20_000), 1) for _ in range(3)]
+    few, many = np.median(turns, axis=0)
+    cells = [(f"{a:.1f} to {b:.1f}", f"{b / a:.1f}") for a, b in zip(few, many, strict=True)]
+    report.row(*cells[0], *cells[1])
+
+
 if __name__ == "__main__":
     report.heading("Scaling")
     threads()
     objects()
+    radar_returns()

@@ -32,6 +32,8 @@ class Prior:
     attributes: Attributes
     odometry: Pose | None = None  # where the odometry frame is, as far as these tracks know
     absence: Array = field(init=False)  # (1 - r) / r
+    # By id, each scan of returns and its clusters: in one process, sensor and merger both ask.
+    clustered: dict[int, tuple[Scan, Scan]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.absence = np.exp(-self.density.log_odds)

@@ -144,7 +144,7 @@ class FrameHistory:
         if target == source:
             return _IDENTITY, 0.0
         with self._lock:
-            up, down = self._ancestry(source), self._ancestry(target)
+            up, down = self.ancestry(source), self.ancestry(target)
             common = next((name for name in up if name in down), None)
             if common is None:
                 known = sorted({*self._links, *(link.parent for link in self._links.values())})
@@ -165,7 +165,7 @@ class FrameHistory:
         """
         with self._lock:
             smooth = next(
-                (name for name in self._ancestry(source.lstrip("/")) if name.endswith("odom")),
+                (name for name in self.ancestry(source.lstrip("/")) if name.endswith("odom")),
                 target,
             )
         end, gap = self.lookup(smooth, source, time)
@@ -173,7 +173,7 @@ class FrameHistory:
         rotation = self.lookup(target, smooth, time)[0][:3, :3]
         return rotation @ (end[:3, 3] - start[:3, 3]) / _VELOCITY_SPAN
 
-    def _ancestry(self, name: str) -> list[str]:
+    def ancestry(self, name: str) -> list[str]:
         names = [name]
         while (link := self._links.get(names[-1])) and link.parent not in names:
             names.append(link.parent)

@@ -147,7 +147,7 @@ class Intake:
 
     def _odometry(self, reading: Reading) -> Pose | None:
         """Where the localiser has the odometry frame, if that is under the fixed one."""
-        fixed, chain = self.models.settings.frame, self._frames._ancestry(reading.frame)
+        fixed, chain = self.models.settings.frame, self._frames.ancestry(reading.frame)
         for name in chain[: chain.index(fixed)] if fixed in chain else ():
             if name.endswith("odom"):
                 transform = self._frames.lookup(fixed, name, reading.time)[0]

@@ -13,8 +13,9 @@ _SAME_SIDE = 0.25
 # How often a box stops short of the feet: when another covers them, and when none does.
 _SHORT_IF_COVERED, _SHORT_IF_CLEAR = 0.5, 0.02
 _RANGE_SHARES = np.geomspace(0.15, 1.0, 24)
-# Most people are adults who stand. The rest may have any height.
+# Most people are adults who stand. The rest may have any lesser height.
 _STATURE, _STATURE_SPREAD, _OTHER_STATURE = 1.7, 0.1, 0.03
+_TALLEST = 2.2
 _BREADTH, _BREADTH_SPREAD, _OTHER_BREADTH = 0.55, 0.25, 0.03
 
 
@@ -66,7 +67,8 @@ def allowing_for_hidden_feet(
     fit = _fit(np.log(ranges * angles[:, 1:2] / _BREADTH + 1e-9) / _BREADTH_SPREAD, _OTHER_BREADTH)
     if camera_height is not None:
         stature = camera_height + ranges * np.tan(angles[:, 2:3])
-        fit *= _fit((stature - _STATURE) / _STATURE_SPREAD, _OTHER_STATURE)
+        floor = np.where(stature < _TALLEST, _OTHER_STATURE, 1e-4)
+        fit *= _fit((stature - _STATURE) / _STATURE_SPREAD, floor)
     fit[~is_person] = 1.0
     weight = (ranges >= np.where(is_covered[:, None], hider, 0.0)) + 1e-9
     short = np.where(is_covered, _SHORT_IF_COVERED, _SHORT_IF_CLEAR)
@@ -76,11 +78,20 @@ def allowing_for_hidden_feet(
     is_whole = whole > 2 * weight.sum(axis=1)
     weight[:, -1] += whole
     weight /= weight.sum(axis=1, keepdims=True)
-    mean = (weight * ranges).sum(axis=1)
+    # Near the peak, as the same box comes again and again, and a mean would draw its track away.
+    peak = (
+        np.where(
+            weight[:, :-1].sum(axis=1, keepdims=True) > 0.5,
+            np.c_[weight[:, :-1], 0 * whole],
+            weight,
+        )
+        ** 2
+    )
+    mean = (peak * ranges).sum(axis=1) / peak.sum(axis=1)
     variance = (weight * (ranges - mean[:, None]) ** 2).sum(axis=1)
     wider = np.sqrt(variance + (spread * (mean / distance) ** 2) ** 2)
     return np.where(is_whole, distance, mean), np.where(is_whole, spread, wider), is_whole
 
 
-def _fit(deviation: Array, floor: float) -> Array:
+def _fit(deviation: Array, floor: Array | float) -> Array:
     return floor + np.exp(-0.5 * deviation**2)

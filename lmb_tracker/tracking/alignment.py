@@ -8,9 +8,14 @@ from lmb_tracker.tracking.clustering import clustered
 
 
 def aligned(prior: Prior, scan: Scan) -> Scan:
+    if known := prior.clustered.get(id(scan)):
+        return known[1]
+    placed = scan
     if scan.odometry and prior.odometry and scan.odometry != prior.odometry:
-        scan = _without_correction(scan, prior.odometry.after(scan.odometry.inverse()))
-    return clustered(prior, scan) if scan.needs_clustering else scan
+        placed = _without_correction(scan, prior.odometry.after(scan.odometry.inverse()))
+    if scan.needs_clustering:
+        prior.clustered[id(scan)] = scan, (placed := clustered(prior, placed))
+    return placed
 
 
 def _without_correction(scan: Scan, undoing: Pose) -> Scan:

@@ -121,10 +121,8 @@ def clustered(prior: Prior, scan: Scan) -> Scan:
     is_claimed = owner >= 0
     is_ambiguous = np.zeros(len(first), bool)
     if scan.doppler_period is not None:
-        reference, doubt = (
-            rows[first, 3],
-            np.full(len(first), prior.models.settings.birth.velocity_std),
-        )
+        reference = rows[first, 3]
+        doubt = np.full(len(first), prior.models.settings.birth.velocity_std)
         reference[is_claimed] = claimants.centres[owner[is_claimed], 3]
         doubt[is_claimed] = claimants.rate_std[owner[is_claimed]]
         rows[:, 3] -= period * np.round((rows[:, 3] - reference.repeat(count)) / period)
@@ -154,11 +152,11 @@ def clustered(prior: Prior, scan: Scan) -> Scan:
     return found
 
 
-def _is_in_sight(prior: Prior) -> Array | bool:
+def _is_in_sight(prior: Prior) -> Array:
     """What a detector now sees is no wall, however long it stands."""
     if not (named := prior.attributes.get(Classification)):
-        return False
-    return named.is_in_sight(prior.time).any(axis=1)
+        return np.zeros(len(prior.density), bool)
+    return np.asarray(named.is_in_sight(prior.time).any(axis=1))
 
 
 def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError, InputWarning
+from lmb_tracker.filters.birth import BIRTHS_PRUNED
 from lmb_tracker.kernels.bounds import all_below
 from lmb_tracker.models.scan import ORIGIN, Pose, Scan
 from lmb_tracker.parameters.table import Settings
@@ -61,8 +62,9 @@ class Tracker:
         ]
         prior = recursion.prior(float(time))
         tracks = recursion.close(prior, scans, self._workers.updates(prior, scans))
-        if advice := recursion.tally.advice.pop(TRACKS_SHED, None):
-            warnings.warn(advice, InputWarning, 2)
+        for fault in (TRACKS_SHED, BIRTHS_PRUNED):
+            if advice := recursion.tally.advice.pop(fault, None):
+                warnings.warn(advice, InputWarning, 2)
         return tracks
 
     def reset(self) -> None:

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+import scipy.linalg
 from scipy.sparse.csgraph import connected_components
 
 from lmb_tracker import kernels
@@ -13,6 +14,7 @@ from lmb_tracker.filters.association import owners, starts
 from lmb_tracker.kernels.cardinality import most_probable_count
 from lmb_tracker.kernels.clusters import clusters
 from lmb_tracker.kernels.gating import MOST_PAIRS_A_TRACK, gate
+from lmb_tracker.kernels.noise_floor import at_least
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import condense, match_moments
 from lmb_tracker.kernels.terms import make_terms
@@ -180,3 +182,13 @@ def test_clusters_are_the_connected_components_in_the_given_order(seed):
     first, grouped = clusters(scans, order)
     assert first.tolist() == starts(np.bincount(label)).tolist()
     assert grouped.tolist() == sorted(order, key=lambda track: label[track])
+
+
+@pytest.mark.parametrize("k", [1, 2, 3, 4])
+def test_a_covariance_is_raised_to_its_floor_in_each_direction(k):
+    roots = np.random.default_rng(k).normal(size=(2, 9, k, k))
+    reported, floor = roots @ roots.swapaxes(2, 3) + 0.01 * np.eye(k)
+    for given, least, raised in zip(reported, floor, at_least(reported, floor), strict=True):
+        ratios, vectors = scipy.linalg.eigh(given, least)
+        expected = np.diag(np.maximum(ratios, 1))
+        np.testing.assert_allclose(vectors.T @ raised @ vectors, expected, atol=1e-8)

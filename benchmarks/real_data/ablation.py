@@ -1,0 +1,79 @@
+"""Score the real recordings without each part of the model. Run `run.py` first, for its files."""
+
+import multiprocessing
+import sys
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+
+import numpy as np
+import report
+import runs
+from sets import SETS
+
+ATTRIBUTES = "lmb_tracker.models.attributes."
+WALKERS, CAMERAS = ("two walkers",), ("four cameras, poor boxes",)
+STREET, KITTI = ("street radar and camera",), ("KITTI lidar and camera",)
+
+
+def nothing(*_: object) -> None:
+    return None
+
+
+def unchanged(density: object, attributes: object, *_: object) -> tuple[object, object]:
+    return density, attributes
+
+
+def all_whole(_: object, distance: np.ndarray, spread: np.ndarray, *__: object) -> tuple:
+    return distance, spread, np.ones(len(distance), bool)
+
+
+def without(*methods: str) -> dict[str, Any]:
+    return {ATTRIBUTES + method: nothing for method in methods}
+
+
+# The sets that a part bears on, the parameters that turn it off, and what else stands in for it.
+PARTS: dict[str, tuple[tuple[str, ...], list[str], dict[str, Any]]] = {
+    "Nothing": (WALKERS + STREET + CAMERAS + KITTI, [], {}),
+    "Visibility": (WALKERS + KITTI, ["filter.occlusion_time=0"], {}),
+    "Motion modes": (WALKERS + KITTI, ["motion.model=constant_velocity"], {}),
+    "Multipath": (WALKERS, [], without("multipath.Multipath.plausibility")),
+    "Counts in association": (WALKERS, [], without("extent.Extent.likelihood")),
+    "Splitting and joining": (WALKERS, [], {"lmb_tracker.tracking.recursion.regrouped": unchanged}),
+    "Standing births": (STREET, [], {"lmb_tracker.tracking.recursion.born_standing": nothing}),
+    "Confidence": (STREET + KITTI, [], without("confidence.Confidence.plausibility")),
+    "Class in association": (KITTI, [], without("classification.Classification.likelihood")),
+    "Size and projected boxes": (KITTI, [], without("size.Size.likelihood")),
+    "Heading in association": (KITTI, [], without("heading.Heading.likelihood")),
+    "Stature": (CAMERAS, [], without("stature.Stature.likelihood")),
+    "Hidden feet": (CAMERAS, [], {"lmb_tracker.sensing.boxes.allowing_for_hidden_feet": all_whole}),
+    "Stray boxes": (CAMERAS, [], {"lmb_tracker.models.sensor._STRAY_BOXES": 0.0}),
+}
+
+
+def replayed(part: str, folder: Path) -> runs.Run:
+    _, overrides, stand_ins = PARTS[part]
+    with ExitStack() as patches:
+        for target, stand_in in stand_ins.items():
+            patches.enter_context(patch(target, stand_in))
+        return runs.ours(folder, folder / "init.yaml", overrides)
+
+
+def main(work: Path) -> None:
+    report.columns("Without", "Set", "Scores")
+    with multiprocessing.Pool() as pool:
+        for part, (names, _, _) in PARTS.items():
+            for name in names:
+                own = SETS[name]
+                folders = [work / f"{own.data.__name__}-{case}" for case in own.cases]
+                outputs = [run.output for run in pool.map(partial(replayed, part), folders, 1)]
+                scores = own.data.score(dict(zip(own.cases, outputs, strict=True)))
+                report.row(part, name, ", ".join(f"{key} {one:.1f}" for key, one in scores.items()))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1] if len(sys.argv) > 1 else Path(__file__).parents[2] / "out/real_data"))
