@@ -73,21 +73,14 @@ def allowing_for_hidden_feet(
     weight = (ranges >= np.where(is_covered[:, None], hider, 0.0)) + 1e-9
     short = np.where(is_covered, _SHORT_IF_COVERED, _SHORT_IF_CLEAR)
     weight *= short[:, None] / weight.sum(axis=1, keepdims=True) * fit
-    in_error = np.exp(-0.5 * ((ranges - distance[:, None]) / (spread[:, None] + 1e-9)) ** 2)
+    # The error of a whole box is in its angles, and so in the inverse of its range.
+    in_error = np.exp(-0.5 * ((1 / _RANGE_SHARES - 1) * (distance / (spread + 1e-9))[:, None]) ** 2)
     whole = (1 - short) * (in_error * fit).sum(axis=1) / in_error.sum(axis=1)
     is_whole = whole > 2 * weight.sum(axis=1)
-    weight[:, -1] += whole
+    weight += in_error * (whole / in_error.sum(axis=1))[:, None]
     weight /= weight.sum(axis=1, keepdims=True)
     # Near the peak, as the same box comes again and again, and a mean would draw its track away.
-    peak = (
-        np.where(
-            weight[:, :-1].sum(axis=1, keepdims=True) > 0.5,
-            np.c_[weight[:, :-1], 0 * whole],
-            weight,
-        )
-        ** 2
-    )
-    mean = (peak * ranges).sum(axis=1) / peak.sum(axis=1)
+    mean = (weight**2 * ranges).sum(axis=1) / (weight**2).sum(axis=1)
     variance = (weight * (ranges - mean[:, None]) ** 2).sum(axis=1)
     wider = np.sqrt(variance + (spread * (mean / distance) ** 2) ** 2)
     return np.where(is_whole, distance, mean), np.where(is_whole, spread, wider), is_whole
