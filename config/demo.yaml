@@ -26,6 +26,6 @@
         angle_noise: 0.007
         detection_probability: 0.8
         clutter_per_scan: 0.3
-        even_score: 0.7
+        weigh_by_score: false   # its false boxes score as high as its true ones
         max_range: 18.0
         shadow_width: 0.5       # people hide one another
