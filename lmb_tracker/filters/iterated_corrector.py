@@ -1,4 +1,4 @@
-"""IC-LMB: each scan assignments the weak marginal that the one before it left."""
+"""IC-LMB: each scan updates the weak marginal that the one before it left."""
 
 from collections.abc import Sequence
 

@@ -49,14 +49,6 @@ class Prior:
 def matches(
     scan: Scan, sensor: Sensor, density: Density, match: Array, are_newborn: bool = False
 ) -> Matches:
-    (track,) = (match >= 0).nonzero()
     return Matches(
-        scan,
-        sensor,
-        density.mean,
-        density.covariance,
-        density.log_odds,
-        track,
-        match[track],
-        are_newborn,
+        scan, sensor, density.mean, density.covariance, density.log_odds, match, are_newborn
     )

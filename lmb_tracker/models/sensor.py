@@ -23,6 +23,7 @@ _LEAST_CLUTTER = 1e-6
 # Even a certain detector must leave a track some way to be missed.
 _LEAST_MISS = 1e-9
 _SUREST_SCORE = 3.0
+_ONES = Repeated(1.0)
 # An object now and then gets a second box, within this many standard deviations of its own.
 _STRAY_BOXES, _STRAY_SPREAD = 0.05, 3.0
 
@@ -47,6 +48,7 @@ class Sensor:
         self._clutter_per_scan = max(own.clutter_per_scan, _LEAST_CLUTTER)
         detectable = min(own.detection_probability, 1 - _LEAST_MISS)
         self._detectable, self._missed = Repeated(detectable), Repeated(1 - detectable)
+        self._always = self._detectable(0), self._missed(0)
         self._position_rows = np.eye(motion.axes, motion.size)
 
     def linearise(self, mean: Array, scan: Scan, offset: float) -> tuple[Array, Array, Array]:
@@ -114,7 +116,9 @@ class Sensor:
     def detection_probability(self, tracks: int, visibility: Array | None) -> tuple[Array, Array]:
         """pd and 1 - pd."""
         if visibility is None:
-            return self._detectable(tracks), self._missed(tracks)
+            if len((always := self._always)[0]) != tracks:
+                self._always = always = self._detectable(tracks), self._missed(tracks)
+            return always
         detectable = self._detectable(tracks) * visibility
         return detectable, 1.0 - detectable
 
@@ -137,14 +141,13 @@ class Sensor:
 
     def clutter(self, scan: Scan, history: SensorHistory) -> Array:
         """kappa (m)."""
-        density = np.empty(len(scan.values))
-        density[:] = self._clutter_per_scan * self.unit_clutter(scan)
+        density = _ONES(len(scan.values)) * (self._clutter_per_scan * self.unit_clutter(scan))
         if self.settings.clutter_memory and len(history.clutter_weights):
             density += self._learned_clutter(scan, history)
         if scan.overlaps is not None and scan.overlaps.any():
             volume = np.sqrt(np.linalg.det(2 * np.pi * _STRAY_SPREAD**2 * self.noise(scan)))
             density += _STRAY_BOXES * scan.overlaps / volume
-        if (odds := self.score_odds(scan)) is not None:
+        if scan.score is not None and (odds := self.score_odds(scan)) is not None:
             # A sure detection that can start no track may well be of an object that has none.
             can_start = self.can_start and (True if scan.may_start is None else scan.may_start)
             density *= np.exp(-2 * np.where(can_start, odds, np.minimum(odds, 0)))

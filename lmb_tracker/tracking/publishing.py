@@ -41,9 +41,9 @@ class Publishing:
                 fit &= extraction.moving(
                     density.mean, density.covariance, axes, output.min_speed, label.id > 0
                 )
-            if len(chosen) and not fit[chosen].any():
-                self.held_back = _cause(prior, density, attributes, chosen[0], last_seen)
-            chosen = self._in_order_of_id(label.id, chosen[fit[chosen]])
+            likeliest, chosen = chosen, self._in_order_of_id(label.id, chosen[fit[chosen]])
+            if len(likeliest) and not len(chosen):
+                self.held_back = _cause(prior, density, attributes, likeliest[0], last_seen)
         return Tracks(
             prior.time,
             existence[chosen],

@@ -13,6 +13,7 @@ from lmb_tracker.filters.updates import Assignment, Update
 from lmb_tracker.filters.variants import variant_of
 from lmb_tracker.models.attributes.base import Attributes
 from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.models.sensor import Sensor
@@ -48,6 +49,8 @@ class Recursion:
         """Use these settings from the next prior on."""
         self.models = Models(settings)
         self._sites = birth.at_sites(self.models) if settings.birth.model == "sites" else None
+        count = len(self._sites or ())
+        self._unseen = Attributes(count, settings, [Sightings.blank(count, settings)])
         self._can_start = any(sensor.settings.enabled for sensor in self._starters())
 
     def _starters(self) -> list[Sensor]:
@@ -73,9 +76,7 @@ class Recursion:
         if self._sites is not None:
             density = density.joined(self._sites)
             born = Label.born(len(self._sites), time)
-            attributes = attributes.joined(
-                Attributes(len(self._sites), attributes.settings, [born])
-            )
+            attributes = attributes.joined(self._unseen.having(born))
         return Prior(time, density, self.models, self._history, attributes, self._odometry)
 
     def close(

@@ -1,7 +1,7 @@
 """An attribute, and the table that holds all of them for a set of tracks."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple, TypeVar
@@ -16,6 +16,7 @@ from lmb_tracker.parameters.table import Settings
 
 Kind = TypeVar("Kind", bound="Attribute")
 KINDS: dict[str, type["Attribute"]] = {}
+_LISTENERS: list[tuple[type["Attribute"], Callable[[Scan, Settings], bool], bool]] = []
 
 
 @dataclass
@@ -27,9 +28,16 @@ class Matches:
     mean: Array
     covariance: Array
     log_odds: Array
-    track: Array
-    detection: Array
+    match: Array  # (n): the detection that each took, or -1
     are_newborn: bool = False  # the tracks are only those born in this window
+
+    @cached_property
+    def track(self) -> Array:
+        return (self.match >= 0).nonzero()[0]
+
+    @cached_property
+    def detection(self) -> Array:
+        return self.match[self.track]
 
     @cached_property
     def share_seen(self) -> Array | None:
@@ -65,6 +73,8 @@ class Attribute(ABC):
 
     def __init_subclass__(cls) -> None:
         KINDS[cls.__name__] = cls
+        if cls.update is not Attribute.update:
+            _LISTENERS.append((cls, cls.is_told_by, cls.hears_every_scan))
 
     @classmethod
     @abstractmethod
@@ -135,7 +145,7 @@ class Attributes:
         return Attributes(len(rows), self.settings, taken)
 
     def copy(self) -> "Attributes":
-        return self.take(np.arange(self.count))
+        return self._holding([type(one)(*map(np.ndarray.copy, vars(one).values())) for one in self])
 
     def predicted(self, interval: float) -> "Attributes":
         if not self._shared:
@@ -157,6 +167,8 @@ class Attributes:
         return expit(found).prod(axis=0) if found else None
 
     def joined(self, other: "Attributes") -> "Attributes":
+        if not (self.count or self._held):
+            return other
         both = [
             kind(*map(np.concatenate, zip(vars(self[kind]).values(), vars(other[kind]).values())))  # noqa: B905
             for kind in self._held | other._held
@@ -182,7 +194,7 @@ class Attributes:
         return np.maximum(product, 1e-30)
 
     def update(self, matches: Matches) -> None:
-        for kind in KINDS.values():
-            is_listening = kind.hears_every_scan and kind in self._held
-            if is_listening or kind.is_told_by(matches.scan, self.settings):
-                self.writable(kind).update(matches, self)
+        scan, settings, held = matches.scan, self.settings, self._held
+        for kind, is_told_by, hears_every_scan in _LISTENERS:
+            if is_told_by(scan, settings) or (hears_every_scan and kind in held):
+                (held.get(kind) or self.writable(kind)).update(matches, self)

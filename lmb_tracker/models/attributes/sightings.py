@@ -27,7 +27,7 @@ class Sightings(Attribute):
         return True
 
     def update(self, matches: Matches, known: Attributes) -> None:
-        self.time[matches.track, matches.sensor.number] = matches.scan.time
+        self.time[:, matches.sensor.number][matches.match >= 0] = matches.scan.time
 
     def latest(self) -> Array:
-        return self.time.max(axis=1)
+        return np.maximum.reduce(self.time.T.copy())  # Faster than along short rows.
