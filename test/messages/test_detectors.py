@@ -99,11 +99,21 @@ def test_boxes_in_a_resized_image_give_the_same_rays_and_cut_edges(sensor, scale
     ]
 
 
-@pytest.mark.parametrize(("u", "outside"), [(650, 0), (900, 1)])
-def test_a_box_outside_the_image_names_image_size(u, outside):
+@pytest.mark.parametrize(
+    ("box", "outside"),
+    [
+        ([650, 200, 80, 100], 0),
+        ([300, 560, 150, 400], 0),  # someone close by, of whom the picture shows the head
+        ([-60, 200, 200, 300], 0),
+        ([900, 200, 80, 100], 1),
+        ([300, 560, 40, 100], 1),
+        ([-60, 200, 80, 100], 1),
+    ],
+)
+def test_a_box_outside_the_image_names_image_size(box, outside):
     offline = Offline({"a": {"type": "Detection2DArray"}, "b": {}})
     offline.converters["a"].camera_info = messages.camera_info()
-    offline.send("a", messages.boxes(100, [[u, 200, 80, 100], [300, 200, 80, 100]]))
+    offline.send("a", messages.boxes(100, [box, [300, 200, 80, 100]]))
     assert offline.tally("a").counts["boxes outside the image"] == outside
     assert ("sensors.a.image_size" in str(offline.tally("a").advice)) == bool(outside)
 

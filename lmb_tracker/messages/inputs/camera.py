@@ -13,8 +13,6 @@ from lmb_tracker.sensing.boxes import Boxes
 from lmb_tracker.sensing.detections import FURTHEST, Detections
 
 _EDGE_PIXELS = 2.0
-# A detector may complete a box past the border, but its centre stays within this share of it.
-_OVERHANG = 0.05
 # A box's centre, top, right, bottom and left, in halves of its size.
 _MARKS = np.array([[0, 0], [0, -1], [1, 0], [0, 1], [-1, 0]])[:, None]
 
@@ -44,8 +42,9 @@ class Camera(Converter):
         # The detector rounds to its own pixels, which may be the coarser.
         margin = np.clip(_EDGE_PIXELS * scale, _EDGE_PIXELS, _EDGE_PIXELS + 0.01 * lens.size)
         cut = ((pixels < margin) | (pixels > lens.size - margin)).any(axis=2)
-        off_centre = np.abs(pixels[0] / lens.size - 0.5).max(axis=1)
-        if (outside := (off_centre > 0.5 + _OVERHANG) & (off_centre < FURTHEST)).any():
+        # A detector may complete a box far past the border, but saw some part of it.
+        gap = np.maximum(pixels.min(axis=0) - lens.size, -pixels.max(axis=0)).max(axis=1)
+        if (outside := (gap > margin.max()) & (gap < FURTHEST)).any():
             self._count_outside(middle[outside], lens)
         return Boxes(Detections(rays[0], **evidence), rays[1:], cut[1:], lens.corners)
 
