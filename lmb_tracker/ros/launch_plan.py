@@ -14,7 +14,7 @@ from lmb_tracker.parameters.yaml_file import load_settings, read_parameters
 from lmb_tracker.tracking.recursion import Recursion
 
 ARGUMENTS = {
-    "config": ("", "Parameter file. Giving one turns the simulator off."),
+    "config": ("", "Parameter file, or an example such as robot.yaml. It turns the simulator off."),
     "variant": ("", "Filter: rpu, pu, ga, aa, ic or mgs. The default is the file's."),
     "sim": ("", "Whether to run the simulated robot. The default is true with no config."),
     "rviz": ("true", "Whether to run RViz, if it is installed and there is a display."),
@@ -45,6 +45,18 @@ def can_show_rviz() -> bool:
     return bool(has_display and shutil.which("rviz2"))
 
 
+def _chosen_file(name: str, examples: Path) -> tuple[str, list[str]]:
+    """The parameter file, and a note if it is not the user's own."""
+    if not name:
+        note = "No config:= is given, so this is the demo. Name a file to use your sensors."
+        return str((examples / "demo.yaml").absolute()), [note]
+    own, example = Path(name).expanduser().absolute(), (examples / name).absolute()
+    if name == own.name and not own.exists() and example.is_file():
+        note = f"There is no {own}, so this is the example {example}. Copy it to name your topics."
+        return str(example), [note]
+    return str(own), []
+
+
 def plan(given: Mapping[str, str], share: Path) -> Plan:
     """Raises `InputError` for a wrong argument or configuration, before anything has started."""
     arguments = {name: given.get(name, default) for name, (default, _) in ARGUMENTS.items()}
@@ -59,9 +71,7 @@ def plan(given: Mapping[str, str], share: Path) -> Plan:
         raise ParameterError.wrong(
             "namespace", namespace, "letters, digits, underscores and slashes"
         )
-    config = str(
-        Path(arguments["config"] or share / "config" / "demo.yaml").expanduser().absolute()
-    )
+    config, notes = _chosen_file(arguments["config"], share / "config")
     node = f"/{namespace}/tracker".replace("//", "/")
     overrides: dict[str, Any] = (
         {"filter.variant": arguments["variant"]} if arguments["variant"] else {}
@@ -76,9 +86,7 @@ def plan(given: Mapping[str, str], share: Path) -> Plan:
         )
     }
 
-    ours, notes = [config, overrides | clock], []
-    if not arguments["config"]:
-        notes.append("No config:= is given, so this is the demo. Name a file to use your sensors.")
+    ours = [config, overrides | clock]
     if flag("distributed"):
         processes = [Launched("merger", ours, is_vital=True)]
         processes += [Launched("sensor", [*ours, {"sensor": name}]) for name in settings.sensors]

@@ -63,3 +63,16 @@ def test_without_rviz_the_rest_starts_and_says_so(monkeypatch):
 def test_a_wrong_argument_is_named(arguments):
     with pytest.raises(InputError, match=next(iter(arguments.values()))):
         started(**arguments)
+
+
+def test_a_bare_name_finds_an_example_unless_the_user_has_such_a_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = launch_plan.plan({"config": "robot.yaml"}, ROOT)
+    assert example.processes[0].parameters[0] == str(ROOT / "config/robot.yaml")
+    assert f"no {tmp_path / 'robot.yaml'}, so this is the example" in example.notes[0]
+    with pytest.raises(InputError, match="No such file"):
+        launch_plan.plan({"config": "./robot.yaml"}, ROOT)
+
+    (tmp_path / "robot.yaml").write_text("{sensors.a.noise: 1}")
+    own = launch_plan.plan({"config": "robot.yaml"}, ROOT)
+    assert own.processes[0].parameters[0] == str(tmp_path / "robot.yaml") and not own.notes
