@@ -4,6 +4,7 @@ import numpy as np
 
 from lmb_tracker.fusion.estimation.doppler import CONVENTIONS
 from lmb_tracker.fusion.estimation.observations import spread
+from lmb_tracker.sensing.static_map import StaticMap
 from lmb_tracker.tuning.draft import MEASURED, Draft
 from lmb_tracker.tuning.excerpts import Excerpt
 from lmb_tracker.tuning.trial import alone, trial
@@ -11,7 +12,7 @@ from lmb_tracker.tuning.trial import alone, trial
 _SECONDS = 15.0
 _STILL = 0.4  # m/s
 _LEAST_STATIC_SPEED = 0.2
-_WALLS = 5  # static returns a scan
+_WALLS, _STAYS = 3, 2.0  # static returns a scan, and for how many seconds
 _NO_TRACKS = {"birth.rate": 1e-9, "filter.prune_below": 0.5}
 
 
@@ -41,13 +42,16 @@ def learn_from_returns(draft: Draft, excerpt: Excerpt, name: str) -> float | Non
     for key, value in best.parameters(seen.sensor.settings.doppler).items():
         draft.set(at + key, value, f"{MEASURED}: only so does the world stand still")
     rate = best.rate(assumed, ego)
-    static = rate[np.abs(rate) < _STILL]
-    if len(static) > max(_WALLS * len(scans), len(rate) / 3) and spread(static) < _STILL / 2.5:
+    is_still, walls, places = np.abs(rate) < _STILL, [], StaticMap()
+    ends = np.cumsum([len(sight) for sight in sights])[:-1]
+    for scan, sight, still in zip(scans, sights, np.split(is_still, ends), strict=True):
+        error = seen.sensor.settings.angle_noise * np.hypot(*sight[still].T)
+        walls.append(places.since(sight[still] + scan.pose[:2], error, scan.time) < scan.time - _STAYS)
+    # Slow limbs are still too, but not for long in one place.
+    static = rate[is_still][np.concatenate(walls)]
+    if len(static) > _WALLS * len(scans) and spread(static) < _STILL / 2.5:
         speed = max(3 * spread(static), _LEAST_STATIC_SPEED)
-        draft.set(
-            at + "static_speed",
-            speed,
-            f"{MEASURED}: {len(static) / len(rate):.0%} of returns are static",
-        )
+        share = f"{len(static) / len(rate):.0%} of returns stay in one place"
+        draft.set(at + "static_speed", speed, f"{MEASURED}: {share}")
     is_settled = np.median(np.abs(ego)) > 2 * _STILL and max(shares) > 0.5
     return None if is_settled else float(np.abs(assumed - ego).max())

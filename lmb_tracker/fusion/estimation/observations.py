@@ -140,7 +140,12 @@ class Observations:
     def lasts(self) -> Array:
         """For each row, whether this sensor followed its track for a while."""
         hits = np.bincount(self.rows.track, self.rows.is_hit)
-        return (hits >= max(_LEAST_HITS, _LASTS / self.period))[self.rows.track]
+        first, last = np.full(len(hits), np.inf), np.full(len(hits), -np.inf)
+        seen = self.rows.track[self.rows.is_hit], self.rows.time[self.rows.is_hit]
+        np.minimum.at(first, *seen)
+        np.maximum.at(last, *seen)
+        is_long = last - first > _LASTS - 1.5 * self.period  # Scans may come in a burst.
+        return (is_long & (hits >= max(_LEAST_HITS, _LASTS / self.period)))[self.rows.track]
 
     @cached_property
     def hits(self) -> Rows:
