@@ -8,7 +8,7 @@ from lmb_tracker.filters.prior import Prior
 from lmb_tracker.fusion.agreement import Agreement
 from lmb_tracker.fusion.no_tracks import NoTracks
 from lmb_tracker.fusion.windows import Windows
-from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.scan import MOVING, Scan
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.sensing.preparation import OVER_THE_LIMIT
 from lmb_tracker.tracking.alignment import aligned
@@ -72,6 +72,8 @@ class Merger:
             tally = self.windows.tallies[scan.sensor]
             tally.count("updates made by the sensor", entry.update is not None)
             tally.drop_detections("static clutter", scan.static_dropped)
+            if (since := entry.scan.static_since) is not None:
+                tally.count("detections kept", int((since != MOVING).sum()) - scan.static_dropped)
             tally.drop_detections("over the limit", scan.shed, OVER_THE_LIMIT)
         for scan, assignment in zip(scans, self.recursion.assignments, strict=True):
             self.observe(prior, scan, assignment.match)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from lmb_tracker.common.errors import InputError
-from lmb_tracker.common.files import read_text
 from lmb_tracker.fusion.replay import Replay
 from lmb_tracker.recordings.detections_csv import CsvScan, read_detections
 
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 _MOST_SCANS, _MOST_SECONDS, _MOST_BYTES = 1200, 300.0, 12e6
 _MOST_OTHER_MESSAGES = 20_000
 _MOST_EXCERPTS = 12
-_MOST_CSV_LINES = 100_000
+_MOST_CSV_BYTES = 4_000_000
 
 
 class Excerpt(Protocol):
@@ -87,11 +86,15 @@ class CsvExcerpt:
 
 def csv_scans(path: str) -> list[CsvScan]:
     """From the start of the file, as a whole table of text would fill the memory."""
-    lines = read_text(path).split("\n", _MOST_CSV_LINES)
-    if len(lines) <= _MOST_CSV_LINES:
+    source = Path(path).expanduser()
+    if not source.is_file() or source.stat().st_size <= _MOST_CSV_BYTES:
         return read_detections(path)
+    with source.open("rb") as file:
+        head = file.read(_MOST_CSV_BYTES)
+    end = max(head.rfind(b"\n"), head.rfind(b"\r")) + 1
+    end += head[end : end + 1] == b"\0" and end % 2  # The rest of that character, in UTF-16.
     with tempfile.TemporaryDirectory() as folder:
-        (start := Path(folder, "start.csv")).write_text("\n".join(lines[:-1]), encoding="utf-8")
+        (start := Path(folder, "start.csv")).write_bytes(head[:end])
         try:
             scans = read_detections(start)
         except InputError as error:

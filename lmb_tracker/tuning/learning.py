@@ -21,9 +21,10 @@ from lmb_tracker.tuning import camera, measures, radar
 from lmb_tracker.tuning.draft import MEASURED, Draft
 from lmb_tracker.tuning.excerpts import Excerpt
 from lmb_tracker.tuning.first_draft import set_delay
-from lmb_tracker.tuning.trial import alone, trial
+from lmb_tracker.tuning.trial import NO_TRACKS, alone, trial
 
 _ROUNDS = 2
+_GLANCE = 30.0  # s
 _ANY_SPEED = 10.0  # m/s
 
 
@@ -79,6 +80,10 @@ def _each_alone(draft: Draft, excerpt: Excerpt) -> dict[str, Observations]:
             if at + "doppler" in draft.values
             else None
         )
+        if largest is None and own.model == "position" and not own.cluster_radius:
+            measures.of_crowding(
+                draft, name, trial(excerpt, draft.settings(changes | NO_TRACKS), _GLANCE).get(name)
+            )
         if largest is not None:  # Until its sign and limit are known, it must not steer tracks.
             changes[at + "doppler_noise"] = 6 * _ANY_SPEED / math.sqrt(2 * math.pi)
         if seen := trial(excerpt, draft.settings(changes)).get(name):

@@ -22,6 +22,7 @@ _OF_RETURNS = {
 _LEAST_VELOCITY_STD, _LEAST_BIRTH_RATE = 1.5, 0.1
 _VEHICLE_SPEED, _VEHICLE_RADIUS = 3.0, 1.5
 _OBJECTS_TO_FILL_A_VIEW = 10
+_CROWDED = 10  # detections a scan
 
 
 def write(draft: Draft, at: str, found: Mapping[str, Any]) -> None:
@@ -30,6 +31,18 @@ def write(draft: Draft, at: str, found: Mapping[str, Any]) -> None:
             draft.set(at + key, _FLOORS[key], f"the least that is safe; {MEASURED} {value:.2g}")
         else:
             draft.set(at + key, value, MEASURED)
+
+
+def of_crowding(draft: Draft, name: str, seen: Observations | None) -> None:
+    """Before any tracking. Were thick clutter taken for thin, it would all become tracks."""
+    scans = [one.scan for one in seen.each if one.scan.score is None] if seen else []
+    if not scans or (count := np.median([len(scan.values) for scan in scans])) < _CROWDED:
+        return
+    points = np.concatenate([scan.geometry[:, :2] for scan in scans])
+    low, high = np.percentile(points, [0.5, 99.5], axis=0)
+    corners = np.column_stack([np.floor(low - 1), np.ceil(high + 1)])
+    draft.set(f"sensors.{name}.region", corners.ravel().tolist(), f"{MEASURED}: where it detects")
+    draft.set(f"sensors.{name}.clutter_per_scan", count / 2, "half of its detections")
 
 
 def of_sensor(draft: Draft, name: str, seen: Observations) -> None:

@@ -3,23 +3,22 @@
 import numpy as np
 
 from lmb_tracker.fusion.estimation.doppler import CONVENTIONS
-from lmb_tracker.fusion.estimation.observations import spread
+from lmb_tracker.fusion.estimation.observations import spread, usual
 from lmb_tracker.sensing.static_map import StaticMap
 from lmb_tracker.tuning.draft import MEASURED, Draft
 from lmb_tracker.tuning.excerpts import Excerpt
-from lmb_tracker.tuning.trial import alone, trial
+from lmb_tracker.tuning.trial import NO_TRACKS, alone, trial
 
 _SECONDS = 15.0
 _STILL = 0.4  # m/s
 _LEAST_STATIC_SPEED = 0.2
 _WALLS, _STAYS = 3, 2.0  # static returns a scan, and for how many seconds
-_NO_TRACKS = {"birth.rate": 1e-9, "filter.prune_below": 0.5}
 
 
 def learn_from_returns(draft: Draft, excerpt: Excerpt, name: str) -> float | None:
     """Returns the largest Doppler seen, or None if the convention is now settled."""
     at = f"sensors.{name}."
-    raw = alone(draft.settings(), name) | _NO_TRACKS | {at + "cluster_radius": 0.0}
+    raw = alone(draft.settings(), name) | NO_TRACKS | {at + "cluster_radius": 0.0}
     if not (seen := trial(excerpt, draft.settings(raw), _SECONDS).get(name)):
         return 0.0
     scans = [one.scan for one in seen.each if one.scan.has_doppler and len(one.scan.values)]
@@ -46,11 +45,13 @@ def learn_from_returns(draft: Draft, excerpt: Excerpt, name: str) -> float | Non
     ends = np.cumsum([len(sight) for sight in sights])[:-1]
     for scan, sight, still in zip(scans, sights, np.split(is_still, ends), strict=True):
         error = seen.sensor.settings.angle_noise * np.hypot(*sight[still].T)
-        walls.append(places.since(sight[still] + scan.pose[:2], error, scan.time) < scan.time - _STAYS)
+        walls.append(
+            places.since(sight[still] + scan.pose[:2], error, scan.time) < scan.time - _STAYS
+        )
     # Slow limbs are still too, but not for long in one place.
     static = rate[is_still][np.concatenate(walls)]
-    if len(static) > _WALLS * len(scans) and spread(static) < _STILL / 2.5:
-        speed = max(3 * spread(static), _LEAST_STATIC_SPEED)
+    if len(static) > _WALLS * len(scans) and usual(static) < _STILL / 2.5:
+        speed = max(3 * min(spread(static), usual(static)), _LEAST_STATIC_SPEED)
         share = f"{len(static) / len(rate):.0%} of returns stay in one place"
         draft.set(at + "static_speed", speed, f"{MEASURED}: {share}")
     is_settled = np.median(np.abs(ego)) > 2 * _STILL and max(shares) > 0.5

@@ -13,6 +13,7 @@ from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.tuning.excerpts import Excerpt
 
+NO_TRACKS = {"birth.rate": 1e-9, "filter.prune_below": 0.5}
 _MOST_WORK = 400_000  # tracks, summed over scans; a crowd tells enough in a short time
 
 
