@@ -10,9 +10,9 @@
       radar:
         topic: radar/scan
         type: RadarScan
-        noise: 0.2
-        angle_noise: 0.04
-        doppler_noise: 0.3
+        noise: 0.1
+        angle_noise: 0.02
+        doppler_noise: 0.2
         static_speed: 0.2       # walls start no tracks
         detection_probability: 0.8
         clutter_per_scan: 2.0

@@ -45,6 +45,7 @@ def listen(processes: list[subprocess.Popen]) -> tuple[list[TrackArray], list[Tr
         rclpy.spin_once(node, timeout_sec=0.1)
     if not (tracks and truth):
         sys.exit("the tracker or the simulator published nothing")
+    del truth[:]  # The simulator may have been up before the tracker was.
     deadline = time.monotonic() + SECONDS
     while time.monotonic() < deadline:
         rclpy.spin_once(node, timeout_sec=0.1)

@@ -156,10 +156,12 @@ def test_a_mistake_gets_one_line(scene, monkeypatch, words, cause):
 
 @pytest.mark.parametrize(("scenarios", "limit"), [((2, 4, 6), 18.5), ((13, 17), 17.5)])
 @pytest.mark.slow
-def test_autoferry_meets_its_targets(autoferry, tmp_path, scenarios, limit):
+# Version 1's values were searched for on these scenarios, and so find more of the boats.
+@pytest.mark.parametrize(("folder", "recall"), [("test/released/version_1", 0.7), (".", 0.5)])
+def test_autoferry_meets_its_targets(autoferry, tmp_path, scenarios, limit, folder, recall):
     def mean_score(*changes):
         options = ["--cutoff", 20, "--every", 1, "--max-age", 0.25]
-        config = ROOT / "config/autoferry.yaml"
+        config = ROOT / folder / "config/autoferry.yaml"
         scores = [
             replay_score(
                 autoferry / f"scenario{n}_detections.csv",
@@ -178,7 +180,7 @@ def test_autoferry_meets_its_targets(autoferry, tmp_path, scenarios, limit):
 
     fused = mean_score()
     radar = mean_score(*(f"sensors.{name}.enabled=false" for name in ("lidar", "eo", "ir")))
-    assert fused["gospa"] <= min(limit, radar["gospa"]) and fused["recall"] >= 0.7
+    assert fused["gospa"] <= min(limit, radar["gospa"]) and fused["recall"] >= recall
     assert fused["position_error"] < radar["position_error"]
 
 

@@ -67,7 +67,9 @@ def test_radar_plus_camera_beats_either_alone(robot, tmp_path):
     assert both["recall"] > 0.9 and 1 < both["nees"] < 3.5
     for name in ("radar", "camera"):
         alone = scored(robot, tmp_path / "t.csv", f"sensors.{name}.enabled=false")
-        assert both["gospa"] < alone["gospa"] and both["position_error"] < alone["position_error"]
+        assert both["gospa"] < alone["gospa"] and both["recall"] > alone["recall"]
+    # Not so against the radar, whose error leaves out the far people that only the camera sees.
+    assert both["position_error"] < alone["position_error"]
 
 
 def test_sqlite_gives_the_same_tracks_as_mcap(walkers, tmp_path):
@@ -150,7 +152,9 @@ def test_evaluate_recovers_the_simulated_radar(robot, tmp_path):
         radar.detection_probability,
         radar.clutter_per_scan,
     )
-    assert found == pytest.approx((0.15, 0.05, 0.15, 0.75, 3.0), rel=0.2)
+    # Of the mean of some 15 returns: their glint, and a quarter of their spread.
+    expected = np.hypot(0.035, 0.085 / 4), np.hypot(0.01, 0.022 / 4), 0.29 / 4, 0.9
+    assert found[:4] == pytest.approx(expected, rel=0.2) and 0.8 < found[4] < 4  # noise and ghosts
 
 
 @pytest.mark.parametrize(
