@@ -65,10 +65,10 @@ def scored(robot, out, *changes, config=DEMO):
 def test_radar_plus_camera_beats_either_alone(robot, tmp_path):
     both = scored(robot, tmp_path / "t.csv")
     assert both["recall"] > 0.9 and 1 < both["nees"] < 3.5
-    for name in ("radar", "camera"):
+    for name in ("camera", "radar"):
         alone = scored(robot, tmp_path / "t.csv", f"sensors.{name}.enabled=false")
         assert both["gospa"] < alone["gospa"] and both["recall"] > alone["recall"]
-    # Not so against the radar, whose error leaves out the far people that only the camera sees.
+    # Against the camera alone. The radar's error leaves out the people beyond its range.
     assert both["position_error"] < alone["position_error"]
 
 
