@@ -18,10 +18,11 @@ test:
 	$(IN_WORKSPACE) mypy
 	$(IN_WORKSPACE) python -m pytest
 
-# For everyday work: all but the nodes' tests and those marked slow.
+# For everyday work: the core's own tests, but for those marked slow.
 quick:
 	$(IN_WORKSPACE) ruff check .
-	$(IN_WORKSPACE) python -m pytest -q --ignore test/ros -m "not slow"
+	$(IN_WORKSPACE) python -m pytest -q -m "not slow" \
+		$(addprefix test/,parameters kernels models filters sensing tracking fusion evaluation)
 
 # The kernels and the filters on Humble's Python, Cython 0.29, NumPy and SciPy. It needs no ROS.
 humble:

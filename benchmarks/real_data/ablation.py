@@ -42,7 +42,7 @@ PARTS: dict[str, tuple[tuple[str, ...], list[str], dict[str, Any]]] = {
     "Visibility": (WALKERS + KITTI, ["filter.occlusion_time=0"], {}),
     "Motion modes": (WALKERS + KITTI, ["motion.model=constant_velocity"], {}),
     "Multipath": (WALKERS, [], without("multipath.Multipath.plausibility")),
-    "Counts in association": (WALKERS, [], without("extent.Extent.likelihood")),
+    "Counts in association": (WALKERS + STREET, [], without("extent.Extent.likelihood")),
     "Splitting and joining": (WALKERS, [], {"lmb_tracker.tracking.recursion.regrouped": unchanged}),
     "Standing births": (STREET, [], {"lmb_tracker.tracking.recursion.born_standing": nothing}),
     "Confidence": (STREET + KITTI, [], without("confidence.Confidence.plausibility")),
