@@ -91,6 +91,7 @@ def test_ids_are_not_reused_after_a_reset():
 @pytest.mark.parametrize("names", ["a", "abc"])
 # Not `pu`, whose one heaviest component now and then jumps to the neighbour.
 @pytest.mark.parametrize("variant", ["rpu", "ga", "aa", "ic", "mgs"])
+@pytest.mark.slow
 def test_two_people_cross_with_a_brief_occlusion_and_keep_their_ids(seed, names, variant):
     random, outputs = np.random.default_rng(seed), []
     tracker = Tracker(
