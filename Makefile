@@ -22,7 +22,7 @@ test:
 quick:
 	$(IN_WORKSPACE) ruff check .
 	$(IN_WORKSPACE) python -m pytest -q -m "not slow" \
-		$(addprefix test/,parameters kernels models filters sensing tracking fusion evaluation)
+		$(addprefix test/,parameters kernels models filters tracking fusion)
 
 # The kernels and the filters on Humble's Python, Cython 0.29, NumPy and SciPy. It needs no ROS.
 humble:
