@@ -147,7 +147,7 @@ class Sensor:
         if scan.overlaps is not None and scan.overlaps.any():
             volume = np.sqrt(np.linalg.det(2 * np.pi * _STRAY_SPREAD**2 * self.noise(scan)))
             density += _STRAY_BOXES * scan.overlaps / volume
-        if scan.score is not None and (odds := self.score_odds(scan)) is not None:
+        if (odds := self.score_odds(scan)) is not None:
             # A sure detection that can start no track may well be of an object that has none.
             can_start = self.can_start and (True if scan.may_start is None else scan.may_start)
             density *= np.exp(-2 * np.where(can_start, odds, np.minimum(odds, 0)))

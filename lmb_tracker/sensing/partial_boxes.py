@@ -6,6 +6,7 @@
 import numpy as np
 
 from lmb_tracker.common.arrays import Array, wrap_angle
+from lmb_tracker.models import classes
 
 _MOST_COMPARED = 100  # boxes, the tallest
 _SAME_EDGE = 0.1  # of the larger box's height or width
@@ -14,7 +15,7 @@ _SAME_SIDE = 0.25
 _SHORT_IF_COVERED, _SHORT_IF_CLEAR = 0.5, 0.02
 _RANGE_SHARES = np.geomspace(0.15, 1.0, 24)
 # Most people are adults who stand. The rest may have any lesser height.
-_STATURE, _STATURE_SPREAD, _OTHER_STATURE = 1.7, 0.1, 0.03
+_STATURE, _STATURE_SPREAD, _OTHER_STATURE = classes.HEIGHT[classes.PERSON], 0.1, 0.03
 _TALLEST = 2.2
 _BREADTH, _BREADTH_SPREAD, _OTHER_BREADTH = 0.55, 0.25, 0.03
 
