@@ -25,7 +25,8 @@ endif()
 
 # setup.py compiles the kernels, so that the colcon and pip builds agree.
 set(compiled "${CMAKE_CURRENT_BINARY_DIR}/kernels")
-file(GLOB kernel_sources CONFIGURE_DEPENDS lmb_tracker/kernels/*.py lmb_tracker/kernels/*.pxd)
+file(GLOB kernel_sources CONFIGURE_DEPENDS
+  lmb_tracker/kernels/*.py lmb_tracker/kernels/*.pxd lmb_tracker/models/attributes/*.py)
 add_custom_command(
   OUTPUT "${compiled}/stamp"
   COMMAND ${CMAKE_COMMAND} -E env "LMB_TRACKER_C_DIR=${compiled}/c" PYTHONDONTWRITEBYTECODE=1

@@ -8,19 +8,27 @@ import Cython
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-NOT_COMPILED = ("__init__", "pointers")
-FLAGS = ["-O3", "-g0", "-fno-math-errno"]
+FLAGS = ["-g0", "-fno-math-errno"]
+# The attributes' loops are short, so more would only slow the build.
+OPTIMISATION = {"lmb_tracker/kernels": "-O3", "lmb_tracker/models/attributes": "-O1"}
+CORES = os.cpu_count() or 1
 
-folder, generated = Path("lmb_tracker/kernels"), os.environ.get("LMB_TRACKER_C_DIR", "build/c")
-places = {"build_dir": generated}
+generated = os.environ.get("LMB_TRACKER_C_DIR", "build/c")
+root, places = Path(), {"build_dir": generated}
 if Cython.__version__.startswith("0."):
-    folder = runpy.run_path("tools/old_cython.py")["respelt"](folder, Path(generated, "respelt"))
-    places = {"include_path": [str(folder.parents[1])]}
+    root = Path(generated, "respelt")
+    runpy.run_path("tools/old_cython.py")["respell"](map(Path, OPTIMISATION), root)
+    places = {"include_path": [str(root)]}
 
 kernels = [
-    Extension(f"lmb_tracker.kernels.{path.stem}", [str(path)], extra_compile_args=FLAGS)
-    for path in sorted(folder.glob("*.py"))
-    if path.stem not in NOT_COMPILED
+    Extension(
+        f"{folder.replace('/', '.')}.{path.stem}",
+        [str(root / path)],
+        extra_compile_args=[level, *FLAGS],
+    )
+    for folder, level in OPTIMISATION.items()
+    for path in sorted(Path(folder).glob("*.py"))
+    if "\nfrom cython" in path.read_text()
 ]
 
 setup(
@@ -35,6 +43,7 @@ setup(
         "rosbags>=0.11.9",
         "backports.zstd; python_version < '3.14'",
     ],
+    options={"build_ext": {"parallel": CORES}},
     ext_modules=cythonize(
         kernels,
         **places,

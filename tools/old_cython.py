@@ -1,10 +1,12 @@
-"""Respell the kernels for Cython 0.29, which Ubuntu 22.04 and so Humble have.
+"""Respell the compiled modules for Cython 0.29, which Ubuntu 22.04 and so Humble have.
 
 It knows no `cython.cimports`, but takes the same imports from a .pxd file beside the module.
 Its C functions never raise, so it has no word for saying so. Line numbers are kept.
 """
 
+import ast
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 _CIMPORT = re.compile(r"^from cython\.cimports\.(\S+) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -12,25 +14,44 @@ _ABS = re.compile(r"(?<![\w.])abs\(")
 _GENERIC = re.compile(r"\b(tuple|list|dict)\[")
 
 
-def respelt(kernels: Path, root: Path) -> Path:
-    """Copy the folder `kernels`, a relative path, under `root`."""
-    folder = root / kernels
-    folder.mkdir(parents=True, exist_ok=True)
-    _write(folder.parent / "__init__.py", "")
-    for path in kernels.glob("*.py"):
-        source, pxd = path.read_text(), path.with_suffix(".pxd")
-        declarations = [f"from {at} cimport {names}\n" for at, names in _CIMPORT.findall(source)]
-        source, replaced = _ABS.subn("fabs(", source)  # Its own `abs` needs the GIL.
-        declarations.append("from libc.math cimport fabs\n" * bool(replaced))
-        if pxd.exists():
-            declarations.append(pxd.read_text().replace(" noexcept", ""))
-            source = _untyped(source, re.findall(r"(?m)^cdef [^(=]*?(\w+)\(", declarations[-1]))
-        source = _CIMPORT.sub(lambda found: "\n" * found[0].count("\n"), source)
-        source = _GENERIC.sub(lambda found: f"typing.{found[0].title()}", source)
-        source = source.replace("from __future__ import annotations", "import typing")
-        _write(folder / path.name, source.replace("@cython.exceptval(check=False)", ""))
-        _write(folder / pxd.name, "".join(declarations))
-    return folder
+def respell(folders: Iterable[Path], root: Path) -> None:
+    """Copy the compiled modules of these folders, which are relative paths, under `root`."""
+    for folder in folders:
+        (root / folder).mkdir(parents=True, exist_ok=True)
+        for package in (folder, *folder.parents[:-1]):
+            _write(root / package / "__init__.py", "")
+        for path in folder.glob("[!_]*.py"):
+            source, declarations = _respelt(path)
+            _write(root / path, source)
+            _write(root / path.with_suffix(".pxd"), declarations)
+
+
+def _respelt(path: Path) -> tuple[str, str]:
+    source, pxd = path.read_text(), path.with_suffix(".pxd")
+    declarations = [f"from {at} cimport {names}\n" for at, names in _CIMPORT.findall(source)]
+    source, replaced = _ABS.subn("fabs(", _with_plain_classes(source))  # Its `abs` needs the GIL.
+    declarations.append("from libc.math cimport fabs\n" * bool(replaced))
+    if pxd.exists():
+        declarations.append(pxd.read_text().replace(" noexcept", ""))
+        source = _untyped(source, re.findall(r"(?m)^cdef [^(=]*?(\w+)\(", declarations[-1]))
+    source = _CIMPORT.sub(lambda found: "\n" * found[0].count("\n"), source)
+    source = _GENERIC.sub(lambda found: f"typing.{found[0].title()}", source)
+    source = source.replace("from __future__ import annotations", "import typing")
+    source = source.replace("Array | None", "object")
+    return source.replace("@cython.exceptval(check=False)", ""), "".join(declarations)
+
+
+def _with_plain_classes(source: str) -> str:
+    """It keeps no annotations of a class, which a dataclass needs, and evaluates a method's."""
+    lines = source.split("\n")
+    for kind in (node for node in ast.parse(source).body if isinstance(node, ast.ClassDef)):
+        fields = [one for one in kind.body if isinstance(one, ast.AnnAssign)]
+        names = [ast.unparse(one.target) for one in fields]
+        for one in fields:
+            lines[one.lineno - 1] = f"    __annotations__ = dict.fromkeys({names}, object)"
+        for line in range(kind.lineno, kind.end_lineno or 0):
+            lines[line] = lines[line].replace(f"-> {kind.name}:", ":")
+    return "\n".join(lines)
 
 
 def _untyped(source: str, functions: list[str]) -> str:

@@ -28,8 +28,8 @@ def unchanged(density: object, attributes: object, *_: object) -> tuple[object, 
     return density, attributes
 
 
-def all_whole(_: object, distance: np.ndarray, spread: np.ndarray, *__: object) -> tuple:
-    return distance, spread, np.ones(len(distance), bool)
+def all_whole(_: object, __: object, ranges: np.ndarray, *___: object) -> tuple:
+    return ranges, np.ones(len(ranges), bool)
 
 
 def without(*methods: str) -> dict[str, Any]:

@@ -25,11 +25,3 @@ class Repeated:
             self._values = values = np.full(2 * count, self._value)
             values.flags.writeable = False
         return values[:count]
-
-
-def cross(first: Array, second: Array) -> Array:
-    """Of rows (n, 3). For a few, NumPy's own takes several times as long."""
-    after, before = [1, 2, 0], [2, 0, 1]
-    return first.take(after, 1) * second.take(before, 1) - first.take(before, 1) * second.take(
-        after, 1
-    )

@@ -9,7 +9,7 @@ from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels.gating import gate
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import match_moments
-from lmb_tracker.kernels.states import group_starts
+from lmb_tracker.kernels.states import group_starts, owners
 from lmb_tracker.kernels.terms import make_terms
 from lmb_tracker.models.attributes.base import Pairs
 from lmb_tracker.models.measurement import Position
@@ -53,11 +53,11 @@ class Association:
             sensor.angles,
             prior.models.settings.filter.gate,
         )
-        if prior.attributes.weighs_pairs(scan):
+        if prior.attributes.weighs_pairs():
             pairs = Pairs(
                 scan, sensor, density.mean, density.covariance, owners(self.start), self.detection
             )
-            self.likelihood *= prior.attributes.likelihood(pairs)
+            prior.attributes.weigh(pairs, self.likelihood)
         if self._independence < 1:
             self._discount()
         self.to_track, self.gain, self.heaviest, self.match, self.unexplained = propagate(
@@ -97,11 +97,6 @@ class Association:
 @cache
 def _first_components(k: int, d: int) -> Array:
     return np.eye(k, d)[None]
-
-
-def owners(start: Array) -> Array:
-    """The group of each row."""
-    return np.repeat(np.arange(len(start) - 1), start[1:] - start[:-1])
 
 
 def starts(counts: Array) -> Array:

@@ -4,16 +4,18 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import cKDTree
 from scipy.special import logit
 
-from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.iterated_corrector import correct
 from lmb_tracker.filters.prior import Models, Prior, matches
 from lmb_tracker.filters.updates import Assignment
+from lmb_tracker.kernels.geometry import lengths
+from lmb_tracker.kernels.neighbours import nearest
 from lmb_tracker.kernels.reduction import match_moments
+from lmb_tracker.kernels.states import vague_states
 from lmb_tracker.kernels.terms import make_terms
 from lmb_tracker.models import classes
 from lmb_tracker.models.attributes.base import Attributes
@@ -22,6 +24,7 @@ from lmb_tracker.models.view import in_shadow
 
 BIRTHS_PRUNED = "scans whose births were pruned"
 _MOST_EXISTENCE = 0.99
+_ONES = Repeated(1.0)
 
 
 def at_sites(models: Models) -> Density:
@@ -116,8 +119,8 @@ def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Arr
         allowed = allowed & ~in_shadow(points, scan.pose.to_sensor(confirmed), width, width / 2)
     if scan.image_box is not None and scan.size is not None and len(confirmed):
         # There is no room for another object where one stands.
-        gap, _ = cKDTree(scan.pose.to_sensor(confirmed)).query(points)
-        allowed = allowed & (gap > scan.size[:, 1])
+        gap, _ = nearest(scan.pose.to_sensor(confirmed), points, 1)
+        allowed = allowed & (gap[:, 0] > scan.size[:, 1])
     return allowed
 
 
@@ -128,19 +131,21 @@ def placed(
     sensor = prior.models.sensors[scan.sensor]
     motion = prior.models.motion
     offset = prior.offset(scan)
-    count, axis = len(points), np.arange(motion.axes)
-    mean = np.zeros((count, motion.size))
-    mean[:, : motion.axes] = scan.pose.to_world(points)
-    covariance = np.diag(motion.newborn_std**2)[None].repeat(count, 0)
-    if velocity_std:
-        covariance[:, motion.axes + axis, motion.axes + axis] = velocity_std**2
-    elif scan.kind is not None and prior.models.settings.motion.model == "interacting":
-        spread = classes.velocity_std(scan.kind, prior.models.settings.birth.velocity_std)
-        covariance[:, motion.axes + axis, motion.axes + axis] = spread[:, None] ** 2
-    far_beyond_noise = 100 * sensor.settings.noise + 10 * motion.newborn_std[motion.axes]
+    count, usual = len(points), float(motion.newborn_std[motion.axes])
+    if (
+        not velocity_std
+        and scan.kind is not None
+        and prior.models.settings.motion.model == "interacting"
+    ):
+        speeds = classes.velocity_std(scan.kind, usual)
+    else:
+        speeds = _ONES(count) * (velocity_std or usual)
+    far_beyond_noise = _ONES(count) * (100 * sensor.settings.noise + 10 * usual)
     if sensor.settings.angle_noise or scan.reported_noise is not None:
-        far_beyond_noise += 2 * np.linalg.norm(points, axis=1, keepdims=True)
-    covariance[:, axis, axis] = far_beyond_noise**2
+        far_beyond_noise += 2 * lengths(points)
+    mean, covariance = vague_states(
+        scan.pose.to_world(points), motion.newborn_std, far_beyond_noise, speeds
+    )
     _, predicted, jacobian = sensor.linearise(mean, scan, offset)
     start = np.arange(count + 1)
     terms, _ = make_terms(
@@ -155,6 +160,6 @@ def placed(
         sensor.angles,
         1.0,
     )
-    states = match_moments(covariance, start, terms, np.ones(count), np.zeros(count))
+    states = match_moments(covariance, start, terms, _ONES(count), np.zeros(count))
     log_odds = logit(np.minimum(existence, _MOST_EXISTENCE))
     return Density(log_odds, mean, covariance).updated(log_odds, states)

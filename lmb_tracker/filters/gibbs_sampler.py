@@ -11,11 +11,11 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters import hypotheses, parts
-from lmb_tracker.filters.association import owners
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.filters.updates import Assignment, Update
 from lmb_tracker.kernels.gibbs import sample
+from lmb_tracker.kernels.states import owners
 from lmb_tracker.models.scan import Scan
 
 BEAM = 64

@@ -1,9 +1,9 @@
 """Windows and the recursion together: scans and updates in, tracks out."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.records import altered
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.fusion.agreement import Agreement
 from lmb_tracker.fusion.no_tracks import NoTracks
@@ -61,7 +61,7 @@ class Merger:
         made = iter(self._workers.updates(prior, lacking))
         updates = [entry.update or next(made) for entry in entries]
         returns = [
-            replace(e.scan, pose=scan.pose)
+            altered(e.scan, pose=scan.pose)
             for e, scan in zip(entries, scans, strict=True)
             if scan.count is not None
         ]

@@ -11,8 +11,14 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 
-def _lacks_binaries(folder: str) -> bool:
-    return not any(Path(folder, f"gaussian{suffix}").exists() for suffix in EXTENSION_SUFFIXES)
+def _has_binaries(folder: str) -> bool:
+    return any(Path(folder).glob(f"*{EXTENSION_SUFFIXES[0]}"))
+
+
+def compiled_first(package: str, own: list[str]) -> list[str]:
+    """Where to find a package's modules. From the source folder, it would hide the binaries."""
+    installed = [str(Path(entry, *package.split("."))) for entry in sys.path]
+    return [*[folder for folder in (*own, *installed) if _has_binaries(folder)][:1], *own]
 
 
 def _run_as_python() -> None:
@@ -23,15 +29,13 @@ def _run_as_python() -> None:
         stacklevel=2,
     )
     importlib.import_module("cython")
-    for name in ("pointers", "gaussian"):
+    for name in ("pointers", "gaussian", "geometry"):
         module = importlib.import_module(f"{__name__}.{name}")
         sys.modules[f"cython.cimports.{module.__name__}"] = module
 
 
-# From the source folder, the source would otherwise hide the installed binaries.
-_installed = [str(Path(entry, *__name__.split("."))) for entry in sys.path]
-__path__ = sorted([*__path__, *_installed], key=_lacks_binaries)[:1]
+__path__ = compiled_first(__name__, __path__)
 
-COMPILED = not _lacks_binaries(__path__[0])
+COMPILED = _has_binaries(__path__[0])
 if not COMPILED:
     _run_as_python()

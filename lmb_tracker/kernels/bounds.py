@@ -19,6 +19,16 @@ def all_below(values: Array, limit: double) -> bool:
     return bool(below)
 
 
+def all_from_zero(values: Array, limit: double) -> bool:
+    """Whether every value is 0 or more, and below the limit."""
+    count: Py_ssize_t = values.size
+    value: p_double = doubles(values, count)
+    within: cython.bint = True
+    for place in range(count):
+        within &= 0.0 <= value[place] < limit
+    return bool(within)
+
+
 def any_fell(before: Array, above: double, after: Array, below: double) -> bool:
     """Whether any value was `above`, and is now `below`."""
     count: Py_ssize_t = len(before)

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import cython
 from cython import Py_ssize_t, double, p_double
-from cython.cimports.libc.math import floor, log, pi, sqrt
+from cython.cimports.libc.math import exp, floor, log, pi, sqrt
 from cython.cimports.lmb_tracker.kernels.pointers import at, copy
 
 
@@ -274,3 +274,8 @@ def least(values: p_double, first: Py_ssize_t, end: Py_ssize_t) -> Py_ssize_t:
         if values[place] < values[found]:
             found = place
     return found
+
+
+def likeness(squared: double, blunder: double) -> double:
+    """A pair's factor: 1 where two things agree, down to the odds of a detector's `blunder`."""
+    return blunder + (1.0 - blunder) * exp(-0.5 * squared)

@@ -53,6 +53,10 @@ cdef inline Py_ssize_t* integers(object array, Py_ssize_t count) except? NULL:
     return <Py_ssize_t*>_memory(array, count, c"l", c"q" if sizeof(Py_ssize_t) == 8 else c"i")
 
 
+cdef inline unsigned char* flags(object array, Py_ssize_t count) except? NULL:
+    return <unsigned char*>_memory(array, count, c"?", c"?")
+
+
 cdef inline Py_ssize_t* indices(
     object array, Py_ssize_t count, Py_ssize_t low, Py_ssize_t high
 ) except? NULL:
@@ -100,3 +104,16 @@ cdef inline Py_ssize_t* section(Py_ssize_t* values, Py_ssize_t offset) noexcept 
 
 cdef inline void copy(double* target, double* source, Py_ssize_t count) noexcept nogil:
     memmove(target, source, count * sizeof(double))
+
+
+cdef inline Py_ssize_t search(
+    double* rows, Py_ssize_t count, Py_ssize_t stride, double value
+) noexcept nogil:
+    cdef Py_ssize_t low = 0, middle
+    while low < count:
+        middle = (low + count) // 2
+        if rows[middle * stride] < value:
+            low = middle + 1
+        else:
+            count = middle
+    return low

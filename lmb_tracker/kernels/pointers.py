@@ -9,7 +9,7 @@ def doubles(array: Array, count: int) -> Array:
     return array.reshape(count)
 
 
-integers = doubles
+integers = flags = doubles
 
 
 def indices(array: Array, count: int, low: int, high: int) -> Array:
@@ -46,3 +46,8 @@ section = at
 
 def copy(target: Array, source: Array, count: int) -> None:
     target[:count] = source[:count]
+
+
+def search(rows: Array, count: int, stride: int, value: float) -> int:
+    """The first of these sorted rows that starts with `value` or more."""
+    return int(np.searchsorted(rows[: count * stride : stride], value))

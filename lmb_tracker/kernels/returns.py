@@ -2,29 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython import Py_ssize_t, double, p_double, p_Py_ssize_t
 from cython.cimports.libc.math import floor, log, sqrt
-from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, integers
+from cython.cimports.lmb_tracker.kernels.geometry import range_rate
+from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, integers, search
 
 from lmb_tracker.common.arrays import Array
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _first_from(row: p_double, m: Py_ssize_t, x: double) -> Py_ssize_t:
-    low: Py_ssize_t = 0
-    high: Py_ssize_t = m
-    while low < high:
-        middle: Py_ssize_t = (low + high) // 2
-        if row[4 * middle] < x:
-            low = middle + 1
-        else:
-            high = middle
-    return low
 
 
 @cython.cfunc
@@ -87,7 +74,7 @@ def claim(
             determinant: double = max(own[0] * own[2] - own[1] * own[1], 1e-30)
             peak: double = log(expected[track]) - 0.5 * log(determinant * own[3] * own[4])
             reach: double = gate * sqrt(own[0])
-            for one in range(_first_from(row, m, mean[0] - reach), m):
+            for one in range(search(row, m, 4, mean[0] - reach), m):
                 x: double = row[4 * one] - mean[0]
                 y: double = row[4 * one + 1] - mean[1]
                 z: double = row[4 * one + 2] - mean[2]
@@ -108,33 +95,39 @@ def claim(
     return owners
 
 
-def profile(returns: Array, ends: Array, half_width: Array) -> Array:
-    """Count the returns at each segment's first end, its middle and its last end (n, 3).
+def expected_returns(
+    mean: Array, covariance: Array, shapes: Array, origin: Any, offset: double, most_doubt: double
+) -> tuple[Array, Array, Array]:
+    """The centres and spreads for `claim`, `offset` seconds on, and each range rate's doubt.
 
-    `ends` is (n, 4): x, y of each end. Each of the three bins is 0.4 of the segment long.
+    `shapes` (n, 5) is the covariance of a return about its object, and that of its range rate, or
+    0 with no Doppler. `origin` is the radar's place, with a number for each axis.
     """
-    m: Py_ssize_t = len(returns)
-    n: Py_ssize_t = len(ends)
-    row: p_double = doubles(returns, 4 * m)
-    segments: p_double = doubles(ends, 4 * n)
-    width: p_double = doubles(half_width, n)
-    counts = np.zeros((n, 3))
-    count: p_double = doubles(counts, 3 * n)
-    with cython.nogil:
-        for segment in range(n):
-            end: p_double = at(segments, 4 * segment)
-            along_x: double = end[2] - end[0]
-            along_y: double = end[3] - end[1]
-            length: double = max(sqrt(along_x * along_x + along_y * along_y), 1e-9)
-            margin: double = 0.2 * length + width[segment]
-            for one in range(_first_from(row, m, min(end[0], end[2]) - margin), m):
-                if row[4 * one] > max(end[0], end[2]) + margin:
-                    break
-                x: double = row[4 * one] - end[0]
-                y: double = row[4 * one + 1] - end[1]
-                if abs(x * along_y - y * along_x) <= width[segment] * length:
-                    share: double = (x * along_x + y * along_y) / (length * length)
-                    for place in range(3):
-                        if abs(share - 0.5 * place) < 0.2:
-                            count[3 * segment + place] += 1.0
-    return counts
+    n, axes = len(mean), min(len(origin), 3)
+    d: Py_ssize_t = max(mean.shape[1], 2 * axes, 4)
+    centres, spreads, doubts = np.zeros((n, 4)), np.empty((n, 5)), np.empty(n)
+    states, variances = doubles(mean, n * d), doubles(covariance, n * d * d)
+    extents, rate_std = doubles(shapes, 5 * n), doubles(doubts, n)
+    first_centre, first_spread = doubles(centres, 4 * n), doubles(spreads, 5 * n)
+    sight = cython.declare(double[3])
+    slope = cython.declare(double[6])
+    for track in range(n):
+        state, doubt = at(states, track * d), at(variances, track * d * d)
+        centre, spread = at(first_centre, 4 * track), at(first_spread, 5 * track)
+        extent, variance = at(extents, 5 * track), 0.0
+        for axis in range(axes):
+            radar: double = origin[axis]
+            centre[axis] = state[axis] + offset * state[axes + axis]
+            sight[axis] = centre[axis] - radar
+        # A vague track would claim all round it, and grow on that. Association will find its chain.
+        share = min(most_doubt / max(doubt[0] + doubt[d + 1], 1e-12), 1.0)
+        spread[0], spread[1] = extent[0] + share * doubt[0], extent[1] + share * doubt[1]
+        spread[2] = extent[3] + share * doubt[d + 1]
+        spread[3] = doubt[2 * d + 2] + max(extent[0], extent[3]) if axes == 3 else 1.0
+        if extent[4]:
+            centre[3] = range_rate(slope, sight, at(state, axes), axes)
+            for row in range(2 * axes):
+                for column in range(2 * axes):
+                    variance += slope[row] * doubt[row * d + column] * slope[column]
+        spread[4], rate_std[track] = extent[4] + variance if extent[4] else 1.0, sqrt(variance)
+    return centres, spreads, doubts

@@ -5,7 +5,14 @@ from __future__ import annotations
 import numpy as np
 from cython import Py_ssize_t, double, p_double, p_Py_ssize_t
 from cython.cimports.lmb_tracker.kernels.gaussian import centre
-from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, indices, integers
+from cython.cimports.lmb_tracker.kernels.pointers import (
+    at,
+    copy,
+    doubles,
+    groups,
+    indices,
+    integers,
+)
 
 from lmb_tracker.common.arrays import Array
 
@@ -71,3 +78,36 @@ def rows_of_groups(count: Array, chosen: Array) -> Array:
             out[total] = row
             total += 1
     return rows
+
+
+def owners(start: Array) -> Array:
+    """The group of each row."""
+    n: Py_ssize_t = len(start) - 1
+    rows: Py_ssize_t = start[n]
+    first, found = groups(start, n, rows), np.empty(rows, np.intp)
+    out = integers(found, rows)
+    for group in range(n):
+        for row in range(first[group], first[group + 1]):
+            out[row] = group
+    return found
+
+
+def vague_states(
+    places: Array, spreads: Array, position_std: Array, velocity_std: Array
+) -> tuple[Array, Array]:
+    """Means at rest at these places (n, axes), and diagonal covariances.
+
+    Each track has its own standard deviations of position and velocity, and `spreads` (d) the rest.
+    """
+    n, d = len(places), len(spreads)
+    axes: Py_ssize_t = min(places.shape[1], d)
+    mean, covariance = np.zeros((n, d)), np.zeros((n, d, d))
+    place, rest = doubles(places, n * axes), doubles(spreads, d)
+    of_position, of_velocity = doubles(position_std, n), doubles(velocity_std, n)
+    state, spread = doubles(mean, n * d), doubles(covariance, n * d * d)
+    for track in range(n):
+        copy(at(state, track * d), at(place, track * axes), axes)
+        for row in range(d):
+            own = of_position[track] if row < axes else of_velocity[track]
+            spread[(track * d + row) * d + row] = (own if row < 2 * axes else rest[row]) ** 2
+    return mean, covariance

@@ -44,10 +44,15 @@ def _kind(name: str) -> int:
 
 
 def velocity_std(kinds: Array, configured: float) -> Array:
+    return _velocity_std_by_kind(configured)[kinds]
+
+
+@lru_cache(maxsize=16)
+def _velocity_std_by_kind(configured: float) -> Array:
     """A person is no faster for being in traffic, and a car no slower for being among people."""
     spreads = np.fmax(_VELOCITY_STD, configured)
     spreads[PERSON] = min(_VELOCITY_STD[PERSON], configured)
-    return spreads[kinds]
+    return spreads
 
 
 def canonical_names(names: Array) -> Array:

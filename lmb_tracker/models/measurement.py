@@ -6,12 +6,12 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.measurement import cartesian, polar, polar_slope
 from lmb_tracker.parameters.table import SensorSettings
 
 # With no max_range or region, clutter is spread as far as this many times the noise.
 _REACH_IN_NOISES = 250.0
 _CLUTTER_ELEVATION_SPAN = 0.5
-_NEAREST = 0.01
 _HORIZON = 1e6
 
 
@@ -97,31 +97,16 @@ class RangeBearing(MeasurementModel):
         self._elevation_span = _CLUTTER_ELEVATION_SPAN if axes == 3 else 1.0
 
     def measure(self, points: Array) -> Array:
-        values = np.empty(points.shape)
-        values[:, 0] = level = np.hypot(points[:, 0], points[:, 1])
-        values[:, 1] = np.arctan2(points[:, 1], points[:, 0])
-        if self.axes == 3:
-            values[:, 0] = np.hypot(level, points[:, 2])
-            values[:, 2] = np.arctan2(points[:, 2], level)
-        return values
+        return polar(points)
 
     def jacobian(self, points: Array) -> Array:
-        level = np.maximum(np.hypot(points[:, 0], points[:, 1]), _NEAREST)
-        distance = np.hypot(level, points[:, 2]) if self.axes == 3 else level
-        slope = np.zeros((len(points), self.axes, self.axes))
-        slope[:, 0] = points / distance[:, None]
-        slope[:, 1, 0], slope[:, 1, 1] = -points[:, 1] / level**2, points[:, 0] / level**2
-        if self.axes == 3:
-            slope[:, 2, :2] = points[:, :2] * (-points[:, 2] / (level * distance**2))[:, None]
-            slope[:, 2, 2] = level / distance**2
-        return slope
+        return polar_slope(points)
 
     def noise(self, values: Array) -> Array:
         return self._noise
 
     def locate(self, values: Array) -> Array:
-        elevation = values[:, 2] if self.axes == 3 else 0.0
-        return polar_to_points(values[:, 0], values[:, 1], elevation)[:, : self.axes]
+        return cartesian(values)
 
     def clutter_density(self, values: Array) -> Array | float:
         if area := _region_area(self.sensor):
@@ -162,14 +147,6 @@ def polar_to_points(distance: Array | float, azimuth: Array, elevation: Array | 
     points[:, 0], points[:, 1] = level * np.cos(azimuth), level * np.sin(azimuth)
     points[:, 2] = distance * np.sin(elevation)
     return points
-
-
-def range_rate(points: Array, velocities: Array) -> tuple[Array, Array]:
-    """u . v along each line of sight u (n), and its Jacobian in point and velocity (n, 2 axes)."""
-    distance = np.maximum(np.sqrt((points * points).sum(axis=1)), _NEAREST)[:, None]
-    direction = points / distance
-    rate = (direction * velocities).sum(axis=1)
-    return rate, np.concatenate([(velocities - rate[:, None] * direction) / distance, direction], 1)
 
 
 def _region_area(sensor: SensorSettings) -> float:

@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.records import rows_of
+from lmb_tracker.kernels.geometry import carried
 
 
 class Pose(NamedTuple):
@@ -22,14 +24,10 @@ class Pose(NamedTuple):
         return _rotation(self.yaw, axes)
 
     def to_sensor(self, points: Array) -> Array:
-        axes = points.shape[1]
-        if self == ORIGIN:
-            return np.ascontiguousarray(points)
-        return (points - _origin(self, axes)).dot(_rotation(self.yaw, axes))
+        return carried(points, points.shape[1], self, True)
 
     def to_world(self, points: Array) -> Array:
-        axes = points.shape[1]
-        return points.dot(_rotation(self.yaw, axes).T) + _origin(self, axes)
+        return carried(points, points.shape[1], self, False)
 
     def after(self, inner: "Pose") -> "Pose":
         """The pose that is `inner` in this one's frame."""
@@ -47,18 +45,13 @@ def _rotation(yaw: float, axes: int) -> Array:
     return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])[:axes, :axes].copy()
 
 
-@lru_cache(maxsize=256)
-def _origin(pose: Pose, axes: int) -> Array:
-    return np.array(pose[:axes])
-
-
 ORIGIN = Pose()
 MOVING = 1e30
 
 
 @dataclass
 class Scan:
-    """Optional arrays have a row for each detection, but for `frustum`."""
+    """Optional arrays have a row for each detection, but for `frustum` and `moving_returns`."""
 
     sensor: str
     time: float
@@ -94,6 +87,7 @@ class Scan:
     count: Array | None = None  # of a cluster's returns
     scatter: Array | None = None  # (m, 2, 2): their sum of squares, in the fixed frame
     doppler_scatter: Array | None = None
+    moving_returns: Array | None = None  # that were clustered, as the kernels take them
     static_dropped: int = 0  # returns
     shed: int = 0  # clusters, beyond the limit
 
@@ -107,13 +101,4 @@ class Scan:
         return self.values[:, :-1] if self.has_doppler else self.values
 
     def take(self, rows: Array) -> "Scan":
-        return Scan(**vars(self) | take_rows(self, rows))
-
-
-def take_rows(detections: Any, rows: Array) -> dict[str, Any]:
-    """These rows of each of a dataclass's arrays that has a row for each detection."""
-    return {
-        name: value[rows]
-        for name, value in vars(detections).items()
-        if isinstance(value, np.ndarray) and name != "frustum"
-    }
+        return rows_of(self, rows, ("frustum", "moving_returns"))

@@ -3,15 +3,17 @@
 import math
 
 import numpy as np
-from scipy.special import logit
 
 from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.common.plugins import choose
+from lmb_tracker.kernels import clutter
 from lmb_tracker.kernels.gating import gate
+from lmb_tracker.kernels.geometry import carried
+from lmb_tracker.kernels.measurement import in_state
 from lmb_tracker.kernels.noise_floor import at_least
 from lmb_tracker.models.history import SensorHistory
-from lmb_tracker.models.measurement import MODELS, MeasurementModel, range_rate
+from lmb_tracker.models.measurement import MODELS, MeasurementModel
 from lmb_tracker.models.motion import Motion
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.view import has_edges, in_shadow, opening, visibility
@@ -49,7 +51,6 @@ class Sensor:
         detectable = min(own.detection_probability, 1 - _LEAST_MISS)
         self._detectable, self._missed = Repeated(detectable), Repeated(1 - detectable)
         self._always = self._detectable(0), self._missed(0)
-        self._position_rows = np.eye(motion.axes, motion.size)
 
     def linearise(self, mean: Array, scan: Scan, offset: float) -> tuple[Array, Array, Array]:
         """For states `offset` seconds before the scan: their points in the sensor's frame,
@@ -58,22 +59,16 @@ class Sensor:
         axes, transition = self.motion.axes, None
         if offset:
             mean, transition = self.motion.step(mean, offset)
-        points = scan.pose.to_sensor(mean[:, :axes])
-        predicted, slope = self.model.measure(points), self.model.jacobian(points)
-        k, rows = slope.shape[1], self._position_rows
-        if scan.pose.yaw:
-            rows = scan.pose.rotation(axes).T @ rows
+        points = carried(mean, axes, scan.pose, True)
+        values, slopes = self.model.measure(points), self.model.jacobian(points)
+        predicted, jacobian = in_state(values, slopes, mean, scan.pose, scan.has_doppler)
+        if transition is None:
+            return points, predicted, jacobian
+        if len(transition) > 1:
+            return points, predicted, jacobian @ transition
         # One flat product is several times faster than a stack of small ones.
-        jacobian = slope.reshape(-1, axes).dot(rows).reshape(-1, k, rows.shape[1])
-        if scan.has_doppler:
-            geometric, jacobian = jacobian, np.zeros((len(mean), k + 1, mean.shape[1]))
-            jacobian[:, :k] = geometric
-            sight = mean[:, :axes] - scan.pose[:axes]
-            rate, jacobian[:, k, : 2 * axes] = range_rate(sight, mean[:, axes : 2 * axes])
-            predicted = np.column_stack([predicted, rate])
-        if transition is not None:
-            jacobian = jacobian @ transition
-        return points, np.ascontiguousarray(predicted, float), jacobian
+        flat = jacobian.reshape(-1, mean.shape[1]).dot(transition[0])
+        return points, predicted, flat.reshape(jacobian.shape)
 
     def visibility(
         self, points: Array, covariance: Array, log_odds: Array, scan: Scan
@@ -103,15 +98,14 @@ class Sensor:
             or scan.frustum is not None
         ):
             return None
-        points = scan.pose.to_sensor(mean[:, : self.motion.axes])
+        points = carried(mean, self.motion.axes, scan.pose, True)
         return self.visibility(points, covariance, log_odds, scan)
 
     def score_odds(self, scan: Scan) -> Array | None:
         """The log-odds that each detection is real. A score of 1 stands for none."""
         if scan.score is None or not self.settings.weigh_by_score:
             return None
-        odds = logit(np.clip(scan.score, 1e-6, 1 - 1e-6)) - logit(self.settings.even_score)
-        return np.clip(odds, -_SUREST_SCORE, _SUREST_SCORE) * (scan.score != 1)
+        return clutter.score_odds(scan.score, self.settings.even_score, _SUREST_SCORE)
 
     def detection_probability(self, tracks: int, visibility: Array | None) -> tuple[Array, Array]:
         """pd and 1 - pd."""
@@ -126,11 +120,15 @@ class Sensor:
         """R (1 or m, k, k): the configured noise, raised to what the scan reports."""
         floor = self.model.noise(scan.geometry)
         if scan.has_doppler:
-            floor, geometric = np.zeros((len(floor), *2 * (self.quantities + 1,))), floor
-            floor[:, :-1, :-1], floor[:, -1, -1] = geometric, self.settings.doppler_noise**2
+            floor = self._with_doppler_noise(floor)
         if scan.reported_noise is None:
             return np.ascontiguousarray(floor, float)
-        return at_least(*(np.ascontiguousarray(one, float) for one in (scan.reported_noise, floor)))
+        return at_least(scan.reported_noise, np.ascontiguousarray(floor, float))
+
+    def _with_doppler_noise(self, geometric: Array) -> Array:
+        both = np.zeros((len(geometric), self.quantities + 1, self.quantities + 1))
+        both[:, :-1, :-1], both[:, -1, -1] = geometric, self.settings.doppler_noise**2
+        return both
 
     def unit_clutter(self, scan: Scan) -> Array | float:
         """The density of one false detection a scan, at each detection."""
@@ -144,13 +142,12 @@ class Sensor:
         density = _ONES(len(scan.values)) * (self._clutter_per_scan * self.unit_clutter(scan))
         if self.settings.clutter_memory and len(history.clutter_weights):
             density += self._learned_clutter(scan, history)
-        if scan.overlaps is not None and scan.overlaps.any():
-            volume = np.sqrt(np.linalg.det(2 * np.pi * _STRAY_SPREAD**2 * self.noise(scan)))
-            density += _STRAY_BOXES * scan.overlaps / volume
+        if scan.overlaps is not None and np.count_nonzero(scan.overlaps):
+            clutter.add_strays(
+                density, scan.overlaps, self.noise(scan), _STRAY_BOXES, _STRAY_SPREAD
+            )
         if (odds := self.score_odds(scan)) is not None:
-            # A sure detection that can start no track may well be of an object that has none.
-            can_start = self.can_start and (True if scan.may_start is None else scan.may_start)
-            density *= np.exp(-2 * np.where(can_start, odds, np.minimum(odds, 0)))
+            clutter.weigh_by_score(density, odds, self.can_start, scan.may_start)
         if scan.count is not None:
             density /= scan.count
         return density

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy.special import ndtr
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.view import depths, share_inside
 from lmb_tracker.parameters.table import SensorSettings
 
 _SHADOW_BINS = 720
@@ -22,18 +22,8 @@ def has_edges(sensor: SensorSettings) -> bool:
 
 def depth_in_view(sensor: SensorSettings, points: Array, frustum: Array | None) -> Array:
     """How far each point is from the view's nearest edge, negative outside."""
-    distance = np.hypot(points[:, 0], points[:, 1])
-    depth = np.full(len(points), np.inf)
-    if sensor.min_range:
-        depth = distance - sensor.min_range
-    if sensor.max_range:
-        depth = np.minimum(depth, sensor.max_range - distance)
-    if not sees_all_round(sensor):
-        inside = sensor.field_of_view / 2 - np.abs(np.arctan2(points[:, 1], points[:, 0]))
-        depth = np.minimum(depth, distance * np.sin(np.clip(inside, -np.pi / 2, np.pi / 2)))
-    if frustum is not None:
-        depth = np.minimum(depth, (points @ frustum[:, :-1].T + frustum[:, -1]).min(axis=1))
-    return depth
+    width = 0.0 if sees_all_round(sensor) else sensor.field_of_view
+    return depths(points, sensor.min_range, sensor.max_range, width, frustum)
 
 
 def may_be_in_view(sensor: SensorSettings, points: Array, frustum: Array | None) -> Array:
@@ -45,10 +35,8 @@ def visibility(
     sensor: SensorSettings, points: Array, covariance: Array, frustum: Array | None
 ) -> Array:
     """The probability that each track is in view, given how well its place is known."""
-    spread = np.sqrt(0.5 * (covariance[:, 0, 0] + covariance[:, 1, 1]) + sensor.noise**2)
-    probability = ndtr(depth_in_view(sensor, points, frustum) / spread)
-    probability[probability < _UNSEEN_BELOW] = 0.0
-    return probability
+    depth = depth_in_view(sensor, points, frustum)
+    return share_inside(depth, covariance, sensor.noise, _UNSEEN_BELOW)
 
 
 def in_shadow(points: Array, casters: Array, width: float, behind: float) -> Array:
@@ -80,5 +68,5 @@ def opening(frustum: Array | None) -> float:
     """The horizontal angle between a frustum's sides."""
     if frustum is None:
         return 2 * math.pi
-    left, right = np.arctan2(frustum[:2, 1], frustum[:2, 0])
+    left, right = (math.atan2(plane[1], plane[0]) for plane in frustum[:2].tolist())
     return max(abs((left - right) % (2 * math.pi) - math.pi), 0.05)

@@ -129,12 +129,9 @@ class BagRecording:
             info = find_topic(
                 bag, f"sensors.{name}.camera_info", sensor.camera_info, CAMERA_INFO_TYPE
             )
-            self._listen(info, partial(self._on_camera_info, bag.deserialiser(info), converter))
+            self._listen(info, partial(converter.calibrate, deserialise=bag.deserialiser(info)))
             for _, _, first in itertools.islice(bag.messages([info]), 1):
                 self._handle(info, first)
-
-    def _on_camera_info(self, read: Decoder, camera: Camera, data: bytes) -> None:
-        camera.camera_info = read(data)
 
     def _on_tf(self, read: Decoder, is_static: bool, data: bytes) -> None:
         dispatch.add_transforms(self._replay.frames, read(data), is_static, self._replay.now)

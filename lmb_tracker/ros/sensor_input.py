@@ -20,7 +20,10 @@ from lmb_tracker.ros.schemas import installed_schema
 
 _CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 _CHECKS_OF_PATIENCE = 3
-_STAMP_END = 12  # in a serialised message that starts with a header
+
+
+def _deserialise_info(data: bytes) -> Any:
+    return deserialize_message(data, topics.message_class(_CAMERA_INFO))
 
 
 class SensorInput:
@@ -39,7 +42,7 @@ class SensorInput:
         self._class = topics.message_class(converter.message_type)
         self._sequence: int | None = None
         self._has_one_publisher = self._hears_latched_info = False
-        self._checks_without_info, self._calibration = 0, b""
+        self._checks_without_info = 0
         self._infos: list[Polled] = []
         self.topic = self._resolved("topic")
         self._subscribe(converter.sensor.reliability != "best_effort")
@@ -97,14 +100,12 @@ class SensorInput:
         self._infos.append(Polled(made))
 
     def _on_info(self, data: bytes) -> None:
-        if isinstance(self._converter, Camera) and data[_STAMP_END:] != self._calibration:
-            self._calibration = data[_STAMP_END:]
-            try:
-                info = deserialize_message(data, topics.message_class(_CAMERA_INFO))
-                self._converter.camera_info = info
-            except Exception as error:
-                advice = f"a message on {self._info_topic} could not be read: {error!r}"
-                self._tally.count("CameraInfo unreadable", advice=advice)
+        assert isinstance(self._converter, Camera)
+        try:
+            self._converter.calibrate(data, _deserialise_info)
+        except Exception as error:
+            advice = f"a message on {self._info_topic} could not be read: {error!r}"
+            self._tally.count("CameraInfo unreadable", advice=advice)
 
     def _poll_infos(self) -> None:
         for info in self._infos:

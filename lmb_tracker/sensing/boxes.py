@@ -1,25 +1,24 @@
 """Image boxes as rays, and the bearing or range that they give once the camera's pose is known."""
 
-from dataclasses import dataclass, field, replace
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array, cross
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels import boxes as geometry
+from lmb_tracker.kernels.partial_boxes import allowing_for_hidden_feet, compare
 from lmb_tracker.models import classes
 from lmb_tracker.models.measurement import reach
 from lmb_tracker.models.view import may_be_in_view
 from lmb_tracker.parameters.table import SensorSettings
-from lmb_tracker.sensing.detections import Detections, polar_covariance
-from lmb_tracker.sensing.partial_boxes import allowing_for_hidden_feet, overlaps, repeats_another
+from lmb_tracker.sensing.detections import Detections
 
-# How much objects differ from `object_height`, as a share of it.
-_HEIGHT_SPREAD = 0.1
 # A camera that looks nearly straight down has no top but its image's.
 _CLEARLY_UP = 0.1
 # A box that scores low is badly placed too, by up to the inverse of this.
 _LEAST_SCORE = 1 / 3
-# The middle of a box is not quite that of its object: a stride or a corner moves it, by this share.
-_OFF_CENTRE = 0.15
+_MOST_COMPARED = 100  # boxes, the tallest
 
 
 @dataclass
@@ -56,52 +55,30 @@ def upright(boxes: Boxes, rotation: Array) -> Boxes:
     return Boxes(boxes.detections, boxes.edges[order], boxes.cut[order], boxes.corners[order])
 
 
-def _elevation(rays: Array) -> Array:
-    return np.arctan2(rays[:, 2], np.hypot(rays[:, 0], rays[:, 1]))
-
-
 def located(
     boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettings, view: Array
 ) -> Located:
     """Detections in the levelled frame, into which `rotation` turns the optical one."""
-    centre = boxes.detections.points @ rotation.T
-    top, right, bottom, left = boxes.edges @ rotation.T
-    head, foot = _elevation(top), _elevation(bottom)
-    tall, wide = np.abs(head - foot), np.linalg.norm(left - right, axis=1)
-    angles = np.column_stack([np.arctan2(centre[:, 1], centre[:, 0]), wide, head, foot])
-    angles, kinds = np.where(np.isfinite(angles), angles, 0.0), _kinds(boxes.detections)
-    distance, distance_std, has_range, is_whole = _range(boxes, angles, kinds, camera_z, sensor)
-    # With no range, a detection stands for its whole line of sight.
-    distance = np.where(has_range, distance, reach(sensor) / 2)
-    distance_std = np.where(has_range, distance_std, reach(sensor) / 2)
-    points = centre * (distance / np.maximum(np.hypot(centre[:, 0], centre[:, 1]), 1e-3))[:, None]
-
-    # The centre of a cut box is off by an unknown part of the object.
-    cut_short, cut_side = boxes.cut[0] | boxes.cut[2], boxes.cut[1] | boxes.cut[3]
-    azimuth_std = np.where(cut_side, np.maximum(wide, tall / 3) / 2, _OFF_CENTRE * wide)
-    covariance = polar_covariance(
-        points,
-        distance_std * np.linalg.norm(points, axis=1) / distance,
-        np.maximum(azimuth_std, sensor.angle_noise),
-        np.where(cut_short, tall / 2, 0.0),
+    found, cut, kinds = boxes.detections, boxes.cut, _kinds(boxes.detections)
+    sights, angles = geometry.levelled(found.points, boxes.edges, rotation)
+    tallest = (angles[:, 3] - angles[:, 2]).argsort(kind="stable")[:_MOST_COMPARED]
+    ranges, has_range, is_whole = _ranges(boxes, angles, tallest, kinds, camera_z, sensor)
+    ranges[~has_range] = reach(sensor) / 2  # It stands for its whole line of sight.
+    points, covariance, size = geometry.placed(
+        sights, angles, cut, ranges, is_whole, sensor.angle_noise
     )
-    width = np.where(is_whole & ~cut_side, wide * np.linalg.norm(points, axis=1), 0.0)
-    height = np.where(is_whole & ~cut_short, distance * np.abs(np.tan(head) - np.tan(foot)), 0.0)
     inside = may_be_in_view(sensor, points[:, : view.shape[1] - 1], view)
-    found = replace(
-        boxes.detections,
-        points=points,
-        covariance=covariance,
-        size=np.column_stack([width, width, height]),
-        may_start=is_whole & ~cut_side & inside,
-    )
+    may_start, is_cut = is_whole & ~(cut[1] | cut[3]) & inside, cut.T.copy()
+    is_cut[:, 2] |= has_range & ~is_whole
+    overlaps, is_repeat = compare(angles, tallest, kinds)
+    placing = {"points": points, "covariance": covariance, "size": size, "may_start": may_start}
     return Located(
-        **vars(found),
+        **vars(found) | placing,
         has_range=has_range,
         angles=angles,
-        is_cut=boxes.cut.T | np.outer(has_range & ~is_whole, (False, False, True, False)),
-        overlaps=overlaps(angles),
-        is_repeat=repeats_another(angles, kinds),
+        is_cut=is_cut,
+        overlaps=overlaps,
+        is_repeat=is_repeat,
     )
 
 
@@ -111,48 +88,54 @@ def _kinds(found: Detections) -> Array:
     return classes.kinds_named(found.classes[:, 0])
 
 
-def _range(
-    boxes: Boxes, angles: Array, kinds: Array, camera_z: float, sensor: SensorSettings
-) -> tuple[Array, Array, Array, Array]:
-    """Level range, its standard deviation, where they can be trusted, and which boxes are whole."""
-    (cut_head, _, cut_foot, _), (_, _, head, foot), above = boxes.cut, angles.T, None
-    if sensor.range_from == "none" or not len(boxes):
-        return head, head, np.zeros(len(head), bool), np.zeros(len(head), bool)
-    with np.errstate(all="ignore"):
-        if sensor.range_from == "ground":
-            above = camera_z - sensor.ground_z
-            distance, usable = above / np.tan(-foot), ~cut_foot & (above > 0)
-            spread = sensor.angle_noise * (distance**2 + above**2) / above
-        else:
-            distance = sensor.object_height / np.abs(np.tan(head) - np.tan(foot))
-            usable = ~(cut_head | cut_foot)
-            spread = distance * np.hypot(_HEIGHT_SPREAD, sensor.angle_noise / (head - foot))
-        usable &= (distance > 0) & (spread < np.maximum(distance / 2, 1.0))
-    is_person = usable & (kinds == classes.PERSON) & ~boxes.cut.any(axis=0)
-    distance, spread, is_whole = allowing_for_hidden_feet(
-        angles, np.where(usable, distance, 1.0), np.where(usable, spread, 1.0), is_person, above
+def _ranges(
+    boxes: Boxes,
+    angles: Array,
+    tallest: Array,
+    kinds: Array,
+    camera_z: float,
+    sensor: SensorSettings,
+) -> tuple[Array, Array, Array]:
+    """Level range and its standard deviation (m, 2), where they hold, and which boxes are whole."""
+    if sensor.range_from == "none" or not len(angles):
+        return np.empty((len(angles), 2)), np.zeros(len(angles), bool), np.zeros(len(angles), bool)
+    by_ground = sensor.range_from == "ground"
+    above = camera_z - sensor.ground_z if by_ground else 0.0
+    height = above if by_ground else sensor.object_height
+    ranges, usable = geometry.ranged(angles, boxes.cut, by_ground, height, sensor.angle_noise)
+    is_person = usable & (kinds == classes.PERSON) & ~np.logical_or.reduce(boxes.cut)
+    ranges, is_whole = allowing_for_hidden_feet(
+        angles, tallest, ranges, is_person, above, classes.HEIGHT[classes.PERSON]
     )
     if (score := boxes.detections.score) is not None and sensor.weigh_by_score:
-        spread = spread / np.where(is_whole, np.fmin(np.fmax(score, _LEAST_SCORE), 1.0), 1.0)
-    return distance + sensor.foot_offset, spread, usable, usable & is_whole
+        ranges[:, 1] /= np.where(is_whole, np.fmin(np.fmax(score, _LEAST_SCORE), 1.0), 1.0)
+    ranges[:, 0] += sensor.foot_offset
+    return ranges, usable, usable & is_whole
 
 
 def frustum(
     boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettings, axes: int
 ) -> Array:
     """The planes that bound the view: its left, right, top and bottom (2 to 4, axes + 1)."""
-    corners = boxes.corners @ rotation.T
-    normals = cross(corners[[3, 1, 0, 2]], corners[[0, 2, 1, 3]])
+    corners, ground = boxes.corners.dot(rotation.T).tolist(), sensor.ground_z - camera_z
+    normals = [
+        _cross(corners[one], corners[other]) for one, other in ((3, 0), (1, 2), (0, 1), (2, 3))
+    ]
     if axes == 3:
-        planes = np.column_stack([normals, np.zeros(4)])
+        planes = [[*normal, 0.0] for normal in normals]
     elif sensor.range_from == "ground":  # In view if any part, from foot to head, is.
-        heights = sensor.ground_z - camera_z + np.array([[0.0], [sensor.object_height]])
-        planes = np.column_stack([normals[:, :2], (normals[:, 2] * heights).max(axis=0)])
+        planes = [
+            [x, y, max(z * ground, z * (ground + sensor.object_height))] for x, y, z in normals
+        ]
     else:  # With heights unknown, the bottom of the image hides nothing for certain.
-        azimuth = np.arctan2(corners[:, 1], corners[:, 0])
-        left, right = min(azimuth.max(), np.pi / 2), max(azimuth.min(), -np.pi / 2)
-        planes = np.array([[np.sin(left), -np.cos(left), 0], [-np.sin(right), np.cos(right), 0]])
-        if camera_z > sensor.ground_z and normals[2, 2] < 0:  # Feet above the image are unseen.
-            top = [*normals[2, :2], normals[2, 2] * (sensor.ground_z - camera_z)]
-            planes = np.vstack([planes, top])
-    return planes / np.maximum(np.linalg.norm(planes[:, :-1], axis=1, keepdims=True), 1e-9)
+        azimuths = [math.atan2(y, x) for x, y, _ in corners]
+        left, right = min(max(azimuths), math.pi / 2), max(min(azimuths), -math.pi / 2)
+        planes = [[math.sin(left), -math.cos(left), 0.0], [-math.sin(right), math.cos(right), 0.0]]
+        x, y, z = normals[2]
+        if ground < 0 and z < 0:  # Feet above the image are unseen.
+            planes.append([x, y, z * ground])
+    return np.array(planes) / [[max(math.hypot(*plane[:-1]), 1e-9)] for plane in planes]
+
+
+def _cross(a: list[float], b: list[float]) -> tuple[float, float, float]:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]

@@ -1,11 +1,12 @@
 """Detections as a sensor reports them, in its own frame."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array, cross
-from lmb_tracker.models.scan import take_rows
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.records import altered
+from lmb_tracker.kernels.measurement import measured_noise
 
 FURTHEST = 1e9
 """Larger coordinates are garbage, and their squares would overflow."""
@@ -44,38 +45,26 @@ class Detections:
         return len(self.points)
 
 
-def take(detections: Detections, rows: Array) -> Detections:
-    return replace(detections, **take_rows(detections, rows))
+def in_plain_arrays(detections: Detections) -> Detections:
+    """As the kernels take them, whatever a converter made."""
+    plain = altered(detections)
+    fields = vars(plain)
+    for name, value in fields.items():
+        if value is not None and name not in ("classes", "ego_compensated"):
+            fields[name] = np.ascontiguousarray(value, bool if name == "may_start" else float)
+    return plain
 
 
 def rotated(detections: Detections, rotation: Array) -> Detections:
-    covariance = detections.covariance
-    return replace(
+    covariance, heading = detections.covariance, detections.heading
+    return altered(
         detections,
-        points=detections.points @ rotation.T,
-        heading=None if detections.heading is None else detections.heading @ rotation.T,
-        covariance=None if covariance is None else rotation @ covariance @ rotation.T,
+        points=detections.points.dot(rotation.T),
+        heading=None if heading is None else heading.dot(rotation.T),
+        covariance=None if covariance is None else measured_noise(rotation[None], covariance, 0, 3),
     )
 
 
 def moved(detections: Detections, transform: Array) -> Detections:
     turned = rotated(detections, transform[:3, :3])
-    return replace(turned, points=turned.points + transform[:3, 3])
-
-
-def polar_covariance(
-    points: Array, range_std: Array, azimuth_std: Array, elevation_std: Array
-) -> Array:
-    """(m, 3, 3) from standard deviations along and across each line of sight."""
-    along = points / np.maximum(np.sqrt((points**2).sum(axis=1, keepdims=True)), 1e-9)
-    across = points[:, (1, 0, 2)] * (-1.0, 1.0, 0.0)
-    upward = cross(along, across)
-    root = np.stack(
-        [
-            along * range_std[:, None],
-            across * azimuth_std[:, None],
-            upward * elevation_std[:, None],
-        ],
-        axis=2,
-    )
-    return root @ root.swapaxes(1, 2)
+    return altered(turned, points=turned.points + transform[:3, 3])

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.geometry import polar_covariance
 from lmb_tracker.models.scan import Pose
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.boxes import Boxes
-from lmb_tracker.sensing.detections import Detections, polar_covariance, rotated
+from lmb_tracker.sensing.detections import Detections, rotated
 from lmb_tracker.sensing.reading import Reading
 
 _LEVEL = math.cos(math.radians(4))
@@ -33,14 +34,14 @@ class Mounting(NamedTuple):
 
 def mounting_of(reading: Reading, transform: Array, own: SensorSettings) -> Mounting:
     """`transform` takes the sensor's frame to the fixed one."""
+    rows = transform.tolist()
     # A depth camera's frame tells that it is optical by its name, or by y being down.
     is_optical = (
         isinstance(reading.content, Boxes)
         or "optical" in reading.frame
-        or (own.reports_places and transform[2, 1] < -0.7)
+        or (own.reports_places and rows[2][1] < -0.7)
     )
-    forward = transform[:3, 2 if is_optical else 0]
-    x, y, z = transform[:3, 3].tolist()
-    pose = Pose(x, y, z, math.atan2(forward[1], forward[0]))
-    rotation = pose.rotation(3).T @ transform[:3, :3]
-    return Mounting(pose._replace(yaw=pose.yaw + own.yaw_offset), rotation, is_optical)
+    forward = 2 if is_optical else 0
+    yaw = math.atan2(rows[1][forward], rows[0][forward])
+    pose = Pose(rows[0][3], rows[1][3], rows[2][3], yaw + own.yaw_offset)
+    return Mounting(pose, Pose(yaw=yaw).rotation(3).T.dot(transform[:3, :3]), is_optical)

@@ -1,22 +1,24 @@
 """Turn detections in a sensor's own frame into a scan: clean, level, filter and cluster them."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array, wrap_angle
 from lmb_tracker.common.errors import InputError
+from lmb_tracker.common.records import altered, rows_of
 from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.prior import Models
+from lmb_tracker.kernels.bounds import all_below, all_from_zero
+from lmb_tracker.kernels.geometry import lengths
+from lmb_tracker.kernels.measurement import measured_noise
 from lmb_tracker.models import classes
 from lmb_tracker.models.scan import MOVING, Pose, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.models.view import has_edges, may_be_in_view
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing import boxes
-from lmb_tracker.sensing.detections import FURTHEST, Detections, take
+from lmb_tracker.sensing.detections import FURTHEST, Detections, in_plain_arrays
 from lmb_tracker.sensing.mounting import Mounting, mounting_of
 from lmb_tracker.sensing.reading import Reading
 from lmb_tracker.sensing.static_map import StaticMap
@@ -30,7 +32,8 @@ class Preparation:
     def __init__(self, name: str, tally: Tally) -> None:
         self._name, self._tally = name, tally
         self._has_shown_doppler = False
-        self._emptied_by, self._ego = "", np.zeros(3)
+        self._emptied_by = ""
+        self._ego: Array | None = None
         self._static_map: StaticMap | None = None
 
     def scan(
@@ -41,16 +44,18 @@ class Preparation:
         own, axes, content, frustum = sensor.settings, sensor.motion.axes, reading.content, None
         mounting = mounting_of(reading, transform, own)
         pose, rotation = mounting.pose, mounting.rotation
-        self._emptied_by, self._ego = "", np.zeros(3)
+        self._emptied_by, self._ego = "", None
         self._tally.count("detections received", len(content))
         if isinstance(content, boxes.Boxes):
             self._check_camera(mounting, own)
             content = boxes.upright(content, rotation)
+            content.detections = in_plain_arrays(content.detections)
             frustum = boxes.frustum(content, rotation, pose.z, own, axes)
             found = self._sound(boxes.located(content, rotation, pose.z, own, frustum), sensor)
         else:
+            content = in_plain_arrays(content)
             if own.is_detector:
-                content = self._where(content, np.abs(content.points).sum(axis=1) != 0, "no depth")
+                content = self._where(content, lengths(content.points) != 0, "no depth")
             found = mounting.levelled(self._sound(content, sensor), own)
             if has_edges(own) and sensor.model.gives_position:
                 found = self._in_view(found, sensor, reading.frame == models.settings.frame)
@@ -61,8 +66,10 @@ class Preparation:
         is_clustered = bool(own.cluster_radius) and sensor.model.gives_position
         found = self._strongest(found, most * (_RETURNS_A_DETECTION if is_clustered else 1))
         scan = _as_scan(self._name, reading.time, found, pose, frustum, sensor)
-        vx, vy, _ = (pose.rotation(3) @ self._ego).tolist()
-        scan.emptied_by, scan.ego_velocity = self._emptied_by, (vx, vy)
+        scan.emptied_by = self._emptied_by
+        if self._ego is not None:
+            vx, vy, _ = pose.rotation(3).dot(self._ego).tolist()
+            scan.ego_velocity = vx, vy
         if sensor.model.gives_position and (
             is_clustered or (scan.has_doppler and (own.static_speed or own.max_doppler))
         ):
@@ -87,10 +94,10 @@ class Preparation:
     def _describe_returns(self, scan: Scan, found: Detections, sensor: Sensor) -> None:
         """Add what clustering needs."""
         own, points = sensor.settings, found.points
-        scan.slant, scan.strength = np.sqrt((points**2).sum(axis=1)), found.strength
-        if scan.strength is not None:
+        scan.slant, scan.strength = lengths(points), found.strength
+        if scan.strength is not None and not all_below(scan.strength, np.inf):
             scan.strength = np.nan_to_num(scan.strength, posinf=0.0, neginf=0.0)
-        if found.range_rate is None:
+        if found.range_rate is None or not (own.max_doppler or own.static_speed):
             return
         foreshortening = _foreshortening(points, sensor)
         if own.max_doppler:
@@ -117,34 +124,36 @@ class Preparation:
             self._tally.count("scans from below the ground", advice=advice)
 
     def _where(self, found: Detections, kept: Array, cause: str, advice: str = "") -> Detections:
-        if kept.all():
+        if np.count_nonzero(kept) == len(kept):
             return found
         self._emptied_by = cause if not kept.any() else ""
         self._tally.drop_detections(cause, int((~kept).sum()), advice)
-        return take(found, kept)
+        return rows_of(found, kept)
 
     def _sound(self, found: Detections, sensor: Sensor) -> Detections:
         """Drop what cannot be used, and floor what can."""
-        advice = "some detections have coordinates that are NaN, infinite or absurd"
-        usable = np.abs(found.points).max(axis=1) < FURTHEST
-        found = self._where(found, usable, "not finite", advice)
+        if not all_below(found.points, FURTHEST):
+            advice = "some detections have coordinates that are NaN, infinite or absurd"
+            usable = np.abs(found.points).max(axis=1) < FURTHEST
+            found = self._where(found, usable, "not finite", advice)
         if sensor.angles:
-            away = np.linalg.norm(found.points, axis=1) > _ZERO_RANGE
-            found = self._where(found, away, "zero range")
+            found = self._where(found, lengths(found.points) > _ZERO_RANGE, "zero range")
         if found.covariance is not None:
-            variances = np.einsum("mii->mi", found.covariance)
-            valid = np.abs(found.covariance).max(axis=(1, 2)) < FURTHEST
-            valid &= variances.min(axis=1) >= 0
-            self._tally.count("covariances floored", int((~valid).sum()))
-            covariance = np.where(valid[:, None, None], found.covariance, 0.0)
-            found = replace(found, covariance=covariance if covariance.any() else None)
+            found.covariance = self._valid_covariance(found.covariance)
         for name in ("score", "class_scores", "size", "range_rate_std"):
-            if (values := getattr(found, name)) is not None:
+            if (values := getattr(found, name)) is not None and not all_from_zero(values, FURTHEST):
                 valid = (values >= 0) & (values < FURTHEST)
                 self._tally.count(f"invalid {name} taken as 0", int((~valid).sum()))
-                fixed: dict[str, Any] = {name: np.where(valid, values, 0.0)}
-                found = replace(found, **fixed)
+                setattr(found, name, np.where(valid, values, 0.0))
         return found
+
+    def _valid_covariance(self, covariance: Array) -> Array | None:
+        variances = covariance.reshape(-1, 9)[:, ::4].copy()
+        if not (all_below(covariance, FURTHEST) and all_from_zero(variances, FURTHEST)):
+            valid = (np.abs(covariance).max(axis=(1, 2)) < FURTHEST) & (variances.min(axis=1) >= 0)
+            self._tally.count("covariances floored", int((~valid).sum()))
+            covariance = np.where(valid[:, None, None], covariance, 0.0)
+        return covariance if np.count_nonzero(covariance) else None
 
     def _in_view(self, found: Detections, sensor: Sensor, in_fixed_frame: bool) -> Detections:
         own, advice = sensor.settings, ""
@@ -165,28 +174,27 @@ class Preparation:
             if own.static_speed and len(found):
                 advice = f"sensors.{self._name}.static_speed has no effect, as there is no Doppler"
                 self._tally.count("scans with no Doppler", advice=advice)
-            return replace(found, range_rate=None)
+            return altered(found, range_rate=None)
         # Drivers with no Doppler fill the field with 0 or NaN.
         known = np.abs(found.range_rate) < FURTHEST
-        self._has_shown_doppler |= bool(found.range_rate[known].any())
-        if not (self._has_shown_doppler and known.any()):
+        self._has_shown_doppler = self._has_shown_doppler or bool(found.range_rate[known].any())
+        if not (self._has_shown_doppler and np.count_nonzero(known)):
             self._tally.count("scans with no Doppler", len(found) > 0)
-            return replace(found, range_rate=None)
+            return altered(found, range_rate=None)
         rate = found.range_rate[known] * (-1.0 if own.doppler == "approaching" else 1.0)
         found = self._where(found, known, "not finite", "some Doppler values are NaN or infinite")
-        sight = found.points / np.maximum(np.linalg.norm(found.points, axis=1), 1e-9)[:, None]
-        spread = found.range_rate_std
-        if not (own.ego_compensated or found.ego_compensated) and (ego := velocity()).any():
-            rate, self._ego = rate + sight @ ego, ego
+        spread, is_compensated = found.range_rate_std, own.ego_compensated or found.ego_compensated
+        if not is_compensated and np.count_nonzero(ego := velocity()):
+            (x, y, z), distance = ego.tolist(), np.maximum(lengths(found.points), 1e-9)
+            along, sideways = np.dot([[x, y, z], [y, -x, 0.0]], found.points.T) / distance
+            rate, self._ego = rate + along, ego
             # An error in azimuth takes out the wrong share of the sensor's own speed.
-            sideways = own.angle_noise * (sight[:, 0] * ego[1] - sight[:, 1] * ego[0])
-            spread = np.hypot(
-                np.maximum(own.doppler_noise, 0.0 if spread is None else spread), sideways
-            )
+            floor = own.doppler_noise if spread is None else np.maximum(own.doppler_noise, spread)
+            spread = np.sqrt(floor**2 + (own.angle_noise * sideways) ** 2)
         if own.max_doppler:
             rate = wrap_angle(rate * (np.pi / own.max_doppler)) * (own.max_doppler / np.pi)
         rate /= _foreshortening(found.points, sensor)
-        return replace(found, range_rate=rate, range_rate_std=spread)
+        return altered(found, range_rate=rate, range_rate_std=spread)
 
     def _strongest(self, found: Detections, most: int) -> Detections:
         if len(found) <= most:
@@ -203,8 +211,7 @@ def _foreshortening(points: Array, sensor: Sensor) -> Array:
     """The share of a level motion that shows in the range rate."""
     if sensor.motion.axes == 3:
         return np.ones(len(points))
-    level = np.hypot(points[:, 0], points[:, 1])
-    return np.maximum(level / np.maximum(np.hypot(level, points[:, 2]), 1e-9), 0.3)
+    return np.maximum(lengths(points[:, :2]) / np.maximum(lengths(points), 1e-9), 0.3)
 
 
 def _as_scan(
@@ -214,15 +221,13 @@ def _as_scan(
     points = found.points[:, :axes]
     values, noise = sensor.model.measure(points), None
     if found.range_rate is not None:
-        values = np.column_stack([values, found.range_rate])
-    tells_rate_noise = found.range_rate is not None and found.range_rate_std is not None
-    if found.covariance is not None or tells_rate_noise:
-        noise = np.zeros((len(values), values.shape[1], values.shape[1]))
-        if found.covariance is not None:
-            slope = sensor.model.jacobian(points)
-            noise[:, :k, :k] = slope @ found.covariance[:, :axes, :axes] @ slope.swapaxes(1, 2)
-        if found.range_rate is not None and found.range_rate_std is not None:
-            noise[:, k, k] = found.range_rate_std**2
+        values = np.concatenate([values, found.range_rate[:, None]], axis=1)
+    size = values.shape[1]
+    if found.covariance is not None:
+        noise = measured_noise(sensor.model.jacobian(points), found.covariance, 0.0, size)
+    if found.range_rate is not None and found.range_rate_std is not None:
+        noise = np.zeros((len(values), size, size)) if noise is None else noise
+        noise[:, k, k] = found.range_rate_std**2
     scan = Scan(
         name,
         time,
@@ -236,15 +241,15 @@ def _as_scan(
         found.classes,
         found.class_scores,
     )
-    if found.size is not None and found.size.any():
+    if found.size is not None and np.count_nonzero(found.size):
         scan.size = found.size
     if found.classes is not None and found.classes.shape[1]:
         scan.meanings = classes.canonical_names(found.classes)
     scan.kind = classes.kinds_of(scan.meanings, scan.size)
     if found.heading is not None:
-        level = np.nan_to_num(found.heading[:, :2], posinf=0.0, neginf=0.0) @ pose.rotation(2).T
-        length = np.linalg.norm(level, axis=1, keepdims=True)
-        scan.heading = level * (length > 0.5) / np.maximum(length, 0.5)
+        level = found.heading[:, :2].dot(pose.rotation(2).T)
+        length = lengths(level)[:, None]
+        scan.heading = np.where((length > 0.5) & (length < FURTHEST), level / length, 0.0)
     if isinstance(found, boxes.Located):
         scan.has_range, scan.image_box, scan.is_cut = found.has_range, found.angles, found.is_cut
         scan.overlaps = found.overlaps

@@ -4,19 +4,20 @@ Confirmed tracks claim the returns in their extents, so a long object stays whol
 stay apart. Other returns join the chain that they are linked to, claimed or not.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.records import altered
 from lmb_tracker.filters.prior import Prior
-from lmb_tracker.kernels.returns import claim, link
+from lmb_tracker.kernels import pooling
+from lmb_tracker.kernels.measurement import measured_noise
+from lmb_tracker.kernels.returns import claim, expected_returns, link
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.extent import Extent
 from lmb_tracker.models.attributes.sightings import NEVER
 from lmb_tracker.models.attributes.visibility import Visibility
-from lmb_tracker.models.measurement import range_rate
 from lmb_tracker.models.scan import MOVING, Scan
 from lmb_tracker.models.sensor import Sensor
 
@@ -27,128 +28,100 @@ _SEEN_LATELY = 0.5  # s; a track that is lost for longer is too vague to claim a
 _SLOWING_TAKES = 1.5  # s, for which a stopping person already gives static returns
 
 
-class Returns(NamedTuple):
-    """A scan's returns in the fixed frame, in order of x, as the kernels take them."""
-
-    order: Array  # each one's row in the scan
-    rows: Array  # (m, 4): x, y, z, range rate
-
-    @classmethod
-    def of(cls, scan: Scan, sensor: Sensor) -> "Returns":
-        points = scan.pose.to_world(sensor.model.locate(scan.geometry))
-        order, rows = points[:, 0].argsort(kind="stable"), np.zeros((len(points), 4))
-        rows[:, : points.shape[1]] = points
-        if scan.has_doppler:
-            rows[:, 3] = scan.values[:, -1]
-        return cls(order, rows.take(order, 0))
-
-
 class _Claimants(NamedTuple):
     track: Array
+    extent: Array  # (n, 5), as from `Extent.spread`
     centres: Array
     spreads: Array
-    extent: Array  # (n, 2, 2)
     rate_std: Array  # of the predicted range rate
 
 
-def _claimants(prior: Prior, scan: Scan, sensor: Sensor, known: Extent) -> _Claimants:
-    density, axes = prior.density, sensor.motion.axes
+def _claimants(prior: Prior, scan: Scan, sensor: Sensor, is_in_sight: Array) -> _Claimants:
+    density, own = prior.density, sensor.settings
     lately = scan.time - max(_SEEN_LATELY, 2.5 * prior.history[scan.sensor].period)
     is_recent = prior.attributes[Visibility].last_time > lately
-    (track,) = np.nonzero(((density.log_odds > 0) | _is_in_sight(prior)) & is_recent)
-    mean, covariance = density.mean.take(track, 0), density.covariance.take(track, 0)
-    extent, doppler = (part.take(track, 0) for part in known.spread(sensor))
-    velocity, centres, spreads = (
-        mean[:, axes : 2 * axes],
-        np.zeros((len(track), 4)),
-        np.ones((len(track), 5)),
+    (track,) = (((density.log_odds > 0) | is_in_sight) & is_recent).nonzero()
+    extent = prior.attributes[Extent].spread(sensor, track)
+    if not scan.has_doppler:
+        extent[:, 4] = 0.0
+    expected = expected_returns(
+        density.mean.take(track, 0),
+        density.covariance.take(track, 0),
+        extent,
+        scan.pose[: sensor.motion.axes],
+        prior.offset(scan),
+        max(own.cluster_radius, own.noise) ** 2 / 2 if own.cluster_radius else np.inf,
     )
-    centres[:, :axes] = mean[:, :axes] + prior.offset(scan) * velocity
-    # A vague track would claim all round it, and grow on that. Association will find its chain.
-    doubt = np.maximum(covariance[:, 0, 0] + covariance[:, 1, 1], 1e-12)[:, None, None]
-    share = (
-        np.minimum(max(sensor.settings.cluster_radius, sensor.settings.noise) ** 2 / 2 / doubt, 1.0)
-        if sensor.settings.cluster_radius
-        else 1.0
-    )
-    spreads[:, :3] = (extent + share * covariance[:, :2, :2]).reshape(-1, 4)[:, (0, 1, 3)]
-    if axes == 3:
-        spreads[:, 3] = covariance[:, 2, 2] + np.maximum(extent[:, 0, 0], extent[:, 1, 1])
-    variance = np.zeros(len(track))
+    return _Claimants(track, extent, *expected)
+
+
+def _returns(scan: Scan, sensor: Sensor) -> tuple[Array, Array]:
+    """The scan's rows in order of x in the fixed frame, and as x, y, z and range rate there."""
+    points = scan.pose.to_world(sensor.model.locate(scan.geometry))
+    order, rows = points[:, 0].argsort(kind="stable"), np.zeros((len(points), 4))
+    rows[:, : points.shape[1]] = points
     if scan.has_doppler:
-        centres[:, 3], slope = range_rate(centres[:, :axes] - scan.pose[:axes], velocity)
-        variance = np.einsum("ni,nij,nj->n", slope, covariance[:, : 2 * axes, : 2 * axes], slope)
-        spreads[:, 4] = doppler + variance
-    return _Claimants(track, centres, spreads, extent, np.sqrt(variance))
+        rows[:, 3] = scan.values[:, -1]
+    return order, rows.take(order, 0)
 
 
 def clustered(prior: Prior, scan: Scan) -> Scan:
     """A scan of returns as one of objects, with range rates unwrapped."""
     sensor, known = prior.models.sensors[scan.sensor], prior.attributes[Extent]
-    own, claimants = sensor.settings, _claimants(prior, scan, sensor, known)
-    order, rows = Returns.of(scan, sensor)
+    is_in_sight = _is_in_sight(prior)
+    claimants, (order, rows) = _claimants(prior, scan, sensor, is_in_sight), _returns(scan, sensor)
     period = np.zeros(len(rows)) if scan.doppler_period is None else scan.doppler_period[order]
     rate = np.maximum(known.rate[claimants.track, sensor.number], 0.5)
     owner = claim(rows, period, claimants.centres, claimants.spreads, rate, _GATE)
+    moving = rows
     if scan.static_since is not None:
-        arrival = np.where(_is_in_sight(prior), NEVER, known.arrival)[claimants.track]
-        kept = _moving_or_stopped(scan.static_since[order], owner, arrival)
-        order, rows, owner, period = order[kept], rows[kept], owner[kept], period[kept]
-        scan = replace(scan, static_dropped=len(scan.values) - len(rows))
-    if not len(rows):
-        nothing = scan.take(order)
-        if own.cluster_radius:
-            nothing.count, nothing.scatter, nothing.doppler_scatter = (
-                order,
-                np.empty((0, 2, 2)),
-                period,
-            )
-        return nothing
-
-    label = _labels(rows, owner, own.cluster_radius) if own.cluster_radius else order
-    rank = order if scan.score is None else -scan.score[order]
-    by_group = np.lexsort((rank, label))
-    order, rows, owner, period, label = (
-        order[by_group],
-        rows[by_group],
-        owner[by_group],
-        period[by_group],
-        label[by_group],
-    )
-    (first,) = np.nonzero(np.concatenate([[True], label[1:] != label[:-1]]))
-    count = np.add.reduceat(np.ones(len(rows), np.intp), first)
-    owner = np.maximum.reduceat(owner, first)
-    is_claimed = owner >= 0
-    is_ambiguous = np.zeros(len(first), bool)
-    if scan.doppler_period is not None:
-        reference = rows[first, 3]
-        doubt = np.full(len(first), prior.models.settings.birth.velocity_std)
-        reference[is_claimed] = claimants.centres[owner[is_claimed], 3]
-        doubt[is_claimed] = claimants.rate_std[owner[is_claimed]]
-        rows[:, 3] -= period * np.round((rows[:, 3] - reference.repeat(count)) / period)
-        is_ambiguous = doubt > own.max_doppler / 2.5
-
-    mean = np.add.reduceat(rows, first) / count[:, None]
-    offsets = rows - mean.repeat(count, axis=0)
-    scatter = np.add.reduceat(offsets[:, :, None] * offsets[:, None, :], first)
-    # The mean of a few returns from a large object is only roughly its centre.
-    wander = np.zeros((len(first), 2, 2))
-    wander[is_claimed] = claimants.extent[owner[is_claimed]] / count[is_claimed, None, None]
-    found = _measured(
-        scan.take(order[first]), sensor, mean, wander * bool(own.cluster_radius), is_ambiguous
-    )
-    if own.cluster_radius:
-        found.count, found.scatter, found.doppler_scatter = (
-            count,
-            scatter[:, :2, :2],
-            scatter[:, 3, 3],
+        since = scan.static_since[order]
+        arrival = np.where(is_in_sight, NEVER, known.arrival)[claimants.track]
+        moving, (kept,) = (
+            rows.compress(since == MOVING, 0),
+            _moving_or_stopped(since, owner, arrival).nonzero(),
         )
+        order, rows, owner = order[kept], rows.take(kept, 0), owner[kept]
+    found = _pooled(prior, scan, claimants, order, rows, owner)
+    found.static_dropped, found.moving_returns = len(scan.values) - len(rows), moving
+    if (
+        found.count is not None
+        and (shed := len(found.count) - prior.models.settings.limits.detections) > 0
+    ):
+        return altered(found.take(np.argsort(found.count, kind="stable")[shed:]), shed=shed)
+    return found
+
+
+def _pooled(
+    prior: Prior, scan: Scan, claimants: _Claimants, order: Array, rows: Array, owner: Array
+) -> Scan:
+    """`rows` are the returns that are left, `order` their rows in the scan."""
+    sensor = prior.models.sensors[scan.sensor]
+    radius = sensor.settings.cluster_radius
+    label = _labels(rows, owner, len(claimants.track), radius) if radius else order
+    rank = order.astype(float) if scan.score is None else -scan.score[order]
+    group, first, count = pooling.number_groups(label, rank)
+    owner = pooling.greatest(owner, group, len(count)).astype(np.intp)
+    (claimed,) = (owner >= 0).nonzero()
+    owner, is_ambiguous = owner[claimed], None
+    if scan.doppler_period is not None:
+        reference, period = rows[first, 3], scan.doppler_period[order]
+        doubt = np.full(len(count), prior.models.settings.birth.velocity_std)
+        reference[claimed], doubt[claimed] = claimants.centres[owner, 3], claimants.rate_std[owner]
+        rows[:, 3] -= period * np.round((rows[:, 3] - reference[group]) / period)
+        is_ambiguous = doubt > sensor.settings.max_doppler / 2.5
+
+    mean, scatter, doppler_scatter = pooling.moments(rows, group, count)
+    found, wander = scan.take(order[first]), np.zeros((len(count), 4))
+    if radius:
         assert scan.slant is not None
-        found.slant = np.add.reduceat(scan.slant[order], first) / count
+        # The mean of a few returns from a large object is only roughly its centre.
+        wander[claimed] = claimants.extent[owner, :4] / count[claimed, None]
+        found.count, found.scatter, found.doppler_scatter = count, scatter, doppler_scatter
+        found.slant = np.bincount(group, scan.slant[order], len(count)) / count
         if scan.strength is not None:
-            found.strength = np.maximum.reduceat(scan.strength[order], first)
-    if (shed := len(count) - prior.models.settings.limits.detections) > 0:
-        return replace(found.take(np.argsort(count, kind="stable")[shed:]), shed=shed)
+            found.strength = pooling.greatest(scan.strength[order], group, len(count))
+    _measure(found, sensor, mean, wander.reshape(-1, 2, 2), is_ambiguous)
     return found
 
 
@@ -169,9 +142,9 @@ def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:
     return is_moving
 
 
-def _labels(rows: Array, owner: Array, radius: float) -> Array:
-    """The claimant's number or, from m up, that of an unclaimed chain."""
-    if (is_claimed := owner >= 0).all():
+def _labels(rows: Array, owner: Array, claimants: int, radius: float) -> Array:
+    """The claimant's number or, above those, that of an unclaimed chain."""
+    if not np.count_nonzero(owner < 0):
         return owner
     if len(rows) > _MOST_COMPARED_SINGLY:
         cells = np.floor(rows[:, :3] * (4 / radius)) @ (1e10, 1e5, 1.0)
@@ -180,25 +153,21 @@ def _labels(rows: Array, owner: Array, radius: float) -> Array:
         chain = first[by_x][link(rows[first[by_x]], radius)][by_x.argsort()][cell]
     else:
         chain = link(rows, radius)
-    # Returns are in order of x, so the last claimant of a chain is as good as any.
-    label = owner.max() + 1 + np.arange(len(rows))
-    label[chain[is_claimed]] = owner[is_claimed]
-    return np.where(is_claimed, owner, label[chain])
+    return pooling.spread_claims(owner, chain, claimants)
 
 
-def _measured(scan: Scan, sensor: Sensor, mean: Array, wander: Array, is_ambiguous: Array) -> Scan:
-    """The scan with these means as its values, and their wander as its least noise."""
+def _measure(
+    scan: Scan, sensor: Sensor, mean: Array, wander: Array, is_ambiguous: Array | None
+) -> None:
+    """Give the scan these means as its values, and their wander as its least noise."""
     k, size = sensor.quantities, scan.values.shape[1]
     points = scan.pose.to_sensor(mean[:, : sensor.motion.axes])
-    values, noise = np.empty((len(mean), size)), np.zeros((len(mean), size, size))
-    values[:, :k] = sensor.model.measure(points)
-    slope = sensor.model.jacobian(points)[:, :, :2] @ scan.pose.rotation(2).T
-    noise[:, :k, :k] = slope @ wander @ slope.swapaxes(1, 2)
+    scan.values[:, :k] = sensor.model.measure(points)
+    noise = measured_noise(sensor.model.jacobian(points), wander, scan.pose.yaw, size)
     if scan.has_doppler:
-        values[:, k] = mean[:, 3]
-        noise[is_ambiguous, k, k] = sensor.uninformative_doppler_std**2
+        scan.values[:, k] = mean[:, 3]
+        if is_ambiguous is not None:
+            noise[is_ambiguous, k, k] = sensor.uninformative_doppler_std**2
     if scan.reported_noise is not None:
         noise += scan.reported_noise
-    return replace(
-        scan, values=values, reported_noise=noise, static_since=None, doppler_period=None
-    )
+    scan.reported_noise, scan.static_since, scan.doppler_period = noise, None, None

@@ -1,7 +1,5 @@
 """What it means that a track was not seen: it is hidden, it is out of view, or it has gone."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
@@ -42,7 +40,8 @@ def weighed(
             scans_due = min(1 / (period * prior.models.settings.rate), 1.0)
             gain += np.log(visibility.miss(sensor, is_its_own * scans_due))
     log_odds = prior.density.log_odds + visibility.allowing_for_occlusion(gain)
-    return replace(posterior, log_odds=np.maximum(log_odds, -MOST_LOG_ODDS))
+    log_odds = np.maximum(log_odds, -MOST_LOG_ODDS)
+    return Density(log_odds, posterior.mean, posterior.covariance, posterior.mixture)
 
 
 def is_lost(

@@ -111,11 +111,12 @@ class Recursion:
             density = misses.weighed(prior, density, self.attributes, scans, self._history)
             if scans:
                 density = self._with_newborn(prior, density, scans, returns)
-            for scan in returns if len(density) else ():
-                sensor = prior.models.sensors[scan.sensor]
-                density, self.attributes = regrouped(
-                    density, self.attributes, scan, sensor, prior.time
-                )
+            for scan in scans:
+                if scan.count is not None and len(density):
+                    sensor = prior.models.sensors[scan.sensor]
+                    density, self.attributes = regrouped(
+                        density, self.attributes, scan, sensor, prior.time
+                    )
             self._views.note(scans)
             kept = self._views.holds(density, self.attributes, prior)
 

@@ -62,7 +62,7 @@ class Tracks:
     @property
     def yaw(self) -> Array:
         """The way each faces: as a detector tells or, failing that, as it last travelled."""
-        velocity, modes = self.velocity[:, :2], self._attributes.get(MotionModes)
+        velocity, modes = self.velocity[:, :2].copy(), self._attributes.get(MotionModes)
         course = modes.course_given(velocity) if modes else velocity
         if heading := self._attributes.get(Heading):
             return heading.yaw(velocity, course)
@@ -79,11 +79,8 @@ class Tracks:
     @property
     def size(self) -> Array:
         """Length, width and height (n, 3); 0 where no sensor has told."""
-        size = self._attributes[Size].metres
-        if extent := self._attributes.get(Extent):
-            size = size.copy()
-            size[:, :2] = np.where(size[:, :2] > 0, size[:, :2], extent.footprint(self.yaw))
-        return size
+        size, extent = self._attributes[Size].metres, self._attributes.get(Extent)
+        return extent.filling(size, self.yaw) if extent else size
 
     @property
     def classes(self) -> list[dict[str, float]]:

@@ -10,13 +10,14 @@ from scipy.sparse.csgraph import connected_components
 
 from lmb_tracker import kernels
 from lmb_tracker.common.arrays import wrap_angle
-from lmb_tracker.filters.association import owners, starts
+from lmb_tracker.filters.association import starts
 from lmb_tracker.kernels.cardinality import most_probable_count
 from lmb_tracker.kernels.clusters import clusters
 from lmb_tracker.kernels.gating import MOST_PAIRS_A_TRACK, gate
 from lmb_tracker.kernels.noise_floor import at_least
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import condense, match_moments
+from lmb_tracker.kernels.states import owners
 from lmb_tracker.kernels.terms import make_terms
 from support import ROOT, dense
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lmb_tracker.common.arrays import Array, wrap_angle
+from lmb_tracker.common.records import rows_of
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.models.attributes.label import Label
-from lmb_tracker.models.scan import Scan, take_rows
+from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
 
 _MOST_TRACKS = 200
@@ -77,7 +78,7 @@ class Rows:
         return len(self.track)
 
     def __getitem__(self, rows: Array) -> "Rows":
-        return Rows(**take_rows(self, rows))
+        return rows_of(self, rows)
 
     @property
     def sight(self) -> Array:

@@ -1,11 +1,13 @@
 """What every source of image boxes shares: its CameraInfo, and the way from pixels to rays."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
+from lmb_tracker.kernels.lens import box_marks
 from lmb_tracker.messages.inputs.converter import Converter, LeftOut
 from lmb_tracker.messages.inputs.lens import Lens
 from lmb_tracker.parameters.table import SensorSettings
@@ -13,8 +15,7 @@ from lmb_tracker.sensing.boxes import Boxes
 from lmb_tracker.sensing.detections import FURTHEST, Detections
 
 _EDGE_PIXELS = 2.0
-# A box's centre, top, right, bottom and left, in halves of its size.
-_MARKS = np.array([[0, 0], [0, -1], [1, 0], [0, 1], [-1, 0]])[:, None]
+_STAMP_END = 12  # in a serialised message that starts with a header
 
 
 class NoCameraInfoError(InputError):
@@ -26,25 +27,26 @@ class Camera(Converter):
         super().__init__(sensor)
         self.camera_info: Any = None
         self._lens: Lens | None = None
-        self._calibration: tuple[Any, ...] = ()
+        self._calibration: Any = None
+        self._serialised: bytes | None = None
 
     def boxes(self, middle: Array, size: Array, evidence: dict[str, Any]) -> Boxes:
         """`middle` and `size` are (m, 2), in pixels. `evidence` holds fields of `Detections`."""
         lens = self._current_lens()
-        if size.any() and max(middle.max(), size.max()) <= 1 and self.sensor.image_size != (1, 1):
+        if (
+            size.max(initial=0) <= 1
+            and size.any()
+            and middle.max() <= 1
+            and self.sensor.image_size != (1, 1)
+        ):
             raise InputError(
                 "its boxes lie within 0 to 1, so seem normalised; they must be pixels, unless "
                 "image_size is [1, 1]"
             )
-        scale, bars = self._resizing(lens)
-        pixels = (middle + _MARKS * np.abs(size) / 2 - bars) * scale
+        pixels, cut, gap = box_marks(middle, size, self._image)
         rays = lens.rays(pixels.reshape(-1, 2)).reshape(5, len(size), 3)
-        # The detector rounds to its own pixels, which may be the coarser.
-        margin = np.clip(_EDGE_PIXELS * scale, _EDGE_PIXELS, _EDGE_PIXELS + 0.01 * lens.size)
-        cut = ((pixels < margin) | (pixels > lens.size - margin)).any(axis=2)
         # A detector may complete a box far past the border, but saw some part of it.
-        gap = np.maximum(pixels.min(axis=0) - lens.size, -pixels.max(axis=0)).max(axis=1)
-        if (outside := (gap > margin.max()) & (gap < FURTHEST)).any():
+        if np.count_nonzero(outside := (gap > self._margin) & (gap < FURTHEST)):
             self._count_outside(middle[outside], lens)
         return Boxes(Detections(rays[0], **evidence), rays[1:], cut[1:], lens.corners)
 
@@ -61,20 +63,27 @@ class Camera(Converter):
         )
         self.left_out.append(LeftOut("boxes outside the image", len(middle), advice))
 
-    def _resizing(self, lens: Lens) -> tuple[Array, Array]:
-        """The camera's pixels to one of the detector's, and the width of the detector's bars."""
+    def _fit_image(self, lens: Lens) -> None:
+        """How the detector's picture lies in the camera's, as `box_marks` takes it."""
         own = np.array(self.sensor.image_size or lens.size)
         scale = lens.size / own
         if self.sensor.letterbox:
             scale = np.full(2, scale.max())
-        return scale, (own - lens.size / scale) / 2
+        # The detector rounds to its own pixels, which may be the coarser.
+        margin = np.clip(_EDGE_PIXELS * scale, _EDGE_PIXELS, _EDGE_PIXELS + 0.01 * lens.size)
+        self._image = np.array([(own - lens.size / scale) / 2, scale, margin, lens.size])
+        self._margin = float(margin.max())
 
     def _current_lens(self) -> Lens:
         if (info := self.camera_info) is None:
             raise NoCameraInfoError(f"no CameraInfo has come on {self.sensor.camera_info}")
-        roi = info.roi
-        crop = (info.binning_x, info.binning_y, roi.x_offset, roi.y_offset, roi.width, roi.height)
-        calibration = (info.width, info.height, *crop, *info.k, *info.r, *info.p, *info.d)
-        if self._lens is None or calibration != self._calibration:
-            self._lens, self._calibration = Lens(info, self.sensor.rectified), calibration
+        if self._lens is None or info is not self._calibration:
+            self._lens, self._calibration = Lens(info, self.sensor.rectified), info
+            self._fit_image(self._lens)
         return self._lens
+
+    def calibrate(self, data: bytes, deserialise: Callable[[bytes], Any]) -> None:
+        """Take a serialised CameraInfo. Most differ from the last only in their stamps."""
+        if data[_STAMP_END:] != self._serialised:
+            self.camera_info = deserialise(data)
+            self._serialised = bytes(data[_STAMP_END:])

@@ -1,4 +1,4 @@
-"""Pixels to rays, by a sensor_msgs/CameraInfo. Image points are complex numbers, x + iy."""
+"""Pixels to rays, by a sensor_msgs/CameraInfo."""
 
 import math
 from typing import Any
@@ -7,10 +7,10 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
+from lmb_tracker.kernels.lens import rays
 
 _FISHEYE = ("equidistant", "fisheye")
 _MODELS = ("plumb_bob", "rational_polynomial", *_FISHEYE)
-_STEP = 1e-6
 _LONGEST_BASELINE = 10.0
 _WIDEST_CORNER, _WIDEST_EDGE = math.radians(75), math.radians(89)
 
@@ -21,8 +21,8 @@ class Lens:
 
     def __init__(self, info: Any, rectified: bool) -> None:
         matrix = np.reshape(info.p if rectified else info.k, (3, -1))
-        self._focal, self._centre = matrix[[0, 1], [0, 1]], matrix[:2, 2]
-        if not (np.isfinite(matrix).all() and (self._focal > 0).all() and info.width * info.height):
+        focal, centre = matrix[[0, 1], [0, 1]], matrix[:2, 2]
+        if not (np.isfinite(matrix).all() and (focal > 0).all() and info.width * info.height):
             raise InputError(
                 "its CameraInfo has no focal length or image size; calibrate the camera"
             )
@@ -35,10 +35,14 @@ class Lens:
                 f"its CameraInfo's distortion_model is {info.distortion_model!r}; allowed: "
                 + ", ".join(_MODELS)
             )
-        self._binning = np.array([max(info.binning_x, 1), max(info.binning_y, 1)])
-        self._centre = self._centre - (info.roi.x_offset, info.roi.y_offset)
-        self.size = (info.roi.width or info.width, info.roi.height or info.height) / self._binning
-        self._rectification = np.eye(3) if rectified else _rotation(np.reshape(info.r, (3, 3)))
+        binning = np.array([max(info.binning_x, 1), max(info.binning_y, 1)])
+        self._to_plane = (
+            np.array([binning, (info.roi.x_offset, info.roi.y_offset) - centre]) / focal
+        )
+        self.size = (info.roi.width or info.width, info.roi.height or info.height) / binning
+        self._rectification = (
+            np.eye(3) if rectified else _rotation(np.array(info.r, float).reshape(3, 3))
+        )
         self.corners = self._corners() @ self._rectification.T
         self.shift = _shift(np.reshape(info.p, (3, 4)))
 
@@ -51,54 +55,24 @@ class Lens:
         angles = np.arctan2([x[0], y[1], x[2], y[3]], z)
         left, top, right, bottom = np.tan(np.clip(angles, -_WIDEST_EDGE, _WIDEST_EDGE))
         across, down = np.array([[left, right, right, left], [top, top, bottom, bottom]])
-        return _pinhole_rays(across + 1j * down)
+        return _pinhole_rays(np.column_stack([across, down]))
 
     def _rays_to_border(self, shares: list[list[float]]) -> Array:
         # A polynomial can fold over before the border; undistorted rays then stand in.
         pixels = self.size * shares
-        rays, plain = self._own_rays(pixels), _pinhole_rays(self._on_image_plane(pixels))
-        return np.where(np.isfinite(rays), rays, plain)
+        own = rays(pixels, self._to_plane, self._coefficients, self._is_fisheye, np.eye(3))
+        plain = _pinhole_rays(pixels * self._to_plane[0] + self._to_plane[1])
+        return np.where(np.isfinite(own), own, plain)
 
     def rays(self, pixels: Array) -> Array:
         """Unit rays (m, 3) in the optical frame; NaN where the distortion has no inverse."""
-        return self._own_rays(pixels) @ self._rectification.T
-
-    def _own_rays(self, pixels: Array) -> Array:
-        points = self._on_image_plane(pixels)
-        if self._coefficients.any():
-            points = self._undistorted(points)
-        if not self._is_fisheye:
-            return _pinhole_rays(points)
-        sideways = points * np.sinc(np.abs(points) / np.pi)  # Here |point| is the angle off axis.
-        return np.column_stack([sideways.real, sideways.imag, np.cos(np.abs(points))])
-
-    def _on_image_plane(self, pixels: Array) -> Array:
-        scaled = (pixels * self._binning - self._centre) / self._focal
-        return scaled[:, 0] + 1j * scaled[:, 1]
-
-    def _distorted(self, points: Array) -> Array:
-        square = points.real**2 + points.imag**2
-        if self._is_fisheye:
-            k1, k2, k3, k4 = self._coefficients[:4]
-            return points * (1 + square * (k1 + square * (k2 + square * (k3 + square * k4))))
-        k1, k2, p1, p2, k3, k4, k5, k6 = self._coefficients
-        radial = 1 + square * (k1 + square * (k2 + square * k3))
-        radial /= 1 + square * (k4 + square * (k5 + square * k6))
-        return points * radial + 2 * square * complex(p2, p1) + points**2 * complex(p2, -p1)
-
-    def _undistorted(self, target: Array) -> Array:
-        """Newton's method, with slopes by finite difference."""
-        points = target.copy()
-        for _ in range(15):
-            here, right, down = self._distorted(points + np.array([[0], [_STEP], [1j * _STEP]]))
-            error = target - here
-            if not (np.abs(error) > 1e-8).any():
-                break
-            right, down = (right - here) / _STEP, (down - here) / _STEP
-            step = (error.conj() * down).imag + 1j * (right.conj() * error).imag
-            points += step / (right.conj() * down).imag
-        found = (np.abs(error) < 1e-5) & ((points * target.conj()).real >= 0)
-        return np.where(found, points, np.nan)
+        return rays(
+            np.ascontiguousarray(pixels, float),
+            self._to_plane,
+            self._coefficients,
+            self._is_fisheye,
+            self._rectification,
+        )
 
 
 def _rotation(matrix: Array) -> Array:
@@ -115,5 +89,5 @@ def _shift(projection: Array) -> tuple[float, float]:
 
 
 def _pinhole_rays(points: Array) -> Array:
-    rays = np.column_stack([points.real, points.imag, np.ones(len(points))])
-    return rays / np.linalg.norm(rays, axis=1, keepdims=True)
+    sights = np.column_stack([points, np.ones(len(points))])
+    return sights / np.linalg.norm(sights, axis=1, keepdims=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError, ParameterError
+from lmb_tracker.common.records import rows_of
 from lmb_tracker.messages.inputs import parts
 from lmb_tracker.messages.inputs.camera import Camera
 from lmb_tracker.messages.inputs.columns import Columns, Plan
@@ -23,7 +24,7 @@ from lmb_tracker.messages.schema import Schema
 from lmb_tracker.parameters.message_fields import Preset
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.boxes import Boxes
-from lmb_tracker.sensing.detections import Detections, take
+from lmb_tracker.sensing.detections import Detections
 from lmb_tracker.sensing.reading import Reading
 
 # For a covariance of so many numbers, which is at each place of a 3 x 3 one; -1 for a zero.
@@ -124,7 +125,7 @@ class NamedFields(SerialisedConverter):
             made.heading = self._headings(turns * kept[:, None], made.size)
         if "velocity" in found:
             made.range_rate = _range_rate(made.points, found.numbers("velocity"))
-        return made if kept.all() else take(made, kept)
+        return made if kept.all() else rows_of(made, kept)
 
     def _flagged(self, found: Columns, part: str) -> Array:
         flag = self.preset.flags.get(part)

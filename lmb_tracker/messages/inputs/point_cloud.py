@@ -8,9 +8,10 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError, InputWarning
+from lmb_tracker.kernels.geometry import polar_covariance
 from lmb_tracker.messages.inputs.serialised import Cursor, MisfitError, SerialisedConverter
 from lmb_tracker.models.measurement import polar_to_points
-from lmb_tracker.sensing.detections import Detections, polar_covariance
+from lmb_tracker.sensing.detections import Detections
 
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 8: "f8"}
 _DOPPLER_FIELDS = (

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
@@ -19,7 +18,7 @@ KINDS: dict[str, type["Attribute"]] = {}
 _LISTENERS: list[tuple[type["Attribute"], Callable[[Scan, Settings], bool], bool]] = []
 
 
-@dataclass
+@dataclass(slots=True)
 class Matches:
     """The tracks that took a detection of a scan, and every track's updated state."""
 
@@ -30,18 +29,19 @@ class Matches:
     log_odds: Array
     match: Array  # (n): the detection that each took, or -1
     are_newborn: bool = False  # the tracks are only those born in this window
+    _share_seen: Array | None = None
 
-    @cached_property
+    @property
     def track(self) -> Array:
         return (self.match >= 0).nonzero()[0]
 
-    @cached_property
-    def detection(self) -> Array:
-        return self.match[self.track]
-
-    @cached_property
+    @property
     def share_seen(self) -> Array | None:
-        return self.sensor.share_seen(self.mean, self.covariance, self.log_odds, self.scan)
+        if self._share_seen is None:
+            self._share_seen = self.sensor.share_seen(
+                self.mean, self.covariance, self.log_odds, self.scan
+            )
+        return self._share_seen
 
 
 class Pairs(NamedTuple):
@@ -53,11 +53,6 @@ class Pairs(NamedTuple):
     covariance: Array
     track: Array
     detection: Array
-
-
-def likeness(squared_distance: Array, floor: float) -> Array:
-    """A pair's factor: 1 where two things agree, down to the odds of a detector's blunder."""
-    return floor + (1 - floor) * np.exp(-0.5 * squared_distance)
 
 
 @dataclass
@@ -182,16 +177,17 @@ class Attributes:
                 share = factor if share is None else share * factor
         return share
 
-    def weighs_pairs(self, scan: Scan) -> bool:
+    def weighs_pairs(self) -> bool:
         return bool(self._shared)
 
-    def likelihood(self, pairs: Pairs) -> Array:
-        """The product of every attribute's factor, which is above 0."""
-        product = np.ones(len(pairs.track))
+    def weigh(self, pairs: Pairs, likelihood: Array) -> None:
+        """Multiply each pair's likelihood by every attribute's factor, and keep it above 0."""
+        product = None
         for one in self._shared:
             if (factor := one.likelihood(pairs, self)) is not None:
-                product *= factor
-        return np.maximum(product, 1e-30)
+                product = factor if product is None else product * factor
+        if product is not None:
+            likelihood *= np.maximum(product, 1e-30)
 
     def update(self, matches: Matches) -> None:
         scan, settings, held = matches.scan, self.settings, self._held

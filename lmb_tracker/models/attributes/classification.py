@@ -1,24 +1,32 @@
 """What detectors have called a track. Their names need not agree, so each is held to its own."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
+
+import cython
 import numpy as np
+from cython import Py_ssize_t, double
+from cython.cimports.lmb_tracker.kernels.gaussian import least
+from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, indices
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.models import classes
 from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs
 from lmb_tracker.models.attributes.sightings import NEVER
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 
-_SLOTS = 4
-_FADE = 0.98
+_SLOTS = cython.declare(Py_ssize_t, 4)
+_FADE = cython.declare(double, 0.98)
 _IN_SIGHT_FOR = 1.0  # s
 # How often a detector gives an object another name, and another kind of name.
-_OTHER_NAME = 0.02
+_OTHER_NAME = cython.declare(double, 0.02)
 _OTHER_KIND = np.array(
     [[1, 1, 1, 1], [1, 1, 0.3, 1e-5], [1, 0.3, 1, 0.01], [1, 1e-5, 0.01, 1]]
 )  # unknown, person, rider, vehicle
+_KINDS = cython.declare(Py_ssize_t, len(_OTHER_KIND))
 
 
 @dataclass
@@ -30,9 +38,9 @@ class Classification(Attribute):
     kind_evidence: Array  # (n, kinds)
 
     @classmethod
-    def blank(cls, count: int, settings: Settings) -> "Classification":
+    def blank(cls, count: int, settings: Settings) -> Classification:
         slots, sensors = (count, _SLOTS), (count, len(settings.sensors))
-        names, kinds = np.zeros(slots, str), np.zeros((count, len(_OTHER_KIND)))
+        names, kinds = np.zeros(slots, str), np.zeros((count, _KINDS))
         return cls(names, names.copy(), np.zeros(slots), np.full(sensors, NEVER), kinds)
 
     @staticmethod
@@ -47,55 +55,90 @@ class Classification(Attribute):
         return self.named_at > time - _IN_SIGHT_FOR
 
     def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
-        scan, track = pairs.scan, pairs.track
+        scan = pairs.scan
         if scan.kind is None:
             return None
-        ours, theirs = self.kinds()[track], scan.kind[pairs.detection]
-        factor = _OTHER_KIND[ours, theirs]
-        if scan.meanings is not None and not (ours * theirs).all():
-            told = scan.meanings[pairs.detection, :1]
-            is_strange = (self.meanings[track] != told).all(axis=1) & (told[:, 0] != "")
-            is_strange &= (self.named_at[track, pairs.sensor.number] > NEVER) & (ours * theirs == 0)
-            factor[is_strange] *= _OTHER_NAME
+        n, m, p = len(self.names), len(scan.values), len(pairs.track)
+        kinds, factor, sensors = self.kinds(), np.empty(p), len(known.settings.sensors)
+        ours, theirs = indices(kinds, n, 0, _KINDS - 1), indices(scan.kind, m, 0, _KINDS - 1)
+        track, detection = indices(pairs.track, p, 0, n - 1), indices(pairs.detection, p, 0, m - 1)
+        named_at = at(doubles(self.named_at, n * sensors), pairs.sensor.number)
+        other_kind, out = doubles(_OTHER_KIND, _KINDS * _KINDS), doubles(factor, p)
+        never: double = NEVER
+        held = told = None
+        for pair in range(p):
+            own, given = ours[track[pair]], theirs[detection[pair]]
+            out[pair] = other_kind[own * _KINDS + given]
+            if (own and given) or named_at[track[pair] * sensors] == never or scan.meanings is None:
+                continue
+            if held is None or told is None:
+                held, told = self.meanings.tolist(), scan.meanings[:, 0].tolist()
+            if told[detection[pair]] and told[detection[pair]] not in held[track[pair]]:
+                out[pair] *= _OTHER_NAME
         return factor
 
     def update(self, matches: Matches, known: Attributes) -> None:
-        scan, track, detection = matches.scan, matches.track, matches.detection
-        assert scan.kind is not None
-        self.kind_evidence[track] *= _FADE
-        self.kind_evidence[track, scan.kind[detection]] += scan.kind[detection] != classes.UNKNOWN
-        if scan.classes is None or scan.meanings is None or scan.class_scores is None:
-            return
-        self.names = self.names.astype(np.result_type(self.names, scan.classes), copy=False)
-        self.meanings = self.meanings.astype(
-            np.result_type(self.meanings, scan.meanings), copy=False
-        )
-        self.evidence[track] *= _FADE
-        for guess in range(scan.classes.shape[1]):
-            told = (scan.classes[detection, guess] != "") & (
-                scan.class_scores[detection, guess] > 0
-            )
-            row, at = track[told], (detection[told], guess)
-            self.named_at[row, matches.sensor.number] = scan.time
-            self._add(row, scan.classes[at], scan.meanings[at], scan.class_scores[at])
+        scan, n, m = matches.scan, len(self.names), len(matches.scan.values)
+        match, kind = indices(matches.match, n, -1, m - 1), indices(scan.kind, m, 0, _KINDS - 1)
+        evidence = doubles(self.kind_evidence, n * _KINDS)
+        for track in range(n):
+            for place in range(_KINDS if match[track] >= 0 else 0):
+                evidence[track * _KINDS + place] *= _FADE
+                evidence[track * _KINDS + place] += place == kind[match[track]] != 0  # 0 is unknown
+        if scan.classes is not None and scan.meanings is not None and scan.class_scores is not None:
+            self._take_names(matches, scan.classes.tolist(), scan.meanings.tolist())
 
-    def _add(self, track: Array, name: Array, meaning: Array, score: Array) -> None:
-        """Add to the class's slot, or take over the weakest slot."""
-        same = self.meanings[track] == meaning[:, None]
-        slot = same.argmax(axis=1)
-        if (is_new := ~same.any(axis=1)).any():
-            slot[is_new] = self.evidence[track[is_new]].argmin(axis=1)
-            at = track[is_new], slot[is_new]
-            self.names[at], self.meanings[at], self.evidence[at] = name[is_new], meaning[is_new], 0
-        self.evidence[track, slot] += score
+    def _take_names(self, matches: Matches, names: Any, meanings: Any) -> None:
+        """Add to each class's slot, or take over the weakest slot."""
+        scan, held, sensors = matches.scan, self.meanings.tolist(), len(self.named_at.T)
+        n, m, guesses = len(held), len(names), len(names[0]) if names else 0
+        time: double = scan.time
+        match, scores = (
+            indices(matches.match, n, -1, m - 1),
+            doubles(scan.class_scores, m * guesses),
+        )
+        named_at = at(doubles(self.named_at, n * sensors), matches.sensor.number)
+        slots = doubles(self.evidence, n * _SLOTS)
+        slot: Py_ssize_t
+        for track in range(n):
+            if match[track] < 0:
+                continue
+            evidence, score = at(slots, track * _SLOTS), at(scores, match[track] * guesses)
+            for slot in range(_SLOTS):
+                evidence[slot] *= _FADE
+            for guess in range(guesses):
+                name, meaning = names[match[track]][guess], meanings[match[track]][guess]
+                if not (name and score[guess] > 0.0):
+                    continue
+                if meaning not in held[track]:
+                    slot = least(evidence, 0, _SLOTS)
+                    evidence[slot], held[track][slot] = 0.0, meaning
+                    self.names = _written(self.names, (track, slot), name)
+                    self.meanings = _written(self.meanings, (track, slot), meaning)
+                slot = held[track].index(meaning)
+                evidence[slot] += score[guess]
+                named_at[track * sensors] = time
 
     def probabilities(self) -> list[dict[str, float]]:
         """For each track, likeliest first."""
-        found: list[dict[str, float]] = [{} for _ in range(len(self.names))]
-        track, slot = np.nonzero(self.evidence)
-        probability = self.evidence[track, slot] / self.evidence.sum(axis=1)[track]
-        order = np.argsort(-probability, kind="stable")
-        columns = track[order], self.names[track, slot][order], probability[order]
-        for row, name, share in zip(*(column.tolist() for column in columns), strict=True):
-            found[row][name] = share
+        names, found = self.names.tolist(), []
+        evidence = doubles(self.evidence, len(names) * _SLOTS)
+        for track in range(len(names)):
+            total, own = 0.0, {}
+            for slot in range(_SLOTS):
+                total += evidence[track * _SLOTS + slot]
+            for slot in range(_SLOTS):
+                if evidence[track * _SLOTS + slot]:
+                    own[names[track][slot]] = evidence[track * _SLOTS + slot] / total
+            found.append(
+                own if len(own) < 2 else dict(sorted(own.items(), key=itemgetter(1), reverse=True))
+            )
         return found
+
+
+def _written(texts: Array, place: Any, text: str) -> Array:
+    """In place, unless the array is too narrow for it."""
+    if 4 * len(text) > texts.itemsize:
+        texts = texts.astype(f"U{len(text)}")
+    texts[place] = text
+    return texts

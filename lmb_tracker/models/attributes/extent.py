@@ -1,25 +1,38 @@
 """How many returns an object gives each radar, and how they spread round it: a random matrix."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
+import cython
 import numpy as np
+from cython import double, p_double
+from cython.cimports.libc.math import cos, hypot, log, sin, sqrt
+from cython.cimports.lmb_tracker.kernels.gaussian import likeness
+from cython.cimports.lmb_tracker.kernels.geometry import principal_axes
+from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, indices, integers
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs, likeness
+from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.sightings import NEVER
 from lmb_tracker.models.scan import Pose, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.parameters.table import Settings
 
-_FADE = 0.85  # a scan in which it is seen
-_COUNT_SPREAD, _ODD_COUNT = 0.8, 0.05  # of the logarithm
-_PRIOR_RETURNS = 2.0
-_A_STEP, _FIRST_STEP_AFTER = 0.5, 0.5  # m, and s; until then its place is settling
-_NOT_YET = -NEVER  # What has never moved has not stopped, and may be part of a wall.
-_UNIFORM_LENGTH = 12**0.5  # standard deviations
-_ENOUGH_FOR_A_SIZE = 8.0
-_LARGEST = np.array([3.0, 18.0]) / _UNIFORM_LENGTH  # a lorry with its trailer
+_FADE = cython.declare(double, 0.85)  # a scan in which it is seen
+_COUNT_SPREAD = cython.declare(double, 0.8)  # of the logarithm
+_ODD_COUNT = cython.declare(double, 0.05)
+_PRIOR_RETURNS = cython.declare(double, 2.0)
+_A_STEP = cython.declare(double, 0.5)  # m
+_FIRST_STEP_AFTER = cython.declare(double, 0.5)  # s; until then its place is settling
+# What has never moved has not stopped, and may be part of a wall.
+_NOT_YET = cython.declare(double, -NEVER)
+_UNIFORM_LENGTH = cython.declare(double, sqrt(12.0))  # standard deviations
+_ENOUGH_FOR_A_SIZE = cython.declare(double, 8.0)
+# A lorry with its trailer, in metres.
+_WIDEST = cython.declare(double, 3.0)
+_LONGEST = cython.declare(double, 18.0)
 
 
 @dataclass
@@ -35,7 +48,7 @@ class Extent(Attribute):
     join_odds: Array  # (n): and that they are part of a neighbour's; 0 with no neighbour
 
     @classmethod
-    def blank(cls, count: int, settings: Settings) -> "Extent":
+    def blank(cls, count: int, settings: Settings) -> Extent:
         return cls(
             np.zeros((count, len(settings.sensors))),
             np.zeros(count),
@@ -52,68 +65,141 @@ class Extent(Attribute):
     def is_told_by(scan: Scan, settings: Settings) -> bool:
         return scan.count is not None and settings.birth.model != "sites"
 
-    def moved(self, correction: Pose) -> "Extent":
+    def moved(self, correction: Pose) -> Extent:
         turn = correction.rotation(2)
         scatter, noise = turn @ self.scatter @ turn.T, turn @ self.noise @ turn.T
         return replace(self, scatter=scatter, noise=noise, place=correction.to_world(self.place))
 
-    def spread(self, sensor: Sensor) -> tuple[Array, Array]:
-        """The covariance of a return's position (n, 2, 2), and the variance of its range rate."""
-        own, total = sensor.settings, self.weight + _PRIOR_RETURNS
-        prior = self.noise + np.eye(2) * (own.cluster_radius / 2) ** 2
-        doppler = self.doppler_scatter + _PRIOR_RETURNS * own.doppler_noise**2
-        return (self.scatter + _PRIOR_RETURNS * prior) / total[:, None, None], doppler / total
-
-    def footprint(self, yaw: Array) -> Array:
-        """Length and width (n, 2) of the even spread that would scatter so; 0 with few returns."""
-        ahead = np.column_stack([np.cos(yaw), np.sin(yaw)])
-        axes = np.stack([ahead, ahead[:, ::-1] * (-1, 1)], axis=1)
-        scatter = self.scatter / np.maximum(self.weight, 1e-9)[:, None, None]
-        measured, noise = np.einsum(
-            "nai,knij,naj->kna", axes, np.array([scatter, self.noise]), axes
+    def spread(self, sensor: Sensor, tracks: Array) -> Array:
+        """For each, the covariance of a return's position and the variance of its rate (k, 5)."""
+        n, k, spreads = len(self.weight), len(tracks), np.empty((len(tracks), 5))
+        of_place: double = (sensor.settings.cluster_radius / 2) ** 2
+        of_rate: double = sensor.settings.doppler_noise**2
+        track, weight, out = (
+            indices(tracks, k, 0, n - 1),
+            doubles(self.weight, n),
+            doubles(spreads, 5 * k),
         )
-        sides = _UNIFORM_LENGTH * np.sqrt(np.maximum(measured - noise, np.maximum(measured, 0) / 4))
-        return sides * (self.weight > _ENOUGH_FOR_A_SIZE)[:, None]
+        scatter, noise = doubles(self.scatter, 4 * n), doubles(self.noise, 4 * n)
+        doppler = doubles(self.doppler_scatter, n)
+        for row in range(k):
+            own, total = track[row], weight[track[row]] + _PRIOR_RETURNS
+            for place in range(4):
+                prior = noise[4 * own + place] + (of_place if place % 3 == 0 else 0.0)
+                out[5 * row + place] = (scatter[4 * own + place] + _PRIOR_RETURNS * prior) / total
+            out[5 * row + 4] = (doppler[own] + _PRIOR_RETURNS * of_rate) / total
+        return spreads
+
+    def filling(self, size: Array, yaw: Array) -> Array:
+        """`size` (n, 3), with any unknown length or width that of an even spread of the returns."""
+        n, filled = len(self.weight), size.copy()
+        angle, weight, out = doubles(yaw, n), doubles(self.weight, n), doubles(filled, 3 * n)
+        scatter, noise = doubles(self.scatter, 4 * n), doubles(self.noise, 4 * n)
+        for track in range(n):
+            x, y = cos(angle[track]), sin(angle[track])
+            for side in range(2 if weight[track] > _ENOUGH_FOR_A_SIZE else 0):
+                measured = _along(at(scatter, 4 * track), x, y) / weight[track]
+                own = max(measured - _along(at(noise, 4 * track), x, y), measured / 4.0, 0.0)
+                if not out[3 * track + side] > 0.0:
+                    out[3 * track + side] = _UNIFORM_LENGTH * sqrt(own)
+                x, y = -y, x
+        return filled
 
     def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
         if pairs.scan.count is None:
             return None
-        rate, count = self.rate[pairs.track, pairs.sensor.number], pairs.scan.count[pairs.detection]
-        ratio = np.where(rate > 0, (count + 1) / (rate + 1), 1.0)
-        return likeness((np.log(ratio) / _COUNT_SPREAD) ** 2, _ODD_COUNT)
+        n, m, p = len(self.weight), len(pairs.scan.values), len(pairs.track)
+        factor, sensors = np.empty(p), len(known.settings.sensors)
+        track, detection = indices(pairs.track, p, 0, n - 1), indices(pairs.detection, p, 0, m - 1)
+        rates = at(doubles(self.rate, n * sensors), pairs.sensor.number)
+        count, out = integers(pairs.scan.count, m), doubles(factor, p)
+        for pair in range(p):
+            rate = rates[track[pair] * sensors]
+            more = log((count[detection[pair]] + 1.0) / (rate + 1.0)) if rate > 0.0 else 0.0
+            out[pair] = likeness((more / _COUNT_SPREAD) ** 2, _ODD_COUNT)
+        return factor
 
     def update(self, matches: Matches, known: Attributes) -> None:
-        scan, track, detection = matches.scan, matches.track, matches.detection
-        assert (
-            scan.count is not None and scan.scatter is not None and scan.doppler_scatter is not None
-        )
-        count, rate = scan.count[detection], self.rate[:, matches.sensor.number]
-        rate[track] = np.where(rate[track] > 0, _FADE * rate[track] + (1 - _FADE) * count, count)
-        self.weight[track] = _FADE * self.weight[track] + count - 1
-        self.scatter[track] = _FADE * self.scatter[track] + scan.scatter[detection]
-        self._keep_to_size(track, matches.sensor.settings.cluster_radius)
-        self.doppler_scatter[track] = (
-            _FADE * self.doppler_scatter[track] + scan.doppler_scatter[detection]
-        )
-        position = matches.mean[track, :2]
-        across = (position - scan.pose[:2])[:, ::-1] * (-1, 1) * matches.sensor.settings.angle_noise
-        self.noise[track] = across[:, :, None] * across[:, None, :]
-        is_young = scan.time - known[Label].birth_time[track] < _FIRST_STEP_AFTER
-        young = track[is_young | matches.are_newborn]
-        self.place[young] = matches.mean[young, :2]
-        is_shown = np.abs(scan.values[detection, -1]) >= matches.sensor.settings.static_speed
-        is_shown |= self.arrival[track] != _NOT_YET
-        has_moved = track[is_shown & (np.hypot(*(position - self.place[track]).T) > _A_STEP)]
-        self.place[has_moved], self.arrival[has_moved] = matches.mean[has_moved, :2], scan.time
+        scan, n, m = matches.scan, len(self.weight), len(matches.scan.values)
+        radius: double = matches.sensor.settings.cluster_radius
+        match, count = indices(matches.match, n, -1, m - 1), integers(scan.count, m)
+        told, told_doppler = doubles(scan.scatter, 4 * m), doubles(scan.doppler_scatter, m)
+        sensors, weight = len(known.settings.sensors), doubles(self.weight, n)
+        rates = at(doubles(self.rate, n * sensors), matches.sensor.number)
+        scatters, doppler = doubles(self.scatter, 4 * n), doubles(self.doppler_scatter, n)
+        for track in range(n):
+            one, rate, scatter = match[track], at(rates, track * sensors), at(scatters, 4 * track)
+            if one >= 0:
+                rate[0] = _FADE * rate[0] + (1.0 - _FADE) * count[one] if rate[0] else count[one]
+                weight[track] = _FADE * weight[track] + count[one] - 1.0
+                doppler[track] = _FADE * doppler[track] + told_doppler[one]
+                for place in range(4):
+                    scatter[place] = _FADE * scatter[place] + told[4 * one + place]
+                _keep_to_size(scatter, weight[track], radius)
+        self._follow(matches, known[Label].birth_time)
 
-    def _keep_to_size(self, track: Array, radius: float) -> None:
-        """Among walls, a track that claims more returns grows, and so claims yet more."""
-        most, scatter = np.maximum(_LARGEST, radius / 2) ** 2, self.scatter[track]
-        if (scatter[:, 0, 0] + scatter[:, 1, 1] > most[0] * self.weight[track]).any():
-            sums, axes = np.linalg.eigh(scatter)
-            sums = np.minimum(sums, most * self.weight[track, None])
-            self.scatter[track] = (axes * sums[:, None]) @ axes.swapaxes(1, 2)
+    def _follow(self, matches: Matches, birth_time: Array) -> None:
+        """Note the error in azimuth where each now is, and whether it has taken a step."""
+        scan, own, n, m = (
+            matches.scan,
+            matches.sensor.settings,
+            len(self.weight),
+            len(matches.scan.values),
+        )
+        d, width = len(matches.mean.T), len(scan.values.T)
+        are_newborn: cython.bint = matches.are_newborn
+        time: double = scan.time
+        angle_noise: double = own.angle_noise
+        slowest: double = own.static_speed
+        radar_x: double = scan.pose.x
+        radar_y: double = scan.pose.y
+        match, mean = indices(matches.match, n, -1, m - 1), doubles(matches.mean, n * d)
+        value, born, noise = (
+            doubles(scan.values, m * width),
+            doubles(birth_time, n),
+            doubles(self.noise, 4 * n),
+        )
+        places, arrival = doubles(self.place, 2 * n), doubles(self.arrival, n)
+        for track in range(n):
+            if match[track] < 0:
+                continue
+            here, place, error = at(mean, track * d), at(places, 2 * track), at(noise, 4 * track)
+            x, y = (radar_y - here[1]) * angle_noise, (here[0] - radar_x) * angle_noise
+            error[0], error[1], error[2], error[3] = x * x, x * y, x * y, y * y
+            is_shown: cython.bint = (
+                abs(value[(match[track] + 1) * width - 1]) >= slowest or arrival[track] != _NOT_YET
+            )
+            if are_newborn or time - born[track] < _FIRST_STEP_AFTER:
+                copy(place, here, 2)
+            elif is_shown and hypot(here[0] - place[0], here[1] - place[1]) > _A_STEP:
+                copy(place, here, 2)
+                arrival[track] = time
 
     def plausibility(self) -> Array:
         """Beside a neighbour that moves as it does, a gap must first show between them."""
         return np.where(self.join_odds == 0, 30.0, -4 * (self.join_odds + 1.0))
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _along(matrix: p_double, x: double, y: double) -> double:
+    return matrix[0] * x * x + 2.0 * matrix[1] * x * y + matrix[3] * y * y
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _keep_to_size(scatter: p_double, weight: double, radius: double) -> cython.void:
+    """Among walls, a track that claims more returns grows, and so claims yet more."""
+    most_across = weight * max(_WIDEST / _UNIFORM_LENGTH, radius / 2.0) ** 2
+    most_along = weight * max(_LONGEST / _UNIFORM_LENGTH, radius / 2.0) ** 2
+    shape = cython.declare(double[4])
+    if scatter[0] + scatter[3] > most_across:
+        principal_axes(shape, scatter)
+        across, along, x, y = (
+            min(shape[0], most_across),
+            min(shape[1], most_along),
+            shape[2],
+            shape[3],
+        )
+        scatter[0], scatter[3] = along * x * x + across * y * y, along * y * y + across * x * x
+        scatter[1] = scatter[2] = (along - across) * x * y

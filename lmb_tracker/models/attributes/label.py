@@ -24,3 +24,7 @@ class Label(Attribute):
     @classmethod
     def born(cls, count: int, time: float) -> "Label":
         return cls(np.full(count, time), np.arange(count), np.zeros(count, np.int64))
+
+    def seniority(self, *ties: Array) -> Array:
+        """Each one's rank: the published first, then by age, then by the least of `ties`."""
+        return np.lexsort((*ties, self.birth_time, self.id == 0)).argsort()

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.kernels.interaction import interact
+from lmb_tracker.kernels.interaction import interact, latest_course
 from lmb_tracker.models import classes
 from lmb_tracker.models.attributes.base import Attribute
 from lmb_tracker.models.motion import Motion
@@ -48,16 +48,14 @@ class MotionModes(Attribute):
         return replace(self, states=moved, course=self.course @ turn[:2, :2].T)
 
     def course_given(self, velocity: Array) -> Array:
-        is_held = (np.hypot(*velocity.T) < _ON_COURSE) & self.course.any(axis=1)
-        return np.where(is_held[:, None], self.course, velocity)
+        return latest_course(self.course, velocity, _ON_COURSE, True)
 
     def step(
         self, mean: Array, covariance: Array, kinds: Array | None, motion: Motion, interval: float
     ) -> tuple["MotionModes", Array, Array]:
         """From a posterior to the modes, mean and covariance `interval` later."""
-        by_kind = classes.NOISE_DENSITY / motion.noise_density
-        by_kind[classes.UNKNOWN] = _AGILITY
-        scale = by_kind[np.zeros(len(mean), np.intp) if kinds is None else kinds]
+        unknown = np.zeros(len(mean), np.intp)
+        scale = _noise_scales(motion).take(unknown if kinds is None else kinds, 0)
         switches, transition, noise = _matrices(motion, round(interval, 6))
         probability, states, predicted, covariance = interact(
             self.probability,
@@ -71,9 +69,16 @@ class MotionModes(Attribute):
             scale,
             _STOPPING,
         )
-        is_moving = np.hypot(mean[:, 2], mean[:, 3]) >= _ON_COURSE
-        course = np.where(is_moving[:, None], mean[:, 2:], self.course)
+        course = latest_course(self.course, mean[:, 2:], _ON_COURSE, False)
         return MotionModes(probability, states, 0 * self.is_new, course), predicted, covariance
+
+
+@lru_cache(maxsize=64)
+def _noise_scales(motion: Motion) -> Array:
+    """For each kind of object and each mode."""
+    by_kind = classes.NOISE_DENSITY / motion.noise_density
+    by_kind[classes.UNKNOWN] = _AGILITY
+    return by_kind
 
 
 @lru_cache(maxsize=64)
