@@ -6,6 +6,7 @@ every sensor at once, such as a wall.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import cython
@@ -174,7 +175,7 @@ class Visibility(Attribute):
         if known.get(Size) and not matches.are_newborn:
             self._look_behind(matches, known)
         time: double = scan.time
-        tells_stops: cython.bint = scan.has_doppler and abs(complex(*scan.ego_velocity)) < _STOPPING
+        tells_stops: cython.bint = scan.has_doppler and math.hypot(*scan.ego_velocity) < _STOPPING
         mean, log_odds = doubles(matches.mean, n * d), doubles(matches.log_odds, n)
         visible, is_stopping = (
             doubles(self.visible, n * sensors),
