@@ -15,9 +15,9 @@ from support.messages import POSES, poses
 class CountingExecutor(QuietExecutor):
     looks = 0
 
-    def get_nodes(self):
+    def spin_once(self):
         self.looks += 1
-        return super().get_nodes()
+        super().spin_once()
 
 
 @contextmanager
@@ -41,6 +41,7 @@ def spinning(rig):
         executor.release_threads()
         for thread in threads:
             thread.join()
+        executor.shutdown()
         node.destroy_node()
 
 
