@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right, insort
-from itertools import pairwise
+from operator import sub
 
 _STAMPS_KEPT = 33
 _LEAST_INTERVALS = 8
@@ -21,9 +21,8 @@ class ScanPeriod:
         del self._stamps[: max(bisect_right(self._stamps, open_from) - _STAMPS_KEPT, 0)]
         del self._stamps[50 * _STAMPS_KEPT :]
         self._heard = now
-        intervals = sorted(
-            [after - before for before, after in pairwise(self._stamps[-_STAMPS_KEPT:])]
-        )
+        latest = self._stamps[-_STAMPS_KEPT:]
+        intervals = sorted(map(sub, latest[1:], latest))
         if len(intervals) >= _LEAST_INTERVALS:
             self._usual = intervals[len(intervals) // 2]
             # Allow as much jitter again as has been seen.
@@ -36,11 +35,12 @@ class ScanPeriod:
         """Whether a scan not yet seen could be stamped after `start` and by `end`."""
         if not self._usual:
             return True
-        first, last = bisect_right(self._stamps, start), bisect_right(self._stamps, end)
-        bounds = [-math.inf, *self._stamps, math.inf][first : last + 2]
-        return any(
-            after - before > 1.5 * self._usual
-            and before + self._shortest <= end
-            and after - self._shortest > start
-            for before, after in pairwise(bounds)
-        )
+        stamps, first = self._stamps, bisect_right(self._stamps, start)
+        before = stamps[first - 1] if first else -math.inf
+        for after in (*stamps[first:], math.inf):
+            if before + self._shortest > end:
+                break
+            if after - before > 1.5 * self._usual and after - self._shortest > start:
+                return True
+            before = after
+        return False

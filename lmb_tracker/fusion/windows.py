@@ -79,13 +79,15 @@ class Windows:
         settings, start, end = self.settings, self.start + SAME_TIME, self.end + SAME_TIME
         if now > end + settings.max_delay:
             return True
-        if now <= start or any(
-            settings.sensors[name].enabled
-            and not period.is_silent(now, settings.max_age)
-            and period.has_room(start, end)
-            for name, period in self._periods.items()
-        ):
+        if now <= start:
             return False
+        for name, period in self._periods.items():
+            if (
+                settings.sensors[name].enabled
+                and period.has_room(start, end)
+                and not period.is_silent(now, settings.max_age)
+            ):
+                return False
         return now > end or bool(self.open_entries())
 
     def next_deadline(self, now: float) -> float:

@@ -1,9 +1,11 @@
 """Tracks and truth in CSV. docs/formats.md has the columns."""
 
 import csv
+import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ _COLUMNS = (
     "time,id,x,y,vx,vy,existence,z,vz,cov_xx,cov_xy,cov_yy,birth_time,birth_index,"
     "length,width,height,class,class_probability,sensors,yaw"
 )
+_ROW = f"%s,%d,{7 * '%.6f,'}{3 * '%.9g,'}%s,%d,{3 * '%.3f,'}%s,%s,%s,%.6f\n"
 
 
 @dataclass
@@ -74,21 +77,17 @@ def write_truth(path: str | Path, truth: Trajectories) -> None:
 @contextmanager
 def tracks_writer(path: str | Path) -> Iterator[Callable[[Tracks], None]]:
     with whole_or_nothing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(_COLUMNS.split(","))
-        yield lambda tracks: writer.writerows(_rows(tracks))
+        file.write(_COLUMNS + "\n")
+        yield lambda tracks: file.writelines(_rows(tracks) if len(tracks) else ())
 
 
-def _rows(tracks: Tracks) -> Iterator[list[object]]:
-    flat = tracks.position.shape[1] == 2
-    vertical = np.zeros((len(tracks), 2)) if flat else tracks.mean[:, [2, 5]]
-    motion = np.column_stack(
-        [tracks.position[:, :2], tracks.velocity[:, :2], tracks.existence, vertical]
-    )
-    for number, state, spread, born, index, size, classes, sensors, yaw in zip(
+def _rows(tracks: Tracks) -> Iterator[str]:
+    time, axes = round(tracks.time, 6), tracks.position.shape[1]
+    for number, mean, existence, spread, born, index, size, classes, sensors, yaw in zip(
         tracks.ids.tolist(),
-        motion.tolist(),
-        tracks.covariance[:, [0, 0, 1], [0, 1, 1]].tolist(),
+        tracks.mean.tolist(),
+        tracks.existence.tolist(),
+        tracks.covariance[:, :2, :2].tolist(),
         tracks.birth_time.tolist(),
         tracks.birth_index.tolist(),
         tracks.size.tolist(),
@@ -98,16 +97,27 @@ def _rows(tracks: Tracks) -> Iterator[list[object]]:
         strict=True,
     ):
         name, probability = next(iter(classes.items()), ("", 0.0))
-        yield [
-            round(tracks.time, 6),
+        yield _ROW % (
+            time,
             number,
-            *(f"{value:.6f}" for value in state),
-            *(f"{value:.9g}" for value in spread),
+            *mean[:2],
+            *mean[axes : axes + 2],
+            existence,
+            *((0.0, 0.0) if axes == 2 else mean[2::3]),
+            *spread[0],
+            spread[1][1],
             round(born, 6),
             index,
-            *(f"{value:.3f}" for value in size),
-            as_text(name),
+            *size,
+            _cell(name),
             f"{probability:.3f}" if name else "",
-            as_text(" ".join(sensors)),
-            f"{yaw:.6f}",
-        ]
+            _cell(" ".join(sensors)),
+            yaw,
+        )
+
+
+@lru_cache(maxsize=4096)
+def _cell(text: str) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow([as_text(text), ""])
+    return line.getvalue().removesuffix(",\r\n")

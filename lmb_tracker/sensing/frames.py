@@ -5,6 +5,7 @@ import threading
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import mul
 
 import numpy as np
 
@@ -26,27 +27,30 @@ class NoPathError(InputError):
     """No chain of transforms joins two frames."""
 
 
-def _matrix(pose: Sequence[float] | Array) -> Array:
+def _matrix(pose: Sequence[float]) -> Array:
     """Written out, as SciPy's Rotation takes several times as long for one pose."""
-    *shift, x, y, z, w = map(float, pose)
+    east, north, up, x, y, z, w = pose
     s = 2 / (x * x + y * y + z * z + w * w)
     return np.array(
         [
-            [1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w), shift[0]],
-            [s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w), shift[1]],
-            [s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y), shift[2]],
+            [1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w), east],
+            [s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w), north],
+            [s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y), up],
             [0.0, 0.0, 0.0, 1.0],
         ]
     )
 
 
-def _between(before: Array, after: Array, share: float) -> Array:
+def _between(before: Sequence[float], after: Sequence[float], share: float) -> list[float]:
     """Linear in position, and at a constant rate in rotation."""
-    pose, cosine = before + share * (after - before), float(before[3:] @ after[3:])
+    cosine = sum(map(mul, before[3:], after[3:]))
     angle = max(math.acos(min(abs(cosine), 1.0)), 1e-6)
-    toward = math.copysign(math.sin(share * angle), cosine)
-    pose[3:] = (math.sin((1 - share) * angle) * before[3:] + toward * after[3:]) / angle
-    return pose
+    away = math.sin((1 - share) * angle) / angle
+    toward = math.copysign(math.sin(share * angle), cosine) / angle
+    return [
+        *[before[axis] + share * (after[axis] - before[axis]) for axis in range(3)],
+        *[away * before[part] + toward * after[part] for part in range(3, 7)],
+    ]
 
 
 @dataclass
@@ -54,18 +58,37 @@ class _Link:
     parent: str
     fixed: Array | None = None
     times: list[float] = field(default_factory=list)
-    poses: list[Array] = field(default_factory=list)
+    poses: list[Sequence[float]] = field(default_factory=list)
 
     def at(self, time: float) -> tuple[Array, float]:
         """The transform, and how far `time` is after (or, negative, before) those held."""
         if self.fixed is not None:
             return self.fixed, 0.0
         after = bisect_left(self.times, time)
-        if after in (0, len(self.times)):
-            nearest = -1 if after else 0
+        if after in (0, len(self.times)) or self.times[after] == time:
+            nearest = min(after, len(self.times) - 1)
             return _matrix(self.poses[nearest]), time - self.times[nearest]
         share = (time - self.times[after - 1]) / (self.times[after] - self.times[after - 1])
         return _matrix(_between(self.poses[after - 1], self.poses[after], share)), 0.0
+
+
+def _folded(links: list[_Link]) -> list[_Link]:
+    """With each run of static links made one."""
+    folded = links[:1]
+    for link in links[1:]:
+        if link.fixed is not None and (inner := folded[-1].fixed) is not None:
+            folded[-1] = _Link(link.parent, link.fixed.dot(inner))
+        else:
+            folded.append(link)
+    return folded
+
+
+def _chained(links: list[_Link], time: float) -> tuple[Array, float]:
+    transform, widest = links[0].at(time) if links else (_IDENTITY, 0.0)
+    for link in links[1:]:
+        step, gap = link.at(time)
+        transform, widest = step.dot(transform), max(widest, gap, key=abs)
+    return transform, widest
 
 
 class FrameHistory:
@@ -73,6 +96,7 @@ class FrameHistory:
         self.tally = Tally()
         self._span = settings.max_age + settings.max_delay + 1.0
         self._links: dict[str, _Link] = {}
+        self._routes: dict[tuple[str, str], tuple[list[_Link], list[_Link]]] = {}
         self._lock = threading.Lock()
 
     def add(
@@ -93,16 +117,17 @@ class FrameHistory:
                 self._forget_stalest()
             link = self._links.get(child)
             if time is None:
-                self._links[child] = _Link(parent, _matrix(pose))
+                self._links[child], self._routes = _Link(parent, _matrix(pose)), {}
                 return None
             if link is None or link.parent != parent or link.fixed is not None:
                 link = self._links[child] = _Link(parent)
+                self._routes = {}
             self._forget_strays(link, max(time, now) + _STRAY_BEYOND)
             place = bisect_left(link.times, time)
             # As in tf2, of two transforms with one stamp the later to come holds.
             same = slice(place, place + (link.times[place : place + 1] == [time]))
             link.times[same] = [time]
-            link.poses[same] = [np.array([*pose[:3], *(q / length for q in pose[3:])])]
+            link.poses[same] = [(*pose[:3], *[part / length for part in pose[3:]])]
             stale = bisect_left(link.times, now - self._span) - 1
             stale = max(stale, len(link.times) - MOST_TRANSFORMS_A_FRAME, 0)
             del link.times[:stale], link.poses[:stale]
@@ -133,6 +158,7 @@ class FrameHistory:
         """After the clock jumps back. Static transforms are sent only once, so they stay."""
         with self._lock:
             self._links = {name: link for name, link in self._links.items() if not link.times}
+            self._routes = {}
 
     def lookup(self, target: str, source: str, time: float) -> tuple[Array, float]:
         """The 4 x 4 transform from source to target, and its gap.
@@ -140,23 +166,31 @@ class FrameHistory:
         Outside the times held, the nearest transform stands in. The gap is then how far `time` is
         after the newest or, negative, before the oldest.
         """
-        target, source = target.lstrip("/"), source.lstrip("/")
-        if target == source:
-            return _IDENTITY, 0.0
         with self._lock:
-            up, down = self.ancestry(source), self.ancestry(target)
-            common = next((name for name in up if name in down), None)
-            if common is None:
-                known = sorted({*self._links, *(link.parent for link in self._links.values())})
-                listed = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
-                raise NoPathError(
-                    f"no transform from frame '{source}' to '{target}'; tf has {listed or 'none'}"
-                )
-            from_source, gap = self._chain(up[: up.index(common)], time)
-            if common == target:
+            up, down = self._route(target.lstrip("/"), source.lstrip("/"))
+            from_source, gap = _chained(up, time)
+            if not down:
                 return from_source, gap
-            from_target, other_gap = self._chain(down[: down.index(common)], time)
-        return np.linalg.inv(from_target) @ from_source, max(gap, other_gap, key=abs)
+            from_target, other_gap = _chained(down, time)
+        return np.linalg.solve(from_target, from_source), max(gap, other_gap, key=abs)
+
+    def _route(self, target: str, source: str) -> tuple[list[_Link], list[_Link]]:
+        """The links from the source, and from the target, to the first frame above both."""
+        if route := self._routes.get((target, source)):
+            return route
+        up, down = self.ancestry(source), self.ancestry(target)
+        common = next((name for name in up if name in down), None)
+        if common is None:
+            known = sorted({*self._links, *(link.parent for link in self._links.values())})
+            listed = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
+            raise NoPathError(
+                f"no transform from frame '{source}' to '{target}'; tf has {listed or 'none'}"
+            )
+        self._routes[target, source] = route = (
+            _folded([self._links[name] for name in up[: up.index(common)]]),
+            _folded([self._links[name] for name in down[: down.index(common)]]),
+        )
+        return route
 
     def velocity(self, target: str, source: str, time: float) -> Array:
         """Of the source's origin, along the target's axes.
@@ -170,18 +204,10 @@ class FrameHistory:
             )
         end, gap = self.lookup(smooth, source, time)
         start, _ = self.lookup(smooth, source, time - max(gap, 0.0) - _VELOCITY_SPAN)
-        rotation = self.lookup(target, smooth, time)[0][:3, :3]
-        return rotation @ (end[:3, 3] - start[:3, 3]) / _VELOCITY_SPAN
+        return self.lookup(target, smooth, time)[0].dot((end - start)[:, 3])[:3] / _VELOCITY_SPAN
 
     def ancestry(self, name: str) -> list[str]:
         names = [name]
         while (link := self._links.get(names[-1])) and link.parent not in names:
             names.append(link.parent)
         return names
-
-    def _chain(self, names: list[str], time: float) -> tuple[Array, float]:
-        transform, widest = _IDENTITY, 0.0
-        for name in names:
-            step, gap = self._links[name].at(time)
-            transform, widest = step @ transform, max(widest, gap, key=abs)
-        return transform, widest
