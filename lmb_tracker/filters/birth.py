@@ -48,41 +48,35 @@ def from_detections(
     A scan first corrects those born of earlier scans, so sensors that see one newcomer yield one
     birth. Scans go in an order that their names do not affect.
     """
-    newborn = Density.empty(prior.models.motion.size)
-    confirmed = posterior.mean[posterior.log_odds > 0, : prior.models.motion.axes]
-    attributes = Attributes(0, prior.models.settings)
+    models, least = prior.models, prior.models.settings.filter.prune_below
+    newborn, attributes = Density.empty(models.motion.size), Attributes(0, models.settings)
     ordered = sorted(zip(scans, assignments, strict=True), key=lambda both: _turn(prior, both[0]))
     for scan, assignment in ordered:
-        sensor = prior.models.sensors[scan.sensor]
+        sensor = models.sensors[scan.sensor]
         if not (sensor.can_start or (scan.image_box is not None and len(newborn))):
             continue
-        free = assignment.unexplained > prior.models.settings.filter.prune_below
-        if not (free.any() or len(newborn)):
+        (free,) = (assignment.unexplained > least).nonzero()
+        if not (len(free) or len(newborn)):
             continue
         scan, unexplained = scan.take(free), assignment.unexplained[free]
-        clutter = sensor.clutter(scan, prior.history[scan.sensor])
         births = density_of_births(prior, scan)
+        either = sensor.clutter(scan, prior.history[scan.sensor]) + births
+        match = free[:0]
+        if len(newborn):
+            earlier = prior.with_density(newborn, attributes)
+            newborn, said = correct(earlier, scan, either / unexplained)
+            match, unexplained = said.match, unexplained * said.unexplained
         if sensor.can_start:
             _check_births_can_last(prior, scan, tally)
-        match = np.empty(0, np.intp)
+            existence, points = unexplained * births / either, sensor.model.locate(scan.geometry)
+            (born,) = _allowed(existence > least, prior, scan, points, posterior).nonzero()
+            if len(born):
+                starting = scan if len(born) == len(free) else scan.take(born)
+                brood = placed(prior, starting, points[born], existence[born])
+                newborn, match = newborn.joined(brood), np.concatenate([match, born])
+                attributes = attributes.joined(Attributes(len(born), models.settings))
         if len(newborn):
-            newborn, said = correct(
-                prior.with_density(newborn, attributes), scan, (clutter + births) / unexplained
-            )
-            match, unexplained = said.match, unexplained * said.unexplained
-        existence = unexplained * births / (births + clutter)
-        points = sensor.model.locate(scan.geometry)
-        (born,) = np.nonzero(
-            (existence > prior.models.settings.filter.prune_below)
-            & sensor.can_start
-            & _may_start(prior, scan, points, confirmed)
-        )
-        if len(born):
-            newborn = newborn.joined(placed(prior, scan.take(born), points[born], existence[born]))
-            attributes = attributes.joined(Attributes(len(born), prior.models.settings))
-        if len(newborn):
-            taken = np.concatenate([match, born])
-            attributes.update(matches(scan, sensor, newborn, taken, are_newborn=True))
+            attributes.update(matches(scan, sensor, newborn, match, are_newborn=True))
     return newborn, attributes
 
 
@@ -112,15 +106,19 @@ def _turn(prior: Prior, scan: Scan) -> tuple[bool, float, float]:
     return only_confirms, scan.time, math.fsum(scan.values[:, 0].tolist())
 
 
-def _may_start(prior: Prior, scan: Scan, points: Array, confirmed: Array) -> Array:
-    allowed = np.ones(len(points), bool) if scan.may_start is None else scan.may_start
+def _allowed(allowed: Array, prior: Prior, scan: Scan, points: Array, posterior: Density) -> Array:
+    """Of these detections, those that may start a track."""
+    if scan.may_start is not None:
+        allowed &= scan.may_start
     width = prior.models.settings.sensors[scan.sensor].shadow_width
+    sizes = None if scan.image_box is None else scan.size
+    if not ((width or sizes is not None) and np.count_nonzero(allowed)):
+        return allowed
+    confirmed = scan.pose.to_sensor(posterior.mean[posterior.log_odds > 0, : points.shape[1]])
     if width and len(confirmed):
-        allowed = allowed & ~in_shadow(points, scan.pose.to_sensor(confirmed), width, width / 2)
-    if scan.image_box is not None and scan.size is not None and len(confirmed):
-        # There is no room for another object where one stands.
-        gap, _ = nearest(scan.pose.to_sensor(confirmed), points, 1)
-        allowed = allowed & (gap[:, 0] > scan.size[:, 1])
+        allowed &= ~in_shadow(points, confirmed, width, width / 2)
+    if sizes is not None and len(confirmed):  # There is no room for another where one stands.
+        allowed &= nearest(confirmed, points, 1)[0][:, 0] > sizes[:, 1]
     return allowed
 
 

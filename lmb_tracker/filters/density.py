@@ -63,6 +63,8 @@ class Density:
         )
 
     def joined(self, *others: "Density") -> "Density":
+        if len(others) == 1 and not len(self):
+            return others[0]
         every, mixture = (self, *others), None
         if self.mixture:
             mixtures = [one.components() for one in every]

@@ -61,6 +61,7 @@ def walk(
     here: Py_ssize_t = 0
     start: Py_ssize_t = place
     detections: Py_ssize_t = 0
+    spelt, word = b"", ""
 
     while here < n:
         kind: Py_ssize_t = step[4 * here]
@@ -99,7 +100,10 @@ def walk(
                 here = third
         elif kind != note_place:
             stop: Py_ssize_t = min(max(place - 1, start), start + longest)
-            notes[first].append(body[start:stop].decode("utf-8", "replace"))
+            if body[start:stop] != spelt:  # Most texts repeat the last.
+                spelt = body[start:stop]
+                word = spelt.decode("utf-8", "replace")
+            notes[first].append(word)
             owners[first].append(detections - 1)
         elif start + third <= place:
             notes[first].append(start + second)

@@ -1,7 +1,9 @@
 """What a class's name says of an object. A number or an unknown name says nothing."""
 
 import re
+import zlib
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -36,7 +38,6 @@ def canonical(name: str) -> str:
     return _SYNONYMS.get(name := name.strip().lower(), name)
 
 
-@lru_cache(maxsize=4096)
 def _kind(name: str) -> int:
     """Of 'vehicle.bicycle' the last known word counts, as the most specific."""
     words = [word for word in re.findall(r"[a-z]+", name.lower()) if word in _KINDS]
@@ -55,17 +56,18 @@ def _velocity_std_by_kind(configured: float) -> Array:
     return spreads
 
 
-def canonical_names(names: Array) -> Array:
-    return np.array(list(map(canonical, names.ravel().tolist())), str).reshape(names.shape)
+@lru_cache(maxsize=4096)
+def _meaning_and_kind(name: str) -> tuple[int, int]:
+    return zlib.crc32(canonical(name).encode(errors="replace")) >> 1, _kind(name)
 
 
-def kinds_named(names: Array) -> Array:
-    return np.array(list(map(_kind, names.tolist())), np.intp)
+def understood(names: Array) -> tuple[Array, Array]:
+    """Of names (m, guesses): a number for each canonical spelling, which is the same in every
+    process and 0 for no name; and the kind of each detection's likeliest."""
+    both = chain.from_iterable(map(_meaning_and_kind, names.ravel().tolist()))
+    found = np.fromiter(both, np.intp, 2 * names.size).reshape(*names.shape, 2)
+    return found[:, :, 0].copy(), found[:, 0, 1].copy()
 
 
-def kinds_of(names: Array | None, size: Array | None) -> Array | None:
-    """Each detection's kind: by its likeliest class, or else by its length."""
-    if names is None:
-        return None if size is None else VEHICLE * (size[:, :2].max(axis=1) > _LONGER_THAN_A_RIDER)
-    kinds = kinds_named(names[:, 0])
-    return kinds if size is None else np.where(kinds, kinds, kinds_of(None, size))  # type: ignore[arg-type]
+def kinds_by_length(size: Array) -> Array:
+    return VEHICLE * (np.maximum(size[:, 0], size[:, 1]) > _LONGER_THAN_A_RIDER)

@@ -8,6 +8,7 @@ from lmb_tracker.parameters.table import Settings
 
 _NEWBORN_ACCELERATION_STD = 1.0
 _NEWBORN_TURN_RATE_STD = 0.3
+_MOST_INTERVALS_KEPT = 64
 
 
 class Motion:
@@ -26,6 +27,7 @@ class Motion:
         self._noise_power = row + column + 0.0
         divisor = (row + column + 1) * factorial(row) * factorial(column)
         self._noise_factor = settings.motion.noise_density * same_axis / divisor
+        self._known: dict[float, tuple[Array, Array]] = {}
 
     @property
     def size(self) -> int:
@@ -33,12 +35,23 @@ class Motion:
 
     def step(self, mean: Array, interval: float) -> tuple[Array, Array]:
         """The states (n, d) after `interval`, which may be negative, and F (1 or n, d, d)."""
-        transition = self._step_factor * interval**self._step_power
-        return mean @ transition[0].T, transition
+        transition, _ = self._matrices(interval)
+        return mean.dot(transition[0].T), transition
 
     def noise(self, interval: float) -> Array:
         """Q (d, d)."""
-        return self._noise_factor * (abs(interval) * interval**self._noise_power)
+        return self._matrices(interval)[1]
+
+    def _matrices(self, interval: float) -> tuple[Array, Array]:
+        """F and Q, only to be read. A window asks many times for those of a few intervals."""
+        if (found := self._known.get(interval)) is None:
+            if len(self._known) > _MOST_INTERVALS_KEPT:
+                self._known.clear()
+            found = self._known[interval] = (
+                self._step_factor * interval**self._step_power,
+                self._noise_factor * (abs(interval) * interval**self._noise_power),
+            )
+        return found
 
 
 class CoordinatedTurn(Motion):

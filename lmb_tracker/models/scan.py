@@ -64,7 +64,7 @@ class Scan:
     may_start: Array | None = None
     classes: Array | None = None  # (m, guesses) of text
     class_scores: Array | None = None  # (m, guesses)
-    meanings: Array | None = None  # the classes in canonical spelling
+    meanings: Array | None = None  # (m, guesses): the classes as numbers, as in classes.py
     kind: Array | None = None  # of object, as in classes.py
     size: Array | None = None  # (m, 3)
     z: Array | None = None  # of a 3D box's centre, in the fixed frame

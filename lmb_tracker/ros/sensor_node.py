@@ -52,6 +52,7 @@ class SensorNode:
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._wake = node.create_guard_condition(self._serve)
         self._retry = node.create_timer(_REST_NS / 1e9, self._serve, clock=steady)
+        self._retry_period = _REST_NS
         node.create_timer(1.0, self._send_status, clock=steady)
         clock_and_frames.listen_to_frames(self._on_frames)
         merger.listen(self._on_shared_prior)
@@ -91,8 +92,8 @@ class SensorNode:
         self._side.serve(self._intake.ready(self._now()))
         # Slowed, never cancelled: rclpy raises if a timer that it has dispatched is cancelled.
         period = _RETRY_NS if self._intake.waiting else _REST_NS
-        if self._retry.timer_period_ns != period:
-            self._retry.timer_period_ns = period
+        if self._retry_period != period:
+            self._retry.timer_period_ns = self._retry_period = period
             self._retry.reset()
 
     def _send_status(self) -> None:

@@ -85,7 +85,7 @@ def located(
 def _kinds(found: Detections) -> Array:
     if found.classes is None or not found.classes.shape[1]:
         return np.full(len(found), classes.UNKNOWN)
-    return classes.kinds_named(found.classes[:, 0])
+    return classes.understood(found.classes)[1]
 
 
 def _ranges(

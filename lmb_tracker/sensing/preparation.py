@@ -86,8 +86,9 @@ class Preparation:
                 advice = f"sensors.{self._name}.classes has no effect, as detections have no class"
                 self._tally.count("scans with no classes", advice=advice)
                 return found
-            told = classes.canonical_names(found.classes[:, 0])
-            listed = np.isin(told, [classes.canonical(name) for name in own.classes])
+            wanted = set(map(classes.canonical, own.classes))
+            told = map(classes.canonical, found.classes[:, 0].tolist())
+            listed = np.array([name in wanted for name in told])
             found = self._where(found, listed, "not in classes")
         return found
 
@@ -244,8 +245,10 @@ def _as_scan(
     if found.size is not None and np.count_nonzero(found.size):
         scan.size = found.size
     if found.classes is not None and found.classes.shape[1]:
-        scan.meanings = classes.canonical_names(found.classes)
-    scan.kind = classes.kinds_of(scan.meanings, scan.size)
+        scan.meanings, scan.kind = classes.understood(found.classes)
+    if scan.size is not None and (scan.kind is None or np.count_nonzero(scan.kind) < len(found)):
+        by_length = classes.kinds_by_length(scan.size)
+        scan.kind = by_length if scan.kind is None else np.where(scan.kind, scan.kind, by_length)
     if found.heading is not None:
         level = found.heading[:, :2].dot(pose.rotation(2).T)
         length = lengths(level)[:, None]

@@ -56,7 +56,9 @@ def is_lost(
     slowest = max(own.period for own in history.values())
     since = prior.time - max(settings.filter.occlusion_time, _FEWEST_CHANCES * slowest)
     is_overdue = attributes[Visibility].last_time < since - SAME_TIME
-    return is_overdue & ((density.log_odds < 0) | ~in_view) & bool(settings.filter.occlusion_time)
+    if not (settings.filter.occlusion_time and np.count_nonzero(is_overdue)):
+        return np.zeros(len(density), bool)
+    return is_overdue & ((density.log_odds < 0) | ~in_view)
 
 
 class Views:
@@ -75,7 +77,7 @@ class Views:
         """Whether each track is in some sensor's view, or has only just been seen."""
         held = attributes[Visibility].misses < 2 * len(self._latest)
         for name, scan in self._latest.items():
-            if held.all():
+            if np.count_nonzero(held) == len(held):
                 break
             sensor = prior.models.sensors[name]
             if not (has_edges(sensor.settings) or scan.frustum is not None):

@@ -30,7 +30,7 @@ class Publishing:
         if len(density):
             existence, chosen = extraction.likeliest(density)
             label = attributes[Label]
-            last_seen = np.maximum(attributes[Sightings].latest(), label.birth_time)
+            last_seen = attributes[Sightings].latest(label.birth_time)
             fit = last_seen >= prior.time - output.max_coast - SAME_TIME
             if (plausibility := attributes.plausibility()) is not None:
                 existence = existence * plausibility
@@ -55,7 +55,7 @@ class Publishing:
 
     def _in_order_of_id(self, ids: Array, chosen: Array) -> Array:
         """A track gets its id when it is first published."""
-        if not ids[chosen].all():
+        if np.count_nonzero(ids[chosen]) < len(chosen):
             new = np.sort(chosen[ids[chosen] == 0])
             ids[new] = self._ids_given + 1 + np.arange(len(new))
             self._ids_given += len(new)

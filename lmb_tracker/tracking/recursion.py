@@ -131,8 +131,9 @@ class Recursion:
             likely &= ~misses.is_lost(prior, density, self.attributes, kept, self._history)
             likely[find_doubles(density, self.attributes, prior.models.motion.axes)] = False
             in_view = kept[likely]
-        self.time, self.density = prior.time, density.where(likely)
-        self.attributes = self.attributes.take(likely.nonzero()[0])
+        self.time, self.density, (rows,) = prior.time, density, likely.nonzero()
+        if len(rows) < len(density):
+            self.density, self.attributes = density.take(rows), self.attributes.take(rows)
         if self._sites is None and scans:
             self._follow_localiser(scans)
         return self.publishing.tracks(prior, self.density, self.attributes, in_view)

@@ -1,7 +1,5 @@
 """The tracks reported for one window."""
 
-from itertools import compress
-
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
@@ -15,9 +13,6 @@ from lmb_tracker.models.attributes.motion_modes import MotionModes
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.motion import Motion
-
-# A sensor counts as having last seen a track if it did so this soon before the latest sighting.
-_RECENT = 1.0
 
 
 class Tracks:
@@ -90,10 +85,7 @@ class Tracks:
     @property
     def sensors(self) -> list[tuple[str, ...]]:
         """The sensors that last saw each track."""
-        seen = self._attributes[Sightings].time
-        recent = seen > seen.max(axis=1, keepdims=True) - _RECENT
-        names = tuple(self._attributes.settings.sensors)
-        return [tuple(compress(names, row)) for row in recent.tolist()]
+        return self._attributes[Sightings].last_seen_by(tuple(self._attributes.settings.sensors))
 
 
 def predicted(tracks: Tracks, motion: Motion, time: float) -> Tracks:

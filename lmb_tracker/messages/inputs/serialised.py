@@ -80,7 +80,7 @@ class Cursor:
         kind = np.dtype(self.order + number)
         size, rows = kind.itemsize, len(self.body) // kind.itemsize - columns + 1
         overlapping: Array = np.ndarray((rows, columns), kind, self.body, 0, (size, size))
-        return overlapping[np.array(starts) // size].astype(float, copy=False)
+        return overlapping[np.array(starts, np.intp) // size].astype(float, copy=False)
 
 
 def cursor_in(data: bytes) -> Cursor | None:

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,10 +29,11 @@ _TRACK = np.dtype(
 )
 _BLANK = np.zeros(1, _TRACK)
 _BLANK["pose"]["covariance"] = _BLANK["twist"]["covariance"] = _UNKNOWN_VARIANCE * np.eye(6)
+_BLANK_BYTES = bytearray(_BLANK)
 
 
 def _fixed_parts(tracks: Tracks) -> Array:
-    rows, axes = np.frombuffer(bytearray(_BLANK) * len(tracks), _TRACK), tracks.position.shape[1]
+    rows, axes = np.frombuffer(_BLANK_BYTES * len(tracks), _TRACK), tracks.position.shape[1]
     rows["id"], rows["existence"], rows["size"] = tracks.ids, tracks.existence, tracks.size
     born, nanoseconds = rows["birth_time"], 1000 * np.rint(tracks.birth_time * 1e6).astype(np.int64)
     born[:, 0], born[:, 1] = np.divmod(nanoseconds, 1_000_000_000)
@@ -49,21 +51,26 @@ def _fixed_parts(tracks: Tracks) -> Array:
     return rows
 
 
+class _Rest(NamedTuple):
+    """How to pack the rest of a track round its classes' probabilities."""
+
+    pack: Callable[..., bytes]
+    before: bytes
+    after: bytes
+    padding: int
+
+
 @lru_cache(maxsize=4096)
-def _rest(classes: tuple[str, ...], sensors: tuple[str, ...]) -> tuple[Callable[..., bytes], int]:
-    """What packs the rest of a track from its classes' probabilities, and how much is padding."""
+def _rest(classes: tuple[str, ...], sensors: tuple[str, ...]) -> _Rest:
     before, after = cdr.Writer(), cdr.Writer()
     before.texts(classes)
     before.pack("I", len(classes))
     after.texts(sensors)
     layout = f"<{len(before.body)}s{len(classes)}f{len(after.body)}s"
     padding = -struct.calcsize(layout) % 8
-    pack, start, end = (
-        struct.Struct(f"{layout}{padding}x").pack,
-        bytes(before.body),
-        bytes(after.body),
+    return _Rest(
+        struct.Struct(f"{layout}{padding}x").pack, bytes(before.body), bytes(after.body), padding
     )
-    return lambda *probabilities: pack(start, *probabilities, end), padding
 
 
 def track_array(tracks: Tracks, frame: str) -> bytes:
@@ -77,8 +84,11 @@ def track_array(tracks: Tracks, frame: str) -> bytes:
     rests = list(map(_rest, map(tuple, classes), sensors))
     parts = [writer.message()] * (2 * len(tracks) + 1)
     parts[1::2] = _fixed_parts(tracks).view(f"V{_TRACK.itemsize}").tolist()
-    parts[2::2] = [pack(*own.values()) for (pack, _), own in zip(rests, classes, strict=True)]
-    parts[-1] = parts[-1][: len(parts[-1]) - rests[-1][1]]
+    parts[2::2] = [
+        pack(before, *own.values(), after)
+        for (pack, before, after, _), own in zip(rests, classes, strict=True)
+    ]
+    parts[-1] = parts[-1][: len(parts[-1]) - rests[-1].padding]
     return b"".join(parts)
 
 

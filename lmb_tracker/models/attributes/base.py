@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import reduce
+from operator import attrgetter
 from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
@@ -16,6 +18,9 @@ from lmb_tracker.parameters.table import Settings
 Kind = TypeVar("Kind", bound="Attribute")
 KINDS: dict[str, type["Attribute"]] = {}
 _LISTENERS: list[tuple[type["Attribute"], Callable[[Scan, Settings], bool], bool]] = []
+_BLANKS: dict[tuple[type["Attribute"], int], tuple[Settings, "Attribute"]] = {}
+_LARGEST_BLANK_KEPT = 32
+_IS_SHARED = attrgetter("is_shared")
 
 
 @dataclass(slots=True)
@@ -110,7 +115,6 @@ class Attributes:
     def __init__(self, count: int, settings: Settings, held: Iterable[Attribute] = ()) -> None:
         self.count, self.settings = count, settings
         self._held = {type(one): one for one in held}
-        self._shared = [one for one in self._held.values() if one.is_shared]
 
     def __iter__(self) -> Iterator[Attribute]:
         return iter(self._held.values())
@@ -124,7 +128,6 @@ class Attributes:
 
     def put(self, attribute: Attribute) -> None:
         self._held[type(attribute)] = attribute
-        self._shared = [one for one in self._held.values() if one.is_shared]
 
     def writable(self, kind: type[Kind]) -> Kind:
         """It is in use from now on."""
@@ -143,7 +146,7 @@ class Attributes:
         return self._holding([type(one)(*map(np.ndarray.copy, vars(one).values())) for one in self])
 
     def predicted(self, interval: float) -> "Attributes":
-        if not self._shared:
+        if not self.weighs_pairs():
             return self
         return self._holding([one.predicted(interval, self.settings) for one in self])
 
@@ -159,32 +162,42 @@ class Attributes:
     def plausibility(self) -> Array | None:
         """The probability that no attribute shows a track to be a false alarm."""
         found = [odds for one in self if (odds := one.plausibility()) is not None]
-        return expit(found).prod(axis=0) if found else None
+        return reduce(np.multiply, map(expit, found)) if found else None
 
     def joined(self, other: "Attributes") -> "Attributes":
         if not (self.count or self._held):
             return other
         both = [
-            kind(*map(np.concatenate, zip(vars(self[kind]).values(), vars(other[kind]).values())))  # noqa: B905
+            kind(*map(np.concatenate, zip(self._arrays(kind), other._arrays(kind), strict=True)))
             for kind in self._held | other._held
         ]
         return Attributes(self.count + other.count, self.settings, both)
 
+    def _arrays(self, kind: type[Attribute]) -> Iterable[Array]:
+        """Only to be read. Most windows have a few births, so small blanks are kept."""
+        if (one := self._held.get(kind)) is None:
+            settings, one = _BLANKS.get((kind, self.count), (None, None))
+            if settings is not self.settings:
+                one = kind.blank(self.count, self.settings)
+                if self.count <= _LARGEST_BLANK_KEPT:
+                    _BLANKS[kind, self.count] = self.settings, one
+        return vars(one).values()
+
     def detectability(self, scan: Scan, sensor: Sensor, share: Array | None) -> Array | None:
         """Each track's `share` of the detection probability, times every attribute's factor."""
-        for one in self._shared:
-            if (factor := one.detectability(scan, sensor, self)) is not None:
+        for one in self._held.values():
+            if one.is_shared and (factor := one.detectability(scan, sensor, self)) is not None:
                 share = factor if share is None else share * factor
         return share
 
     def weighs_pairs(self) -> bool:
-        return bool(self._shared)
+        return any(map(_IS_SHARED, self._held))
 
     def weigh(self, pairs: Pairs, likelihood: Array) -> None:
         """Multiply each pair's likelihood by every attribute's factor, and keep it above 0."""
         product = None
-        for one in self._shared:
-            if (factor := one.likelihood(pairs, self)) is not None:
+        for one in self._held.values():
+            if one.is_shared and (factor := one.likelihood(pairs, self)) is not None:
                 product = factor if product is None else product * factor
         if product is not None:
             likelihood *= np.maximum(product, 1e-30)

@@ -8,9 +8,9 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython import Py_ssize_t, double
+from cython import Py_ssize_t, double, p_Py_ssize_t
 from cython.cimports.lmb_tracker.kernels.gaussian import least
-from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, indices
+from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, indices, integers, section
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs
@@ -32,7 +32,7 @@ _KINDS = cython.declare(Py_ssize_t, len(_OTHER_KIND))
 @dataclass
 class Classification(Attribute):
     names: Array  # (n, slots) of text, each as it was first spelt
-    meanings: Array  # (n, slots) of text: the same, in canonical spelling
+    meanings: Array  # (n, slots): the same as numbers, as in classes.py
     evidence: Array  # (n, slots)
     named_at: Array  # (n, sensors): when each last did
     kind_evidence: Array  # (n, kinds)
@@ -40,8 +40,9 @@ class Classification(Attribute):
     @classmethod
     def blank(cls, count: int, settings: Settings) -> Classification:
         slots, sensors = (count, _SLOTS), (count, len(settings.sensors))
-        names, kinds = np.zeros(slots, str), np.zeros((count, _KINDS))
-        return cls(names, names.copy(), np.zeros(slots), np.full(sensors, NEVER), kinds)
+        names, meanings = np.zeros(slots, str), np.zeros(slots, np.intp)
+        kinds = np.zeros((count, _KINDS))
+        return cls(names, meanings, np.zeros(slots), np.full(sensors, NEVER), kinds)
 
     @staticmethod
     def is_told_by(scan: Scan, settings: Settings) -> bool:
@@ -65,15 +66,16 @@ class Classification(Attribute):
         named_at = at(doubles(self.named_at, n * sensors), pairs.sensor.number)
         other_kind, out = doubles(_OTHER_KIND, _KINDS * _KINDS), doubles(factor, p)
         never: double = NEVER
-        held = told = None
+        guesses: Py_ssize_t = 0 if scan.meanings is None else scan.meanings.shape[1]
+        held = integers(self.meanings, n * _SLOTS)
+        told: p_Py_ssize_t = integers(scan.meanings, m * guesses) if guesses else cython.NULL
         for pair in range(p):
             own, given = ours[track[pair]], theirs[detection[pair]]
             out[pair] = other_kind[own * _KINDS + given]
-            if (own and given) or named_at[track[pair] * sensors] == never or scan.meanings is None:
+            if (own and given) or named_at[track[pair] * sensors] == never or not guesses:
                 continue
-            if held is None or told is None:
-                held, told = self.meanings.tolist(), scan.meanings[:, 0].tolist()
-            if told[detection[pair]] and told[detection[pair]] not in held[track[pair]]:
+            meaning = told[detection[pair] * guesses]
+            if meaning and _slot(section(held, track[pair] * _SLOTS), meaning) < 0:
                 out[pair] *= _OTHER_NAME
         return factor
 
@@ -86,54 +88,64 @@ class Classification(Attribute):
                 evidence[track * _KINDS + place] *= _FADE
                 evidence[track * _KINDS + place] += place == kind[match[track]] != 0  # 0 is unknown
         if scan.classes is not None and scan.meanings is not None and scan.class_scores is not None:
-            self._take_names(matches, scan.classes.tolist(), scan.meanings.tolist())
+            self._take_names(matches, scan.classes)
 
-    def _take_names(self, matches: Matches, names: Any, meanings: Any) -> None:
+    def _take_names(self, matches: Matches, names: Array) -> None:
         """Add to each class's slot, or take over the weakest slot."""
-        scan, held, sensors = matches.scan, self.meanings.tolist(), len(self.named_at.T)
-        n, m, guesses = len(held), len(names), len(names[0]) if names else 0
+        scan, n, m = matches.scan, len(self.names), len(names)
+        sensors: Py_ssize_t = self.named_at.shape[1]
+        guesses: Py_ssize_t = names.shape[1]
         time: double = scan.time
         match, scores = (
             indices(matches.match, n, -1, m - 1),
             doubles(scan.class_scores, m * guesses),
         )
+        meanings, told = integers(self.meanings, n * _SLOTS), integers(scan.meanings, m * guesses)
         named_at = at(doubles(self.named_at, n * sensors), matches.sensor.number)
         slots = doubles(self.evidence, n * _SLOTS)
         slot: Py_ssize_t
         for track in range(n):
             if match[track] < 0:
                 continue
-            evidence, score = at(slots, track * _SLOTS), at(scores, match[track] * guesses)
+            evidence, held = at(slots, track * _SLOTS), section(meanings, track * _SLOTS)
             for slot in range(_SLOTS):
                 evidence[slot] *= _FADE
             for guess in range(guesses):
-                name, meaning = names[match[track]][guess], meanings[match[track]][guess]
-                if not (name and score[guess] > 0.0):
+                one = match[track] * guesses + guess
+                if not (told[one] and scores[one] > 0.0):
                     continue
-                if meaning not in held[track]:
+                slot = _slot(held, told[one])
+                if slot < 0:
                     slot = least(evidence, 0, _SLOTS)
-                    evidence[slot], held[track][slot] = 0.0, meaning
-                    self.names = _written(self.names, (track, slot), name)
-                    self.meanings = _written(self.meanings, (track, slot), meaning)
-                slot = held[track].index(meaning)
-                evidence[slot] += score[guess]
+                    evidence[slot], held[slot] = 0.0, told[one]
+                    self.names = _written(self.names, (track, slot), names.item(one))
+                evidence[slot] += scores[one]
                 named_at[track * sensors] = time
 
     def probabilities(self) -> list[dict[str, float]]:
         """For each track, likeliest first."""
-        names, found = self.names.tolist(), []
-        evidence = doubles(self.evidence, len(names) * _SLOTS)
-        for track in range(len(names)):
+        name, found = self.names.item, []
+        evidence = doubles(self.evidence, len(self.names) * _SLOTS)
+        for track in range(len(self.names)):
             total, own = 0.0, {}
             for slot in range(_SLOTS):
                 total += evidence[track * _SLOTS + slot]
             for slot in range(_SLOTS):
                 if evidence[track * _SLOTS + slot]:
-                    own[names[track][slot]] = evidence[track * _SLOTS + slot] / total
+                    own[name(track * _SLOTS + slot)] = evidence[track * _SLOTS + slot] / total
             found.append(
                 own if len(own) < 2 else dict(sorted(own.items(), key=itemgetter(1), reverse=True))
             )
         return found
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _slot(held: p_Py_ssize_t, meaning: Py_ssize_t) -> Py_ssize_t:
+    for slot in range(_SLOTS):
+        if held[slot] == meaning:
+            return slot
+    return -1
 
 
 def _written(texts: Array, place: Any, text: str) -> Array:
