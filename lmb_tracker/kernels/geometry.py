@@ -98,6 +98,31 @@ def lengths(points: Array) -> Array:
     return found
 
 
+def level_shares(points: Array, least: double) -> Array:
+    """The cosine of the elevation of each point (m, 3), or `least` if that is more."""
+    m: Py_ssize_t = len(points)
+    points, found = np.ascontiguousarray(points, float), np.empty(m)
+    point, out = doubles(points, 3 * m), doubles(found, m)
+    for one in range(m):
+        own = at(point, 3 * one)
+        out[one] = max(length(own, 2) / max(length(own, 3), 1e-9), least)
+    return found
+
+
+def x_axes(quaternions: Array) -> Array:
+    """Where each x, y, z, w (m, 4) turns the x axis, or zeros if it is far from a rotation."""
+    m: Py_ssize_t = len(quaternions)
+    quaternions, found = np.ascontiguousarray(quaternions, float), np.zeros((m, 3))
+    turn, out = doubles(quaternions, 4 * m), doubles(found, 3 * m)
+    for one in range(m):
+        x, y, z, w = turn[4 * one], turn[4 * one + 1], turn[4 * one + 2], turn[4 * one + 3]
+        half = (x * x + y * y + z * z + w * w) / 2.0
+        if 0.125 < half < 2.0:
+            out[3 * one] = (half - y * y - z * z) / half
+            out[3 * one + 1], out[3 * one + 2] = (x * y + z * w) / half, (x * z - y * w) / half
+    return found
+
+
 def carried(points: Array, axes: Py_ssize_t, pose: Any, inward: cython.bint) -> Array:
     """The first 2 or 3 columns of `points`, taken into the frame of `pose` or out of it."""
     m: Py_ssize_t = len(points)

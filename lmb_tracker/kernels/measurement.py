@@ -69,6 +69,20 @@ def cartesian(values: Array) -> Array:
     return points
 
 
+def widened_across(points: Array, noise: double, angle_noise: double) -> Array:
+    """The covariance (m, axes, axes) of an even noise, plus an error in each point's azimuth."""
+    m, axes = len(points), _axes(points)
+    points, covariance = np.ascontiguousarray(points, float), np.zeros((m, axes, axes))
+    source, target = doubles(points, m * axes), doubles(covariance, m * axes * axes)
+    for one in range(m):
+        out = at(target, one * axes * axes)
+        x, y = -angle_noise * source[one * axes + 1], angle_noise * source[one * axes]
+        out[0], out[1], out[axes], out[axes + 1] = x * x, x * y, x * y, y * y
+        for axis in range(axes):
+            out[axis * (axes + 1)] += noise * noise
+    return covariance
+
+
 def in_state(
     values: Array, slopes: Array, mean: Array, pose: Any, has_doppler: cython.bint
 ) -> tuple[Array, Array]:

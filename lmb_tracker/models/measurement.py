@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.kernels.measurement import cartesian, polar, polar_slope
+from lmb_tracker.kernels.measurement import cartesian, polar, polar_slope, widened_across
 from lmb_tracker.parameters.table import SensorSettings
 
 # With no max_range or region, clutter is spread as far as this many times the noise.
@@ -74,9 +74,7 @@ class Position(MeasurementModel):
     def noise(self, values: Array) -> Array:
         if not self.sensor.angle_noise:
             return self._noise
-        across = np.zeros(values.shape)
-        across[:, 0], across[:, 1] = -values[:, 1], values[:, 0]
-        return self._noise + self.sensor.angle_noise**2 * across[:, :, None] * across[:, None, :]
+        return widened_across(values, self.sensor.noise, self.sensor.angle_noise)
 
     def locate(self, values: Array) -> Array:
         return values

@@ -18,7 +18,7 @@ from lmb_tracker.recordings.decoder import Decoder, UnreadableError
 
 CAMERA_INFO_TYPE = "sensor_msgs/msg/CameraInfo"
 _TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
-_OPENING_SCANS = 50
+_OPENING_SCANS, _AGREEING_SCANS = 50, 5
 
 
 def find_topic(bag: Bag, key: str, topic: str, *message_types: str) -> str:
@@ -139,14 +139,17 @@ class BagRecording:
     def _recorder_offset(self) -> float:
         """How far the recorder's clock was from the sensors', if it was another clock than all."""
         lags: dict[str, list[float]] = {}
+        max_age = self._replay.settings.max_age
         for topic, recorded, data in itertools.islice(
             self._bag.messages(self._sensor_topics), _OPENING_SCANS
         ):
             with suppress(Exception):  # It is counted when it is played.
                 if stamp := first_stamp(self._bag.deserialiser(topic)(data)):
                     lags.setdefault(topic, []).append(recorded - stamp)
+            if sum(abs(lag) <= max_age for lag in lags.get(topic, ())) >= _AGREEING_SCANS:
+                return 0.0
         offset = min(map(statistics.median, lags.values()), key=abs, default=0.0)
-        if abs(offset) <= self._replay.settings.max_age:
+        if abs(offset) <= max_age:
             return 0.0
         warning = (
             f"{self._bag.path}: recorded {offset:.4g} s after the stamps; the stamps' clock is used"

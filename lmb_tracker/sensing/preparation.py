@@ -10,7 +10,7 @@ from lmb_tracker.common.records import altered, rows_of
 from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.kernels.bounds import all_below, all_from_zero
-from lmb_tracker.kernels.geometry import lengths
+from lmb_tracker.kernels.geometry import carried, lengths, level_shares
 from lmb_tracker.kernels.measurement import measured_noise
 from lmb_tracker.models import classes
 from lmb_tracker.models.scan import MOVING, Pose, Scan
@@ -106,7 +106,7 @@ class Preparation:
         if (is_static := np.abs(found.range_rate) * foreshortening < own.static_speed).any():
             self._static_map = self._static_map or StaticMap()
             scan.static_since = np.full(len(found), MOVING)
-            places = scan.pose.to_world(points[is_static, :2])
+            places = carried(points.compress(is_static, 0), 2, scan.pose, False)
             error = own.angle_noise * scan.slant[is_static]
             scan.static_since[is_static] = self._static_map.since(places, error, scan.time)
 
@@ -212,7 +212,7 @@ def _foreshortening(points: Array, sensor: Sensor) -> Array:
     """The share of a level motion that shows in the range rate."""
     if sensor.motion.axes == 3:
         return np.ones(len(points))
-    return np.maximum(lengths(points[:, :2]) / np.maximum(lengths(points), 1e-9), 0.3)
+    return level_shares(points, 0.3)
 
 
 def _as_scan(

@@ -36,13 +36,13 @@ class Observation(NamedTuple):
         density, label = prior.density, prior.attributes[Label]
         confirmed = (density.log_odds > 0).nonzero()[0]
         rows, sensor = confirmed[:_MOST_TRACKS], prior.models.sensors[scan.sensor]
-        mean, covariance = density.mean[rows], density.covariance[rows]
+        mean, covariance = density.mean.take(rows, 0), density.covariance.take(rows, 0)
         points, predicted, jacobian = sensor.linearise(mean, scan, prior.offset(scan))
         share = sensor.visibility(points, covariance, density.log_odds[rows], scan)
         return cls(
             number,
             scan,
-            np.round(label.birth_time[rows] % 1e6 * 1e3) * 1e6 + label.birth_index[rows],
+            np.rint(label.birth_time[rows] % 1e6 * 1e3) * 1e6 + label.birth_index[rows],
             label.id[rows] > 0,
             match[rows],
             np.ones(len(rows)) if share is None else share,
@@ -90,46 +90,55 @@ class Observations:
     def __init__(self, sensor: Sensor, each: list[Observation]) -> None:
         """`each` is not empty."""
         self.sensor, self.each = sensor, each
-        columns = zip(*map(self._columns, each), strict=True)
-        rows = Rows(*map(np.concatenate, columns))
+        rows = self._rows()
         _, rows.track = np.unique(rows.track, return_inverse=True)
         self.rows = rows = rows[np.lexsort((rows.time, rows.track))]
         rows.is_published = np.bincount(rows.track, rows.is_published)[rows.track] > 0
 
-    def _columns(self, one: Observation) -> list[Array]:
-        scan, count, model = one.scan, len(one.key), self.sensor.model
-        is_hit, k = one.match >= 0, self.sensor.quantities
-        taken = one.match[is_hit]
-        innovation, noise, place = np.zeros((count, k)), np.ones((count, k)), np.zeros((count, 2))
-        doppler, score = np.full(count, np.nan), np.full(count, np.nan)
-        if len(taken):
-            innovation[is_hit] = scan.geometry[taken] - one.predicted[is_hit]
-            innovation[:, list(model.angles)] = wrap_angle(innovation[:, list(model.angles)])
-            assumed = np.einsum("mii->mi", self.sensor.noise(scan))[:, :k]
-            noise[is_hit] = assumed[taken] if len(assumed) > 1 else assumed
-            place[is_hit] = scan.pose.to_world(model.locate(scan.geometry[taken]))[:, :2]
-            if scan.has_doppler:
-                doppler[is_hit] = scan.values[taken, -1]
-            if scan.score is not None:
-                score[is_hit] = scan.score[taken]
-        axes = self.sensor.motion.axes
-        return [
-            one.key,
-            np.full(count, one.number),
-            np.full(count, scan.time),
-            one.is_published,
-            one.share,
-            np.full((count, 3), (scan.pose.x, scan.pose.y, scan.pose.yaw)),
-            np.full((count, 2), scan.ego_velocity),
-            one.mean[:, axes : axes + 2],
-            one.variance,
-            is_hit,
-            innovation,
-            noise,
-            place,
-            doppler,
-            score,
+    def _rows(self) -> Rows:
+        each, axes, k = self.each, self.sensor.motion.axes, self.sensor.quantities
+        key, is_published, match, share, mean, predicted, variance = map(
+            np.concatenate, list(zip(*each, strict=True))[2:-1]
+        )
+        of_scans = [
+            (number, scan.time, scan.pose.x, scan.pose.y, scan.pose.yaw, *scan.ego_velocity)
+            for number, scan, *_ in each
         ]
+        scans = np.repeat(of_scans, [len(one.key) for one in each], axis=0)
+        is_hit, found = match >= 0, np.tile([*[1.0] * 2 * k, 0, 0, np.nan, np.nan], (len(key), 1))
+        found[is_hit] = np.concatenate(list(map(self._detections, each)))
+        innovation, angles = (found[:, :k] - predicted) * is_hit[:, None], self.sensor.model.angles
+        innovation[:, list(angles)] = wrap_angle(innovation[:, list(angles)])
+        return Rows(
+            track=key,
+            number=scans[:, 0].astype(int),
+            time=scans[:, 1],
+            is_published=is_published,
+            share=share,
+            origin=scans[:, 2:5],
+            ego=scans[:, 5:],
+            velocity=mean[:, axes : axes + 2],
+            variance=variance,
+            is_hit=is_hit,
+            innovation=innovation,
+            noise=found[:, k : 2 * k],
+            place=found[:, -4:-2],
+            doppler=found[:, -2],
+            score=found[:, -1],
+        )
+
+    def _detections(self, one: Observation) -> Array:
+        """Of those that tracks took: k values, their variances, x, y, Doppler and score."""
+        scan, k, taken = one.scan, self.sensor.quantities, one.match[one.match >= 0]
+        found = np.empty((len(taken), 2 * k + 4))
+        if len(taken):
+            values, noise = scan.values.take(taken, 0), self.sensor.noise(scan).diagonal(0, 1, 2)
+            found[:, :k] = values[:, :k]
+            found[:, k:-4] = noise[taken, :k] if len(noise) > 1 else noise[:, :k]
+            found[:, -4:-2] = scan.pose.to_world(self.sensor.model.locate(values[:, :k]))[:, :2]
+            found[:, -2] = values[:, -1] if scan.has_doppler else np.nan
+            found[:, -1] = np.nan if scan.score is None else scan.score[taken]
+        return found
 
     @cached_property
     def period(self) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.geometry import x_axes
 
 _ELONGATED = 1.5
 
@@ -19,15 +20,11 @@ class Headings:
         """
         if sizes is None and not (self._has_turned or np.count_nonzero(quaternions[:, :3])):
             return None
-        x, y, z, w = quaternions.T
-        square = x * x + y * y + z * z + w * w
-        known = (square > 0.25) & (square < 4)
-        self._has_turned = self._has_turned or bool(quaternions[known, :3].any())
-        if not self._has_turned:
-            if sizes is None:
-                return None
-            known &= (sizes[:, 0] > _ELONGATED * sizes[:, 1]) & (sizes[:, 1] > 0)
-            if not known.any():
-                return None
-        axis = np.array([square / 2 - y * y - z * z, x * y + z * w, x * z - y * w])
-        return np.divide(axis, square / 2, out=np.zeros_like(axis), where=known).T
+        axes = x_axes(quaternions)
+        self._has_turned = self._has_turned or bool(quaternions[axes.any(axis=1), :3].any())
+        if self._has_turned:
+            return axes
+        if sizes is None:
+            return None
+        axes[~((sizes[:, 0] > _ELONGATED * sizes[:, 1]) & (sizes[:, 1] > 0))] = 0.0
+        return axes if np.count_nonzero(axes) else None

@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
-from operator import attrgetter
 from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,10 +16,10 @@ from lmb_tracker.parameters.table import Settings
 
 Kind = TypeVar("Kind", bound="Attribute")
 KINDS: dict[str, type["Attribute"]] = {}
+_SHARED: set[type["Attribute"]] = set()
 _LISTENERS: list[tuple[type["Attribute"], Callable[[Scan, Settings], bool], bool]] = []
 _BLANKS: dict[tuple[type["Attribute"], int], tuple[Settings, "Attribute"]] = {}
 _LARGEST_BLANK_KEPT = 32
-_IS_SHARED = attrgetter("is_shared")
 
 
 @dataclass(slots=True)
@@ -73,6 +72,8 @@ class Attribute(ABC):
 
     def __init_subclass__(cls) -> None:
         KINDS[cls.__name__] = cls
+        if cls.is_shared:
+            _SHARED.add(cls)
         if cls.update is not Attribute.update:
             _LISTENERS.append((cls, cls.is_told_by, cls.hears_every_scan))
 
@@ -191,7 +192,7 @@ class Attributes:
         return share
 
     def weighs_pairs(self) -> bool:
-        return any(map(_IS_SHARED, self._held))
+        return not _SHARED.isdisjoint(self._held)
 
     def weigh(self, pairs: Pairs, likelihood: Array) -> None:
         """Multiply each pair's likelihood by every attribute's factor, and keep it above 0."""
