@@ -14,7 +14,7 @@ from lmb_tracker.ros.wait_set import Take, WaitSet
 # How long a callback has to itself. One that took longer last time gets no head start.
 _HEAD_START = 0.01
 # Waking a thread for each callback would cost more than its looking in now and then.
-_WATCHES_FOR = 0.1
+_WATCHES_FOR, _LOOKS_EVERY = 0.1, 0.025
 
 
 class QuietExecutor(MultiThreadedExecutor):
@@ -87,7 +87,9 @@ class QuietExecutor(MultiThreadedExecutor):
                 if left <= 0 and self._waiting.acquire(blocking=False):
                     return True
                 self._is_watching = left > -_WATCHES_FOR
-                self._alert.wait((left if left > 0 else _HEAD_START) if self._is_watching else None)
+                self._alert.wait(
+                    (left if left > 0 else _LOOKS_EVERY) if self._is_watching else None
+                )
                 self._alert.clear()
         return False
 

@@ -79,8 +79,9 @@ class Cursor:
             return np.empty((0, columns))
         kind = np.dtype(self.order + number)
         size, rows = kind.itemsize, len(self.body) // kind.itemsize - columns + 1
-        overlapping: Array = np.ndarray((rows, columns), kind, self.body, 0, (size, size))
-        return overlapping[np.array(starts, np.intp) // size].astype(float, copy=False)
+        overlapping: Array = np.ndarray(rows, f"V{size * columns}", self.body, 0, (size,))
+        chosen = overlapping[np.asarray(starts, np.intp) // size]
+        return chosen.view(kind).reshape(-1, columns).astype(float, copy=False)
 
 
 def cursor_in(data: bytes) -> Cursor | None:
