@@ -9,7 +9,7 @@ from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels.gating import gate
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import match_moments
-from lmb_tracker.kernels.states import group_starts, owners
+from lmb_tracker.kernels.states import owners
 from lmb_tracker.kernels.terms import make_terms
 from lmb_tracker.models.attributes.base import Pairs
 from lmb_tracker.models.measurement import Position
@@ -97,8 +97,3 @@ class Association:
 @cache
 def _first_components(k: int, d: int) -> Array:
     return np.eye(k, d)[None]
-
-
-def starts(counts: Array) -> Array:
-    """Where each group of rows starts, and where the last ends."""
-    return group_starts(np.ascontiguousarray(counts, np.intp))

@@ -50,13 +50,16 @@ def test_a_box_of_part_of_a_person_gives_no_false_range_and_no_second_track(tmp_
     assert run.follows([walker], 1, 6).recall > 0.95 and run.ids() == {1}
 
 
-def test_a_camera_picks_who_stands_from_among_static_returns(tmp_path):
+@pytest.mark.parametrize("radars", [1, 2])
+def test_a_camera_picks_who_stands_from_among_static_returns(tmp_path, radars):
     random, camera, bag = np.random.default_rng(0), Camera(), RobotBag(5)
     for t in ticks(5):
         bag.boxes(t, camera, [(camera.see(random, 6, 1), "person", 0.9)])
         bag.radar(
             t, [returns(random, *place, 0, 4) * (1, 1, 1, 0.3) for place in ((6, 1), (6, -2))]
         )
-    run = Replayed(bag, tmp_path, ROBOT_YAML, "sensors.camera.range_from=none")
+    twin = "topic=/radar/points", "type=PointCloud2", "static_speed=0.2", "cluster_radius=0.5"
+    second = [f"sensors.second.{change}" for change in twin] * (radars - 1)
+    run = Replayed(bag, tmp_path, ROBOT_YAML, "sensors.camera.range_from=none", *second)
     assert run.follows([lambda _: (6, 1)], 1, 5, 0.3).recall == 1 and run.ids() == {1}
     assert run.rows[-1].kind == "person"

@@ -10,14 +10,13 @@ from scipy.sparse.csgraph import connected_components
 
 from lmb_tracker import kernels
 from lmb_tracker.common.arrays import wrap_angle
-from lmb_tracker.filters.association import starts
 from lmb_tracker.kernels.cardinality import most_probable_count
 from lmb_tracker.kernels.clusters import clusters
 from lmb_tracker.kernels.gating import MOST_PAIRS_A_TRACK, gate
 from lmb_tracker.kernels.noise_floor import at_least
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import condense, match_moments
-from lmb_tracker.kernels.states import owners
+from lmb_tracker.kernels.states import group_starts, owners
 from lmb_tracker.kernels.terms import make_terms
 from support import ROOT, dense
 
@@ -25,7 +24,7 @@ from support import ROOT, dense
 def marginals(weights):
     track, detection = np.nonzero(weights[:, 1:])
     likelihood, n = weights[:, 1:][track, detection], len(weights)
-    start = starts(np.bincount(track, minlength=n))
+    start = group_starts(np.bincount(track, minlength=n))
     half = weights[:, 0] / 2
     to_track, *_ = propagate(start, detection.copy(), likelihood, half, half, weights.shape[1] - 1)
     beliefs = weights.copy()
@@ -174,14 +173,14 @@ def test_clusters_are_the_connected_components_in_the_given_order(seed):
     random, n, m = np.random.default_rng(seed), 40, 90
     scans, claims = [], np.zeros((n, 2, m + 1))
     for scan in range(2):
-        start = starts(random.integers(3, size=n))
+        start = group_starts(random.integers(3, size=n))
         scans.append((start, random.integers(-1, m, start[-1]), m))
         claims[owners(start), scan, scans[-1][1]] = 1
     claims = claims[..., :m].reshape(n, -1)
     label = connected_components(claims @ claims.T)[1]
     order = random.permutation(n)
     first, grouped = clusters(scans, order)
-    assert first.tolist() == starts(np.bincount(label)).tolist()
+    assert first.tolist() == group_starts(np.bincount(label)).tolist()
     assert grouped.tolist() == sorted(order, key=lambda track: label[track])
 
 

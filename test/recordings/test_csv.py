@@ -161,7 +161,9 @@ def test_sensor_names_match_in_any_case_and_others_are_listed(tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", ["=1+1", "+1", "-x", "@SUM(A1)", "\t=1", "007", "1-2"])
+@pytest.mark.parametrize(
+    "name", ["=1+1", "+1", "-x", "@SUM(A1)", "\t=1", "007", "1-2", '-a,"b" %s']
+)
 def test_names_stay_text_in_a_spreadsheet(tmp_path, name):
     offline = Offline({"1e5": {"type": "Detection3DArray"}})
     for time in 100 + np.arange(1, 6) / 10:

@@ -34,6 +34,22 @@ def test_lookups_interpolate_and_cross_branches(history, seed):
     ) == (0, 0.5, -0.5)
 
 
+def test_a_lookup_follows_each_change_of_the_tree(history):
+    def x():
+        return history.lookup("map", "radar", 1.0)[0][0, 3]
+
+    history.add("map", "base", (1, 0, 0, *STILL), None, 0)
+    history.add("base", "radar", (2, 0, 0, *STILL), None, 0)
+    assert x() == 3
+    history.add("base", "radar", (4, 0, 0, *STILL), None, 0)
+    assert x() == 5
+    history.add("map", "radar", (8, 0, 0, *STILL), 1.0, 1.0)
+    assert x() == 8
+    history.forget_motion()
+    with pytest.raises(NoPathError):
+        x()
+
+
 def test_a_missing_frame_lists_those_that_exist_even_in_a_loop(history):
     history.add("a", "b", (0, 0, 0, *STILL), None, 0)
     history.add("b", "a", (0, 0, 0, *STILL), None, 0)
