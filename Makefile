@@ -30,7 +30,7 @@ humble:
 	touch .workspace/COLCON_IGNORE
 	$(HUMBLE)/bin/python -m pip install -q -r tools/requirements-humble.txt
 	LMB_TRACKER_C_DIR=$(HUMBLE)/c $(HUMBLE)/bin/python setup.py -q build_ext --build-lib $(HUMBLE)/built --build-temp $(HUMBLE)/objects
-	PYTHONPATH=$(HUMBLE)/built $(HUMBLE)/bin/python -m pytest -q -m "not slow" -k "not uncompiled" \
+	PYTHONPATH=$(HUMBLE)/built $(HUMBLE)/bin/python -m pytest -q -m "not slow" \
 		test/kernels test/models test/filters test/tracking/test_tracker.py test/cli/test_commands.py
 
 bench:

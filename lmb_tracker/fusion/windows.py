@@ -54,9 +54,10 @@ class Windows:
         scan, settings = entry.scan, self.settings
         entries, tally = self.waiting[scan.sensor], self.tallies[scan.sensor]
         if not abs(scan.time - now) <= settings.max_age + settings.max_delay + 1 / settings.rate:
-            advice = (
-                f"scans reach the merger {now - scan.time:.3g} s late; check clocks and max_age"
-            )
+            if not now:  # Usual at start-up; the merger says so if it lasts.
+                return tally.drop_scans("no clock")
+            apart = f"{abs(now - scan.time):.4g} s {'late' if now > scan.time else 'early'}"
+            advice = f"scans reach the merger {apart}; check clocks and max_age"
             return tally.drop_scans("too old", advice)
         if belongs_by(scan, self.start):
             tally.count("scans late")

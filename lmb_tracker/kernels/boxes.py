@@ -12,7 +12,7 @@ import numpy as np
 from cython import Py_ssize_t, double
 from cython.cimports.libc.math import atan2, hypot, isfinite, tan
 from cython.cimports.lmb_tracker.kernels.geometry import length, polar_spread, rotate
-from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, flags
+from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, doubles_in, flags, room
 
 from lmb_tracker.common.arrays import Array
 
@@ -28,7 +28,8 @@ def levelled(centres: Array, edges: Array, rotation: Array) -> tuple[Array, Arra
     turned, angles = np.empty((m, 3)), np.empty((m, 4))
     centre, edge, turn = doubles(centres, 3 * m), doubles(edges, 12 * m), doubles(rotation, 9)
     sight, rows = doubles(turned, 3 * m), doubles(angles, 4 * m)
-    ray = cython.declare(double[12])
+    scratch = room(12)
+    ray = doubles_in(scratch)
     for one in range(m):
         box = at(rows, 4 * one)
         rotate(at(sight, 3 * one), turn, at(centre, 3 * one))

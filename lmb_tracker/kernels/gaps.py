@@ -12,7 +12,15 @@ import numpy as np
 from cython import Py_ssize_t, double, p_double
 from cython.cimports.libc.math import hypot, log, sqrt
 from cython.cimports.lmb_tracker.kernels.geometry import length, principal_axes
-from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, flags, indices, search
+from cython.cimports.lmb_tracker.kernels.pointers import (
+    at,
+    doubles,
+    doubles_in,
+    flags,
+    indices,
+    room,
+    search,
+)
 
 from lmb_tracker.common.arrays import Array
 
@@ -92,7 +100,8 @@ def odds_of_one(
     row, centre, spreads = doubles(returns, 4 * m), doubles(position, 2 * n), doubles(spread, 4 * n)
     junior, senior = indices(juniors, pairs, 0, n - 1), indices(seniors, pairs, 0, n - 1)
     out = doubles(odds, pairs)
-    shapes = cython.declare(double[8])
+    scratch = room(8)
+    shapes = doubles_in(scratch)
     count = cython.declare(double[3])
     for pair in range(pairs):
         principal_axes(shapes, at(spreads, 4 * junior[pair]))

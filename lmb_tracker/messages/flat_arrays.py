@@ -17,7 +17,7 @@ from lmb_tracker.models.attributes import base
 from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.scan import Pose, Scan
 
-VERSION = 2
+VERSION = 3
 _TYPES = {"f": float, "i": np.intp, "b": bool}
 
 

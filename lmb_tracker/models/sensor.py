@@ -64,7 +64,7 @@ class Sensor:
         predicted, jacobian = in_state(values, slopes, mean, scan.pose, scan.has_doppler)
         if transition is None:
             return points, predicted, jacobian
-        if len(transition) > 1:
+        if len(transition) != 1:
             return points, predicted, jacobian @ transition
         # One flat product is several times faster than a stack of small ones.
         flat = jacobian.reshape(-1, mean.shape[1]).dot(transition[0])

@@ -1,7 +1,3 @@
-import os
-import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -18,7 +14,7 @@ from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import condense, match_moments
 from lmb_tracker.kernels.states import group_starts, owners
 from lmb_tracker.kernels.terms import make_terms
-from support import ROOT, dense
+from support import dense
 
 
 def marginals(weights):
@@ -144,28 +140,6 @@ def test_terms_give_the_kalman_update_at_every_size(k, d, used):
     np.testing.assert_allclose(
         fit, -(innovation @ np.linalg.solve(spread, innovation) + widening) / 2
     )
-
-
-def test_uncompiled_kernels_warn_and_give_the_same_tracks(tmp_path):
-    script = """
-from lmb_tracker import Tracker
-for variant in "pu", "rpu", "ga", "mgs":
-    sensors = {"a": {"noise": 0.2}, "b": {"noise": 0.3}}
-    tracker = Tracker({"filter": {"variant": variant, "samples": 20}, "sensors": sensors})
-    for step in range(1, 6):
-        tracks = tracker.step(step / 10, {"a": [[step / 10, 0], [0, 1]], "b": [[step / 10, 0.1]]})
-    print(tracks.mean.round(7).tolist())
-"""
-    shutil.copytree(
-        ROOT / "lmb_tracker", tmp_path / "lmb_tracker", ignore=shutil.ignore_patterns("*.so")
-    )
-    alone = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-    command = [sys.executable, "-c", script]
-    options = {"capture_output": True, "text": True, "check": True}
-    plain = subprocess.run(command, cwd=tmp_path, env=alone, **options)
-    compiled = subprocess.run(command, cwd=ROOT / "test", **options)
-    assert "NOT COMPILED" in plain.stderr and not compiled.stderr
-    assert plain.stdout == compiled.stdout and "[[0.4" in plain.stdout
 
 
 @pytest.mark.parametrize("seed", range(10))

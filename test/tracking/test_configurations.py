@@ -53,6 +53,25 @@ def test_fixed_cameras_agree_on_one_walker():
     assert tracks.ids.tolist() == [1] and tracks.sensors == [("east", "north", "south")]
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        "interacting",
+        "constant_velocity",
+        "constant_acceleration",
+        "coordinated_turn",
+        "constant_velocity_3d",
+    ],
+)
+def test_each_motion_model_takes_scans_from_within_their_windows(model, variant):
+    sensors = {"a": {"noise": 0.1}, "b": {"noise": 0.1}}
+    offline = Offline(sensors, motion={"model": model}, filter={"variant": variant})
+    for number, time in enumerate(0.03 + np.arange(60) / 20):
+        offline.send("ab"[number % 2], messages.poses(100 + time, [[time, 2]]))
+    tracks = offline.last()
+    np.testing.assert_allclose(tracks.position[:, :2], [[tracks.time - 100, 2]], atol=0.05)
+
+
 def test_another_package_adds_a_message_type_and_a_model(variant):
     sonar = {"type": "sonar:RangeConverter", "model": "sonar:RangeOnly", "noise": 0.05}
     offline = Offline({"sonar": sonar, "coarse": {"noise": 0.5}}, filter={"variant": variant})
