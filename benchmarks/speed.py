@@ -14,6 +14,8 @@ from lmb_tracker.simulation.scenes import Scene, range_scene, speed_scene
 
 SEEDS = range(3)
 STEPS = 30
+# A shared machine can halve its speed for seconds at a time, so each one's fastest turn counts.
+TURNS = 3
 # One run of a fast filter is too short to time, so it runs each scene again and again.
 LEAST_SECONDS = 0.3
 RUST = "Rust peer, PU"
@@ -40,8 +42,11 @@ def repeated(make: Callable, scene: Scene) -> np.ndarray:
 
 
 def compare(title: str, scenes: list[Scene], contenders: dict[str, Callable]) -> None:
-    runs = [[repeated(make, scene) for make in contenders.values()] for scene in scenes]
-    means = dict(zip(contenders, np.mean(runs, axis=0), strict=True))
+    runs = [
+        [[repeated(make, scene) for make in contenders.values()] for scene in scenes]
+        for _ in range(TURNS)
+    ]
+    means = dict(zip(contenders, np.min(runs, axis=0).mean(axis=0), strict=True))
     report.columns(title, "ms a step", "Times the Rust peer", "OSPA")
     for name, (milliseconds, error) in means.items():
         ratio = means[RUST][0] / milliseconds

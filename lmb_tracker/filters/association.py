@@ -39,8 +39,11 @@ class Association:
         self._noise = sensor.noise(scan)
         self._independence = history.independence(sensor.settings.correlation_time)
 
-        self.visibility = sensor.visibility(points, density.covariance, density.log_odds, scan)
-        share = prior.attributes.detectability(scan, sensor, self.visibility)
+        share = self.visibility = sensor.visibility(
+            points, density.covariance, density.log_odds, scan
+        )
+        if weighs_pairs := prior.attributes.weighs_pairs():
+            share = prior.attributes.detectability(scan, sensor, share)
         detectable, self.miss = sensor.detection_probability(len(points), share)
         self.start, self.detection, self.likelihood = gate(
             self._covariance if self._drift is None else self._covariance + self._drift,
@@ -53,7 +56,7 @@ class Association:
             sensor.angles,
             prior.models.settings.filter.gate,
         )
-        if prior.attributes.weighs_pairs():
+        if weighs_pairs:
             pairs = Pairs(
                 scan, sensor, density.mean, density.covariance, owners(self.start), self.detection
             )

@@ -25,7 +25,6 @@ _LEAST_CLUTTER = 1e-6
 # Even a certain detector must leave a track some way to be missed.
 _LEAST_MISS = 1e-9
 _SUREST_SCORE = 3.0
-_ONES = Repeated(1.0)
 # An object now and then gets a second box, within this many standard deviations of its own.
 _STRAY_BOXES, _STRAY_SPREAD = 0.05, 3.0
 
@@ -139,7 +138,8 @@ class Sensor:
 
     def clutter(self, scan: Scan, history: SensorHistory) -> Array:
         """kappa (m)."""
-        density = _ONES(len(scan.values)) * (self._clutter_per_scan * self.unit_clutter(scan))
+        density = np.empty(len(scan.values))
+        density[...] = self._clutter_per_scan * self.unit_clutter(scan)
         if self.settings.clutter_memory and len(history.clutter_weights):
             density += self._learned_clutter(scan, history)
         if scan.overlaps is not None and np.count_nonzero(scan.overlaps):
