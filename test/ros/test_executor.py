@@ -9,21 +9,14 @@ from rclpy.executors import ShutdownException
 
 from lmb_tracker.ros.executor import QuietExecutor
 from lmb_tracker.ros.polling import Polled
+from lmb_tracker.ros.wait_set import WaitSet
 from support.messages import POSES, poses
-
-
-class CountingExecutor(QuietExecutor):
-    looks = 0
-
-    def spin_once(self):
-        self.looks += 1
-        super().spin_once()
 
 
 @contextmanager
 def spinning(rig):
     node = rclpy.create_node("spun", context=rig.node.context)
-    executor, ending = CountingExecutor(2, rig.node.context), threading.Event()
+    executor, ending = QuietExecutor(2, rig.node.context), threading.Event()
     executor.add_node(node)
 
     def work():
@@ -35,7 +28,7 @@ def spinning(rig):
     for thread in threads:
         thread.start()
     try:
-        yield node, executor
+        yield node
     finally:
         ending.set()
         executor.release_threads()
@@ -46,7 +39,7 @@ def spinning(rig):
 
 
 def test_a_callback_that_blocks_holds_up_no_other_group(rig):
-    with spinning(rig) as (node, _):
+    with spinning(rig) as node:
         entered, other_ran, relieved = threading.Event(), threading.Event(), []
 
         def block():
@@ -65,16 +58,18 @@ def test_a_callback_that_blocks_holds_up_no_other_group(rig):
         assert all(relieved)
 
 
-def test_a_polled_topic_gives_its_newest_message_and_costs_the_executor_no_turns(rig):
-    with spinning(rig) as (node, executor):
+def test_a_polled_topic_gives_its_newest_message_and_costs_the_executor_no_turns(rig, monkeypatch):
+    looks, wait = [], WaitSet.wait  # A wake that finds nothing to run is a turn too.
+    monkeypatch.setattr(WaitSet, "wait", lambda self: looks.append(self) or wait(self))
+    with spinning(rig) as node:
         heard = []
         polled = Polled(node.create_subscription(type(poses(0, [])), "a", heard.append, 1))
         a, copies = rig.publisher("a", POSES), rig.collect("a", POSES)
         rig.wait_for(lambda: a.get_subscription_count() == 2)
-        before = executor.looks
+        before = len(looks)
         for stamp in range(1, 101):
             a.publish(poses(stamp, []))
             rig.wait_for(lambda stamp=stamp: len(copies) == stamp)
-        assert not heard and executor.looks - before < 10
+        assert not heard and len(looks) - before < 10
         rig.wait_for(lambda: heard and heard[-1].header.stamp.sec == 100, polled.poll)
         assert len(heard) < 3
