@@ -19,8 +19,8 @@ def rows_of(record: Record, rows: Array, whole: tuple[str, ...] = ()) -> Record:
     """These rows of each of its arrays but those named in `whole`, by number or by a mask."""
     if rows.dtype == bool:
         rows = rows.nonzero()[0]
-    copy = object.__new__(type(record))
-    copy.__dict__ = fields = record.__dict__.copy()
+    copy = altered(record)
+    fields = vars(copy)
     for name, value in fields.items():
         if value is not None and isinstance(value, np.ndarray) and name not in whole:
             fields[name] = value.take(rows, 0)

@@ -5,6 +5,8 @@ from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
 
+from lmb_tracker.ros.wait_set import take_message
+
 
 class _NeverRuns(CallbackGroup):
     def can_execute(self, entity: Any) -> bool:
@@ -32,8 +34,5 @@ class Polled:
 
     def poll(self) -> None:
         """Run its callback, if a message has come."""
-        subscription = self._subscription
-        with subscription.handle:
-            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-        if taken:
-            subscription.callback(taken[0])
+        if callback := take_message(self._subscription):
+            callback()

@@ -20,7 +20,7 @@ Callback = Callable[[], object]
 Take = Callable[[Any], Callback | None]
 
 
-def _message(subscription: Any) -> Callback | None:
+def take_message(subscription: Any) -> Callback | None:
     with subscription.handle:
         taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
     kind = getattr(subscription, "_callback_type", None)  # Humble has none.
@@ -85,7 +85,7 @@ class WaitSet:
         )
         kinds: list[tuple[str, Callable[[Any], int], Take, list[Any]]] = [
             ("timer", own.add_timer, _tick, timers),
-            ("subscription", own.add_subscription, _message, subscriptions),
+            ("subscription", own.add_subscription, take_message, subscriptions),
             ("guard_condition", own.add_guard_condition, _trigger, guards),
             ("service", own.add_service, _request, services),
         ]

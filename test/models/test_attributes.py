@@ -24,7 +24,7 @@ def hits():
             return True
 
         def update(self, matches, known):
-            self.count[matches.track] += 1
+            self.count[matches.match >= 0] += 1
 
     yield Hits
     del KINDS["Hits"]

@@ -36,10 +36,6 @@ class Matches:
     _share_seen: Array | None = None
 
     @property
-    def track(self) -> Array:
-        return (self.match >= 0).nonzero()[0]
-
-    @property
     def share_seen(self) -> Array | None:
         if self._share_seen is None:
             self._share_seen = self.sensor.share_seen(
