@@ -1,6 +1,5 @@
 """What version 1 (c42f546) wrote, read and exported. Never edit or regenerate those files."""
 
-import csv
 import json
 import os
 import subprocess
@@ -9,34 +8,20 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import stored
 from ament_index_python.packages import get_package_share_directory
-from rclpy.serialization import deserialize_message
+from stored import rows
 
-from lmb_tracker import Tracker
-from lmb_tracker.parameters.validation import rules, value_of
-from lmb_tracker.parameters.yaml_file import load_settings, read_parameters
-from lmb_tracker.ros.topics import message_class
 from support import messages
 from support.command import command, replay_score
 from support.offline import Offline
 
 FILES = Path(__file__).with_name("version_1")
-CONFIGURATIONS = [*sorted(FILES.glob("*.yaml")), *sorted(FILES.glob("config/*.yaml"))]
 
 
-def rows(path):
-    with path.open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
-@pytest.mark.parametrize("path", CONFIGURATIONS, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", stored.configurations(FILES), ids=lambda path: path.name)
 def test_every_value_of_a_parameter_file_is_kept(path):
-    settings = load_settings(path)
-    known = rules(settings.sensors)
-    given = {key: value for key, value in read_parameters(path).items() if key in known}
-    assert given and not len(Tracker.from_yaml(path).step(1.0, {}))
-    for key, value in given.items():
-        assert value_of(settings, key) == known[key].check(key, value), key
+    stored.check_every_value_is_kept(path)
 
 
 @pytest.mark.parametrize("config", ["config/demo.yaml", "parameter_dump.yaml", "init.yaml"])
@@ -57,10 +42,8 @@ def test_the_papers_scene_gives_the_same_columns_and_tracks(tmp_path, config):
     out = tmp_path / "tracks.csv"
     command("replay", FILES / "paper_detections.csv", "--config", FILES / config, "--out", out)
     for old, new in zip(rows(FILES / "paper_tracks.csv"), rows(out), strict=True):
-        assert list(new)[: len(old)] == list(old)
         # Version 1 wrongly named no sensor for a track in the window of its birth.
-        for column, cell in (old | {"sensors": old["sensors"] or "s1 s2"}).items():
-            assert new[column] == cell or float(new[column]) == pytest.approx(float(cell), abs=1e-5)
+        stored.check_same_cells(old | {"sensors": old["sensors"] or "s1 s2"}, new)
 
 
 def test_every_column_of_a_detections_file_is_read(tmp_path):
@@ -82,18 +65,7 @@ def test_tracks_and_truth_are_scored_and_plotted(tmp_path, scene, recall):
 
 
 def test_a_bag_of_our_messages_is_read_whole_by_todays_classes():
-    bag = pytest.importorskip("lmb_tracker.recordings.bag")
-    with bag.opened(FILES / "robot_tracks.mcap") as opened:
-        kind = message_class(opened.types["/tracks"])
-        arrays = [deserialize_message(data, kind) for *_, data in opened.messages(["/tracks"])]
-    found = [
-        (one.id, one.pose.pose.position.x, one.twist.twist.linear.y, one.size.z, one.birth_index)
-        for array in arrays
-        for one in array.tracks
-    ]
-    columns = ("id", "x", "vy", "height", "birth_index")
-    stored = [[float(row[key]) for key in columns] for row in rows(FILES / "robot_tracks.csv")]
-    np.testing.assert_allclose(found, stored, atol=1e-3)
+    stored.check_bag_holds_the_tracks(FILES / "robot_tracks.mcap", FILES / "robot_tracks.csv")
 
 
 @pytest.mark.skipif(os.environ.get("ROS_DISTRO") == "humble", reason="Humble makes no hashes")
