@@ -115,6 +115,14 @@ class OutputSettings:
         False, "Predict tracks from their window's end to the moment they are published."
     )
     detections_3d: bool = parameter(False, "Also publish `tracks_3d`, a Detection3DArray.")
+    horizon: float = parameter(
+        1.0,
+        "How far ahead `track_cloud` and the `path` markers predict each track; 0 for where it is.",
+        "s",
+        0,
+        60,
+        live=True,
+    )
     marker_rate: float = parameter(10.0, "Most marker arrays a second.", "Hz", 0.1, 1000)
 
 
@@ -166,6 +174,9 @@ class SensorSettings:
         -math.pi,
         math.pi,
         live=True,
+    )
+    flip_y: bool = parameter(
+        False, "Whether its positions have y reversed, as an OAK camera's do in an optical frame."
     )
     reliability: str = parameter(
         "auto",
@@ -290,6 +301,10 @@ class SensorSettings:
     )
     camera_info: str = parameter(
         "", "CameraInfo topic. The default is `camera_info` beside `topic`."
+    )
+    image: str = parameter(
+        "",
+        "A camera's image topic, over which RViz draws the tracks. The tracker never reads it.",
     )
     image_size: tuple[float, ...] = parameter(
         (), "Width and height of the image that boxes refer to, if it is not CameraInfo's.", "px"

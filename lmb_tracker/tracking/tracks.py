@@ -1,5 +1,7 @@
 """The tracks reported for one window."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
@@ -13,6 +15,13 @@ from lmb_tracker.models.attributes.motion_modes import MotionModes
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.motion import Motion
+
+
+class Withheld(NamedTuple):
+    """Tracks that explain their detections well enough to publish, but may be false alarms."""
+
+    position: Array = np.empty((0, 2))  # (k, axes)
+    causes: tuple[str, ...] = ()  # a few words for each
 
 
 class Tracks:
@@ -29,7 +38,9 @@ class Tracks:
         covariance: Array,
         axes: int,
         attributes: Attributes,
+        withheld: Withheld | None = None,
     ) -> None:
+        self.withheld = withheld or Withheld()
         self.time = time
         self.existence = existence
         self.mean = mean
@@ -91,4 +102,6 @@ class Tracks:
 def predicted(tracks: Tracks, motion: Motion, time: float) -> Tracks:
     mean, transition = motion.step(tracks.mean, time - tracks.time)
     covariance = predict_covariance(tracks.covariance, transition, motion.noise(time - tracks.time))
-    return Tracks(time, tracks.existence, mean, covariance, motion.axes, tracks._attributes)
+    return Tracks(
+        time, tracks.existence, mean, covariance, motion.axes, tracks._attributes, tracks.withheld
+    )
