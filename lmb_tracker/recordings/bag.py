@@ -1,6 +1,7 @@
 """Read ROS 2 and ROS 1 bags, and write ROS 2 bags, a message at a time."""
 
 import re
+import sqlite3
 import tempfile
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -16,7 +17,13 @@ from lmb_tracker.parameters.yaml_file import parse_yaml
 from lmb_tracker.parameters.yaml_limits import MOST_BYTES
 from lmb_tracker.recordings.decoder import Decoder
 from lmb_tracker.recordings.message_types import known_types
-from lmb_tracker.recordings.salvage import salvage, unpack_file, unpacked
+from lmb_tracker.recordings.salvage import (
+    apply_journals,
+    journals_of,
+    salvage,
+    unpack_file,
+    unpacked,
+)
 from lmb_tracker.recordings.storage import Channel, File, open_file
 
 
@@ -77,6 +84,12 @@ class Bag:
         if file.suffix == ".zstd":
             packed, file = file, self._scratch(file.stem)
             unpack_file(packed, file)
+        elif journals := journals_of(file):
+            try:
+                apply_journals(file, copy := self._scratch(file.name))
+                file = copy
+            except (OSError, sqlite3.Error) as error:
+                self._faults.append(f"{journals[0].name} cannot be applied: {error}")
         try:
             return open_file(file, self._stack)
         except Exception as error:

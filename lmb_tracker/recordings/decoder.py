@@ -1,4 +1,4 @@
-"""Decode a topic by the definition that its bag carries, or else by ours."""
+"""Decode a topic by the definition that its bag carries, or else by ours or an installed one."""
 
 import re
 from typing import Any
@@ -8,6 +8,7 @@ from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_
 
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.messages.schema import ANY_NUMBER, SINGLE, Field, Schema
+from lmb_tracker.recordings.installed_types import installed_types
 from lmb_tracker.recordings.message_types import known_types
 from lmb_tracker.recordings.storage import Channel
 
@@ -30,9 +31,7 @@ class Decoder:
                 cause = str(error).splitlines()[0][:100]
                 raise InputError(f"its definition of {self._name} is unreadable: {cause}") from None
             carried = {}
-        definitions = known | carried
-        if self._name not in definitions:
-            raise InputError(f"does not hold the definition of {self._name}")
+        definitions = known | (carried or installed_types(self._name, known))
         types = _types_within(self._name, definitions)
         is_usual = self._name in known and types == _types_within(self._name, known)
         self.schema = Schema(self._name, types, is_usual, is_assumed=not carried)

@@ -1,5 +1,6 @@
-"""Copy what is whole of a truncated or compressed bag file into one that opens."""
+"""Copy what is whole of a truncated, unfinished or compressed bag file into one that opens."""
 
+import shutil
 import sqlite3
 import struct
 import sys
@@ -21,6 +22,21 @@ _HEADER, _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 1, 2, 3, 4, 5
 
 def salvage(damaged: Path, copy: Path) -> None:
     (_salvage_mcap if damaged.suffix == ".mcap" else _salvage_sqlite)(damaged, copy)
+
+
+def journals_of(file: Path) -> list[Path]:
+    """What sqlite leaves beside a file whose writer was killed, or is still at work."""
+    beside = [file.resolve().with_name(file.resolve().name + end) for end in ("-wal", "-journal")]
+    return [one for one in beside if one.is_file() and one.stat().st_size]
+
+
+def apply_journals(file: Path, copy: Path) -> None:
+    """In a copy, since sqlite changes the files of a database as it recovers it."""
+    shutil.copyfile(file, copy)
+    for journal in journals_of(file):
+        shutil.copyfile(journal, f"{copy}-{journal.name.rpartition('-')[2]}")
+    with closing(sqlite3.connect(copy)) as database:
+        database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def unpack_file(packed: Path, copy: Path) -> None:

@@ -1,5 +1,6 @@
 """Bags as others have them: older layouts, ROS 1, edited metadata and odd topics."""
 
+import shutil
 import sqlite3
 from contextlib import closing
 
@@ -14,12 +15,16 @@ pytest.importorskip("rosbags.rosbag2")
 from rosbags.typesys import Stores
 
 from lmb_tracker.recordings import bag
+from support.detector_types import DEFINITIONS, STORE
 from support.foreign import HEADER, header, store_of, write_bag
 
 PLACES = [[5, 2], [10, 2], [15, 2]]
 POSES = [{"position": {"x": x, "y": y}, "orientation": {"w": 1}} for x, y in PLACES]
 POSE_ARRAY = ("geometry_msgs/msg/PoseArray", lambda t: {"header": header(t), "poses": POSES})
 TF = "tf2_msgs/msg/TFMessage"
+SPILL = (
+    "UPDATE messages SET data = zeroblob(100000)"  # More than the cache, so it reaches the file.
+)
 
 
 def old_vision(release):
@@ -166,3 +171,74 @@ def test_a_topic_of_unknown_encoding_spoils_nothing(tmp_path, storage):
         file.write_bytes(before + schema + b"unknown" + after)
     places, said = tracked(folder, tmp_path)
     assert places == PLACES and "damaged" not in said
+
+
+def zed_bag_of_humble(tmp_path):
+    objects = [{"position": [x, y, 0], "label": "Person"} for x, y in PLACES]
+    kind = "zed_interfaces/msg/ObjectsStamped"
+    topics = {"/a": (kind, lambda t: {"header": header(t), "objects": objects})}
+    folder = write_bag(tmp_path / "b", STORE, topics, "SQLITE3")
+    edit_database(folder, "DROP TABLE message_definitions")
+    return folder
+
+
+def install_zed(prefix, monkeypatch, more=""):
+    (folder := prefix / "share/zed_interfaces/msg").mkdir(parents=True)
+    for name in ("ObjectsStamped", "Object"):
+        fields = DEFINITIONS[f"zed_interfaces/{name}"].replace(", ", "\n")
+        (folder / f"{name}.msg").write_text(f"# A comment\n{fields}\n{more}")
+    monkeypatch.setenv("AMENT_PREFIX_PATH", f"{prefix / 'empty'}:{prefix}")
+
+
+def test_a_bag_with_no_definitions_is_read_by_the_installed_ones(tmp_path, monkeypatch):
+    install_zed(tmp_path, monkeypatch)
+    assert tracked(zed_bag_of_humble(tmp_path), tmp_path)[0] == PLACES
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        (None, "install zed_interfaces (as ros-humble-zed-interfaces"),
+        ("float64[9] newer", "another version than the one installed"),
+        ("other_msgs/Part part", "install other_msgs"),
+        ("= =", "ObjectsStamped.msg is unreadable"),
+    ],
+)
+def test_a_missing_or_wrong_installed_definition_is_named(tmp_path, monkeypatch, more, words):
+    monkeypatch.setenv("ROS_DISTRO", "humble")
+    monkeypatch.delenv("AMENT_PREFIX_PATH", raising=False)
+    if more:
+        install_zed(tmp_path, monkeypatch, more)
+    assert words in command("init", zed_bag_of_humble(tmp_path), code=2)[1]
+
+
+def files_of_a_killed_recorder(tmp_path, journal_mode, statements):
+    """A copy of a bag's files, taken while a connection that has run these is still open."""
+    whole = write_bag(tmp_path / "whole", store_of({}), {"/a": POSE_ARRAY}, "SQLITE3")
+    (live := tmp_path / "live").mkdir()
+    with (
+        closing(sqlite3.connect(next(whole.glob("*.db3")))) as source,
+        closing(sqlite3.connect(live / "b_0.db3", isolation_level=None)) as database,
+    ):
+        database.execute(f"PRAGMA journal_mode = {journal_mode}")
+        _begin, *dump, _commit = source.iterdump()
+        for statement in statements(dump):
+            database.execute(statement)
+        return shutil.copytree(live, tmp_path / "b")
+
+
+@pytest.mark.parametrize(
+    ("journal_mode", "statements"),
+    [
+        ("WAL", lambda whole: whole),
+        ("WAL", lambda whole: [*whole[:-8], "PRAGMA wal_checkpoint(TRUNCATE)", *whole[-8:]]),
+        ("DELETE", lambda whole: [*whole, "PRAGMA cache_size = 1", "BEGIN", SPILL]),
+    ],
+    ids=["all in the log", "the end in the log", "half a transaction"],
+)
+def test_a_killed_recorders_bag_is_whole_and_left_untouched(tmp_path, journal_mode, statements):
+    folder = files_of_a_killed_recorder(tmp_path, journal_mode, statements)
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    places, said = tracked(folder, tmp_path)
+    assert places == PLACES and "15 scans used" in said
+    assert len(before) > 1 and {file: file.read_bytes() for file in folder.iterdir()} == before

@@ -123,6 +123,6 @@ def check_fit(cursor: Cursor, whole: Walk) -> None:
             raise MisfitError(f"{spare} bytes are left over")
     except MisfitError as error:
         raise MisfitError(
-            f"{error}. The bag holds no definition of it, so it may be an older version, as from "
-            "Foxy; record it, or convert it, with its definitions"
+            f"{error}. The bag holds no definition of it, so it may be another version than "
+            "the one installed or known, as from Foxy; record or convert it with its definitions"
         ) from None
