@@ -47,6 +47,12 @@ class Preset:
     """The field that holds the frame, if the header's is another."""
     labels: tuple[str, ...] = ()
     """The name of each numbered class."""
+    renames: Mapping[str, str] = field(default_factory=dict)
+    """For a label that starts with one of these and goes on with an object's id, its class."""
+    outline: str = ""
+    """The points of a polygon about the pose, which give the size where there is none."""
+    advice: str = ""
+    """What to set in the driver, which `init` writes above the sensor."""
 
 
 _YOLO = ("yolo_msgs/msg/DetectionArray", "yolov8_msgs/msg/DetectionArray")
@@ -69,6 +75,9 @@ PRESETS = {
             score="confidence",
         ),
         keep={"tracking_state": (0, 1)},  # In the other states the camera only predicts it.
+        renames={"Body_": "Person"},
+        advice="Set the driver's object_detection.prediction_timeout and "
+        "body_tracking.prediction_timeout_s to 0.0, or it reports its predictions as seen",
     ),
     "depthai": Preset(
         ("depthai_ros_msgs/msg/SpatialDetectionArray",),
@@ -95,6 +104,7 @@ PRESETS = {
             *("", "car", "truck", "bus", "trailer", "motorcycle", "bicycle", "pedestrian"),
             *("animal", "hazard", "over_drivable", "under_drivable"),
         ),
+        outline="shape.footprint.points",
     ),
     "MarkerArray": Preset(
         ("visualization_msgs/msg/MarkerArray",),
@@ -117,7 +127,11 @@ def preset_for(message_type: str, fields: FieldSettings) -> Preset | None:
             continue
         own = replace(preset.fields, position=(), box=()) if is_whole else preset.fields
         given = {part: value for part, value in vars(fields).items() if value}
-        return replace(preset, message_types=types, fields=replace(own, **given))
+        # An outline lies about the preset's own pose, and stands in for its own size.
+        outline = (
+            "" if given.keys() & {"list", "position", "box", "heading", "size"} else preset.outline
+        )
+        return replace(preset, message_types=types, fields=replace(own, **given), outline=outline)
     is_named = "/" in message_type and ":" not in message_type
     return Preset((message_type,), fields) if is_named else None
 

@@ -70,7 +70,7 @@ def test_a_footprint_in_metres_is_kept(pose):
     assert (found.points.tolist(), found.size.tolist()) == ([[200, 230, 0]], [[90, 15, 0]])
 
 
-@pytest.mark.parametrize(("given", "taken"), [([0.0, 0.0], [1, 1]), ([0.0, 0.4], [0, 0.4])])
+@pytest.mark.parametrize(("given", "taken"), [([0.0, 0.0], [1, 1]), ([0.0, 0.4], [1, 0.4])])
 def test_unset_scores_are_not_weak_ones(given, taken):
     boxes = [box([5, 0, 1], [1, 1, 1], score=score) for score in given]
     assert read(converter(type="Detection3DArray"), *boxes).score.tolist() == taken

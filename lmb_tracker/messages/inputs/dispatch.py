@@ -8,6 +8,7 @@ import numpy as np
 from lmb_tracker.common.errors import InputError, ParameterError
 from lmb_tracker.common.plugins import choose
 from lmb_tracker.messages.inputs.camera import Camera, NoCameraInfoError
+from lmb_tracker.messages.inputs.conventions import check_classes, with_y_reversed
 from lmb_tracker.messages.inputs.converter import Converter, NoScanError
 from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
 from lmb_tracker.messages.inputs.detection_3d import Detection3DArray
@@ -20,6 +21,7 @@ from lmb_tracker.messages.inputs.serialised import MisfitError, SerialisedConver
 from lmb_tracker.messages.schema import Schema
 from lmb_tracker.parameters.message_fields import PRESETS, preset_for
 from lmb_tracker.parameters.table import SensorSettings
+from lmb_tracker.sensing.detections import Detections
 from lmb_tracker.sensing.frames import FrameHistory
 from lmb_tracker.sensing.intake import Intake
 from lmb_tracker.sensing.reading import Reading
@@ -32,6 +34,9 @@ CONVERTERS: dict[str, Any] = {
 
 
 def converter_for(name: str, sensor: SensorSettings) -> Converter:
+    if sensor.flip_y and sensor.camera_info:
+        allowed = "false, as the sensor gives image boxes and no positions"
+        raise ParameterError.wrong(f"sensors.{name}.flip_y", True, allowed)
     if preset := preset_for(sensor.type, sensor.fields):
         named = NamedBoxes(sensor) if preset.fields.box else NamedFields(sensor)
         named.use(preset, name)
@@ -61,13 +66,18 @@ def seconds(stamp: Any) -> float:
 
 def read(converter: Converter, data: bytes, deserialise: Callable[[bytes], Any]) -> Reading:
     with np.errstate(all="ignore"):  # NaN and infinity are dealt with, and counted, later.
-        if isinstance(converter, SerialisedConverter) and (
-            reading := converter.read_serialised(data)
-        ):
-            return reading
-        message = deserialise(data)
-        header = message.header
-        return Reading(seconds(header.stamp), header.frame_id, converter.convert(message))
+        reading = (
+            converter.read_serialised(data) if isinstance(converter, SerialisedConverter) else None
+        )
+        if reading is None:
+            message = deserialise(data)
+            header = message.header
+            reading = Reading(seconds(header.stamp), header.frame_id, converter.convert(message))
+        if converter.sensor.flip_y and isinstance(reading.content, Detections):
+            reading.content = with_y_reversed(reading.content)
+    if converter.sensor.classes:
+        check_classes(converter, reading.content)
+    return reading
 
 
 def offer(

@@ -10,6 +10,8 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.messages.inputs.serialised import Cursor
 from lmb_tracker.messages.inputs.walk import Walk
 
+NO_SCORE = 1.0
+"""Stands for a score of exactly 0, which is unset: no detector reports what it rules out."""
 _MOST_GUESSES = 3
 _LONGEST_CLASS_NAME = 100
 # A row of numbers is a score, a pose of 7 and its 6 x 6 covariance.
@@ -41,7 +43,7 @@ class Hypotheses:
         return best[:, _POSE], best[:, _COVARIANCE].reshape(-1, 6, 6)[:, :3, :3]
 
     def scores_and_classes(self) -> dict[str, Any]:
-        """Fields for `Detections`. With no hypothesis, or every score unset, the score is 1."""
+        """Fields for `Detections`. With no hypothesis, or an unset score, the score is 1."""
         if not self._names:
             return {}
         if self._ranked:
@@ -55,7 +57,7 @@ class Hypotheses:
             names, scores = _texts(self._names)[:, None], self._numbers[:, _SCORE, None].copy()
             best = scores[:, 0].copy()
         if not scores[:, 0].all():  # Some detectors name a class and leave the score unset.
-            best = best if scores.any() else np.ones(len(best))
+            best[best == 0] = NO_SCORE
             scores[scores[:, 0] == 0, 0] = 1.0
         return {"score": best, "classes": names, "class_scores": scores}
 

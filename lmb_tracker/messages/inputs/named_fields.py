@@ -12,7 +12,8 @@ from lmb_tracker.messages.inputs.camera import Camera
 from lmb_tracker.messages.inputs.columns import Columns, Plan
 from lmb_tracker.messages.inputs.converter import LeftOut, NoScanError
 from lmb_tracker.messages.inputs.headings import Headings
-from lmb_tracker.messages.inputs.hypotheses import Hypotheses
+from lmb_tracker.messages.inputs.hypotheses import NO_SCORE, Hypotheses
+from lmb_tracker.messages.inputs.outlines import fit_boxes
 from lmb_tracker.messages.inputs.serialised import (
     Cursor,
     MisfitError,
@@ -112,6 +113,10 @@ class NamedFields(SerialisedConverter):
         made = Detections(_widened(found.numbers("position"), 3), **self._evidence(found))
         if "size" in found:
             made.size = _widened(found.numbers("size"), 3)
+        if "outline x" in found:
+            (owners, x), (_, y) = found.every("outline x"), found.every("outline y")
+            if owners:
+                fit_boxes(made, np.array(owners), np.column_stack([x, y]), found.numbers("heading"))
         if "covariance" in found:
             numbers = self._flagged(found, "covariance")
             count = numbers.shape[1]
@@ -140,21 +145,24 @@ class NamedFields(SerialisedConverter):
         if "label" in found:
             owners, labels = found.every("label")
             weights = found.every("weight")[1] if "weight" in found else np.ones(len(owners))
-            names = [one if isinstance(one, str) else self._class_name(one) for one in labels]
+            names = list(map(self._class_name, labels))
             guesses = Hypotheses(len(found), owners, names, np.reshape(weights, (-1, 1)))
             evidence = guesses.scores_and_classes()
             evidence.pop("score", None)
         if "score" in found:
-            best = np.zeros(len(found))
+            best = np.full(len(found), np.nan)
             np.fmax.at(best, *map(np.array, found.every("score"), (int, float)))
             if ((best > 1) & (best <= 100)).any():
                 self._full_score = 100.0
-            evidence["score"] = best / self._full_score if best.any() else np.ones(len(best))
+            is_unset = (best == 0) | np.isnan(best)
+            evidence["score"] = np.where(is_unset, NO_SCORE, best / self._full_score)
         return evidence
 
-    def _class_name(self, number: float) -> str:
+    def _class_name(self, label: str | float) -> str:
+        if isinstance(label, str):
+            return self.preset.renames.get(label.rstrip("-0123456789"), label)
         labels = self.preset.labels
-        return labels[int(number)] if 0 <= number < len(labels) else f"{number:.10g}"
+        return labels[int(label)] if 0 <= label < len(labels) else f"{label:.10g}"
 
 
 def _range_rate(points: Array, velocity: Array) -> Array:

@@ -61,6 +61,9 @@ def find_parts(schema: Schema, preset: Preset, key: str) -> Parts:
         finder.add_header(preset.frame)
         for path in (*preset.keep, *preset.flags.values()):
             parts.routes[path] = [finder.single(path)]
+        for axis in "xy" if preset.outline else "":
+            path = f"{preset.outline}.{axis}"
+            parts.routes[f"outline {axis}"] = [finder.single(path, may_repeat=True)]
     except InputError as error:
         value = getattr(fields, part)
         written = value if isinstance(value, str) else ", ".join(value)
