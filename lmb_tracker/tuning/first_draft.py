@@ -1,15 +1,20 @@
 """What a survey tells with no tracking: topics, frames, rates and latencies."""
 
 import re
+import warnings
 
 import numpy as np
 
-from lmb_tracker.common.errors import InputError
+from lmb_tracker.common.errors import InputError, InputWarning
+from lmb_tracker.parameters.message_fields import PRESETS
 from lmb_tracker.tuning.draft import DEFAULT, MEASURED, Draft
+from lmb_tracker.tuning.mirroring import learn_flip_y
+from lmb_tracker.tuning.repeats import originals
 from lmb_tracker.tuning.survey import Found, Survey
 
 _DENSE_CLOUD = 5000
 _PLAUSIBLE_LATENCY = 5.0
+_BASE = "base_link"
 RADARS = ("RadarScan", "RadarTracks", "PointCloud2")
 
 
@@ -29,8 +34,10 @@ def _lags(found: Found) -> list[float]:
 def _why_unusable(found: Found) -> str:
     if not found.counts:
         return found.problem or "it has no readable message"
-    if found.kind == "Detection2DArray" and not found.camera_info:
+    if found.is_camera and not found.camera_info:
         return "the bag has no CameraInfo"
+    if found.is_camera and not (found.frame or found.camera_frame):
+        return "neither it nor its CameraInfo has a frame_id"
     if np.median(found.counts) > _DENSE_CLOUD or (
         np.median(found.counts) > _DENSE_CLOUD / 2.5 and not found.has_doppler
     ):
@@ -38,24 +45,49 @@ def _why_unusable(found: Found) -> str:
     return ""
 
 
+def _left_out(survey: Survey) -> dict[str, str]:
+    """The cause, for each topic that is not to be a sensor."""
+    causes = {found.topic: cause for found in survey.sensors if (cause := _why_unusable(found))}
+    repeats = originals([found for found in survey.sensors if found.topic not in causes])
+    return causes | {topic: f"it repeats {original}" for topic, original in repeats.items()}
+
+
 def sensor_names(survey: Survey) -> dict[str, Found]:
     """The sensors that can be used."""
     named: dict[str, Found] = {}
+    left_out = _left_out(survey)
     for found in survey.sensors:
         words = re.findall(r"[A-Za-z0-9]+", found.topic) or ["sensor"]
         options = (words[0], "_".join(words), f"{words[0]}_{len(named)}")
-        if not _why_unusable(found):
+        if found.topic not in left_out:
             named[next(name for name in options if name not in named)] = found
     if not named:
-        causes = "; ".join(f"{found.topic}: {_why_unusable(found)}" for found in survey.sensors)
+        causes = "; ".join(f"{topic}: {cause}" for topic, cause in left_out.items())
         raise InputError(f"no topic can be tracked. {causes}")
     return named
 
 
+def fixed_frames(survey: Survey, named: dict[str, Found]) -> list[str]:
+    """The best fixed frame, and then those between it and a sensor, in case tf fails.
+
+    A sensor that measures range comes before a camera, which starts no track beside one.
+    """
+    placed = [found for found in named.values() if _own_frame(survey, found)]
+    ranging = [found for found in placed if not found.is_camera]
+    chains = [survey.ancestry(_own_frame(survey, found)) for found in ranging or placed]
+    chain = max(chains, key=len, default=["map"])
+    top = next((name for name in chain if name.endswith("odom")), chain[-1])
+    return chain[chain.index(top) :: -1]
+
+
+def _own_frame(survey: Survey, found: Found) -> str:
+    """With an empty frame_id, a sensor is taken to be at the robot's base, if tf has one."""
+    has_base = _BASE in survey.parents or _BASE in survey.parents.values()
+    return found.frame or found.camera_frame or (_BASE if has_base else "")
+
+
 def first_draft(survey: Survey, named: dict[str, Found]) -> Draft:
-    draft, usable = Draft(), list(named.values())
-    chain = max((survey.ancestry(found.frame) for found in usable), key=len)
-    frame = next((name for name in chain if name.endswith("odom")), chain[-1]) or "map"
+    draft, usable, frame = Draft(), list(named.values()), fixed_frames(survey, named)[0]
     # A recorder on another clock than every sensor adds the same to each lag.
     medians = [float(np.median(_lags(found))) for found in usable if any(found.stamps)]
     offset = min(medians, key=abs, default=0.0)
@@ -72,6 +104,8 @@ def first_draft(survey: Survey, named: dict[str, Found]) -> Draft:
             arrival.add(name)
         if found.frame and frame not in survey.ancestry(found.frame):
             note += f". No transform joins it to {frame!r}: publish one"
+        if found.kind in PRESETS and PRESETS[found.kind].advice:
+            note += f". {PRESETS[found.kind].advice}"
         draft.sensor_notes[name] = note
 
     draft.set("frame", frame, "must not move with the robot")
@@ -83,12 +117,31 @@ def first_draft(survey: Survey, named: dict[str, Found]) -> Draft:
     draft.set("birth.velocity_std", 3.0, DEFAULT)
     for name, found in named.items():
         _add_sensor(draft, f"sensors.{name}.", found, name in arrival, has_range)
+        _name_frame(draft, name, found, _own_frame(survey, found) or frame)
+        learn_flip_y(draft, name, found)
+    if "optical" in frame:
+        warning = f"tracks would lie in the image plane of {frame!r}; record /tf and /tf_static"
+        warnings.warn(warning, InputWarning, 2)
+    causes = _left_out(survey)
     draft.left_out = [
-        f"{found.topic} ({found.kind}) is left out, as {cause}."
+        f"{found.topic} ({found.kind}) is left out, as {causes[found.topic]}."
         for found in survey.sensors
-        if (cause := _why_unusable(found))
+        if found.topic in causes
     ]
     return draft
+
+
+def _name_frame(draft: Draft, name: str, found: Found, frame: str) -> None:
+    """For a driver that leaves frame_id empty, in all its messages or in some."""
+    key = f"sensors.{name}.frame"
+    if "" not in found.frames or len(found.frames) > 2:
+        return
+    if found.frame or found.camera_frame:
+        draft.set(key, frame, "its frame_id can be empty")
+    else:
+        draft.set(key, frame, "a guess, as its frame_id is empty")
+        warning = f"{name}: its frame_id is empty, so it is taken to be at {frame!r}; check {key}"
+        warnings.warn(warning, InputWarning, 2)
 
 
 def set_delay(draft: Draft, max_delay: float) -> None:

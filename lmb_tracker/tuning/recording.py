@@ -2,12 +2,14 @@
 
 import re
 from contextlib import suppress
+from functools import partial
 
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.tuning import excerpts
 from lmb_tracker.tuning.draft import DEFAULT
-from lmb_tracker.tuning.first_draft import first_draft, sensor_names
+from lmb_tracker.tuning.first_draft import first_draft, fixed_frames, sensor_names
 from lmb_tracker.tuning.learning import learn
+from lmb_tracker.tuning.rehearsal import rehearse
 
 
 def configuration_of_bag(path: str) -> str:
@@ -25,7 +27,9 @@ def configuration_of_bag(path: str) -> str:
                     break
         topics = {found.topic for found in named.values()}
         info_topics = {found.camera_info for found in named.values() if found.camera_info}
-        learn(draft, excerpts.bag_excerpts(opened, topics, info_topics), infos)
+        from_the_start = partial(excerpts.bag_excerpts, opened, topics, info_topics)
+        rehearse(draft, from_the_start, fixed_frames(surveyed, named))
+        learn(draft, from_the_start(), infos)
     return draft.text()
 
 

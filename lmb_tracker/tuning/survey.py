@@ -11,7 +11,6 @@ from lmb_tracker.common.errors import InputError
 from lmb_tracker.messages.inputs import dispatch
 from lmb_tracker.messages.inputs.camera import Camera
 from lmb_tracker.messages.inputs.converter import Converter, NoScanError
-from lmb_tracker.messages.inputs.serialised import MisfitError
 from lmb_tracker.parameters.message_fields import PRESETS
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.recordings.bag import Bag
@@ -19,10 +18,12 @@ from lmb_tracker.recordings.bag_recording import CAMERA_INFO_TYPE, tf_topics
 from lmb_tracker.recordings.decoder import Decoder
 from lmb_tracker.recordings.message_types import build
 from lmb_tracker.sensing.detections import Detections
+from lmb_tracker.tuning.samples import Sample, sample_of
 
 _SCANS_A_TOPIC = 300
 _SECONDS = 120.0
 _POINTS_A_SCAN = 200
+_SAMPLES_A_TOPIC, _LARGEST_SAMPLE = 100, 1000
 _ANY_CAMERA = {"width": 1, "height": 1, "k": [1, 0, 0, 0, 1, 0, 0, 0, 1]}
 _KINDS = {
     **{kind: name for name, preset in reversed(PRESETS.items()) for kind in preset.message_types},
@@ -34,14 +35,18 @@ _KINDS = {
 class Found:
     topic: str
     kind: str
-    frame: str = ""
+    frame: str = ""  # the last that a message named
+    frames: set[str] = field(default_factory=set)  # of all its messages, with "" for none
+    is_camera: bool = False  # it gives image boxes and no positions
     camera_info: str = ""
+    camera_frame: str = ""  # that of its CameraInfo
     has_doppler: bool = False
     problem: str = ""
     recorded: list[float] = field(default_factory=list)
     stamps: list[float] = field(default_factory=list)
     counts: list[int] = field(default_factory=list)
     points: list[Array] = field(default_factory=lambda: [np.empty((0, 3))])
+    samples: dict[float, Sample] = field(default_factory=dict)  # by stamp
 
 
 @dataclass
@@ -66,7 +71,11 @@ def survey(bag: Bag) -> Survey:
             f"{listed}. Any other type can be read by naming its fields: see docs/messages.md"
         )
     converters = {topic: one for topic in sensors if (one := _converter(bag, sensors[topic]))}
-    infos = {topic: "" for topic, kind in bag.types.items() if kind == CAMERA_INFO_TYPE}
+    infos = {
+        topic: ""
+        for topic, kind in bag.types.items()
+        if kind == CAMERA_INFO_TYPE and bag.count([topic])
+    }
     parents, first = {}, None
     for topic, recorded, data in bag.messages([*converters, *infos, *tf_topics(bag, sensors)]):
         first = first or recorded
@@ -82,13 +91,14 @@ def survey(bag: Bag) -> Survey:
                 infos[topic] = message.header.frame_id.lstrip("/")
             else:
                 for link in message.transforms:
-                    parents[link.child_frame_id.lstrip("/")] = link.header.frame_id.lstrip("/")
-    for topic, converter in converters.items():
-        if isinstance(converter, Camera):
-            found = sensors[topic]
+                    if child := link.child_frame_id.lstrip("/"):
+                        parents[child] = link.header.frame_id.lstrip("/")
+    for found in sensors.values():
+        if found.is_camera:
             found.camera_info = max(
                 infos, key=lambda info: _kinship(found, info, infos[info]), default=""
             )
+            found.camera_frame = infos.get(found.camera_info, "")
     return Survey(_without_pictures(list(sensors.values())), parents)
 
 
@@ -122,6 +132,7 @@ def _converter(bag: Bag, found: Found) -> Converter | None:
         return None
     if isinstance(converter, Camera):  # Any lens will do, to count boxes.
         converter.camera_info = build(CAMERA_INFO_TYPE, _ANY_CAMERA)
+        found.is_camera = True
     return converter
 
 
@@ -136,13 +147,17 @@ def _note(
     converter.left_out = []
     try:
         reading = dispatch.read(converter, data, decode)
+        is_wanted = len(found.samples) < _SAMPLES_A_TOPIC
+        if is_wanted and 0 < len(reading.content) <= _LARGEST_SAMPLE:
+            found.samples[reading.time] = sample_of(found.kind, reading.content, decode, data)
     except NoScanError:
         found.problem = found.problem or "it has no cube, sphere or cylinder"
         return
-    except (InputError, MisfitError, AttributeError) as error:
+    except Exception as error:  # Whatever is wrong with one topic, the others may be sound.
         found.problem = str(error)
         return
-    found.frame = reading.frame.lstrip("/")
+    found.frames.add(frame := reading.frame.lstrip("/"))
+    found.frame = frame or found.frame
     found.recorded.append(recorded)
     found.stamps.append(reading.time)
     found.counts.append(len(detections := reading.content))
