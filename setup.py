@@ -5,6 +5,7 @@ import runpy
 from pathlib import Path
 
 import Cython
+import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
@@ -24,6 +25,8 @@ kernels = [
     Extension(
         f"{folder.replace('/', '.')}.{path.stem}",
         [str(root / path)],
+        include_dirs=[numpy.get_include()],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
         extra_compile_args=[level, *FLAGS],
     )
     for folder, level in OPTIMISATION.items()

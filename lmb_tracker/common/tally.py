@@ -25,8 +25,10 @@ class Tally:
         self.count(DETECTIONS_DROPPED + cause, number, advice)
 
     def __add__(self, other: "Tally") -> "Tally":
+        """Other threads may be counting. A dictionary's copy is atomic, and iteration is not."""
         both = Tally()
-        both.counts, both.advice = self.counts + other.counts, self.advice | other.advice
+        both.counts = Counter(dict.copy(self.counts)) + Counter(dict.copy(other.counts))
+        both.advice = self.advice.copy() | other.advice.copy()
         return both
 
     @property

@@ -4,16 +4,20 @@ from functools import cache
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels.gating import gate
 from lmb_tracker.kernels.propagation import propagate
 from lmb_tracker.kernels.reduction import match_moments
 from lmb_tracker.kernels.states import owners
 from lmb_tracker.kernels.terms import make_terms
-from lmb_tracker.models.attributes.base import Pairs
+from lmb_tracker.models.attributes.visibility import Visibility
+from lmb_tracker.models.evidence import Pairs
+from lmb_tracker.models.exposure import exposure_of
 from lmb_tracker.models.measurement import Position
 from lmb_tracker.models.scan import ORIGIN, Scan
+
+_ONES = Repeated(1.0)
 
 
 class Association:
@@ -39,11 +43,11 @@ class Association:
         self._noise = sensor.noise(scan)
         self._independence = history.independence(sensor.settings.correlation_time)
 
-        share = self.visibility = sensor.visibility(
-            points, density.covariance, density.log_odds, scan
-        )
-        if weighs_pairs := prior.attributes.weighs_pairs():
-            share = prior.attributes.detectability(scan, sensor, share)
+        known = prior.attributes
+        share = exposure_of(sensor, scan, points, density.covariance, density.log_odds, known)
+        self.exposure = _ONES(len(points)) if share is None else share
+        if Visibility in known:
+            share = self.exposure * known[Visibility].visible[:, sensor.number]
         detectable, self.miss = sensor.detection_probability(len(points), share)
         self.start, self.detection, self.likelihood = gate(
             self._covariance if self._drift is None else self._covariance + self._drift,
@@ -56,16 +60,19 @@ class Association:
             sensor.angles,
             prior.models.settings.filter.gate,
         )
-        if weighs_pairs:
-            pairs = Pairs(
-                scan, sensor, density.mean, density.covariance, owners(self.start), self.detection
-            )
-            prior.attributes.weigh(pairs, self.likelihood)
+        if len(self.detection) and not scan.is_plain:
+            pairs = Pairs(scan, sensor, density.mean, owners(self.start), self.detection)
+            known.weigh_pairs(pairs, self.likelihood)
         if self._independence < 1:
             self._discount()
         self.to_track, self.gain, self.heaviest, self.match, self.unexplained = propagate(
             self.start, self.detection, self.likelihood, prior.absence, self.miss, len(scan.values)
         )
+
+    @property
+    def verdict(self) -> tuple[Array, Array, Array, Array]:
+        """The fields that every `Update` starts with."""
+        return self.match, self.unexplained, self.exposure, self.gain
 
     def _discount(self) -> None:
         """Raise each track's evidence for existence to the power of the scan's independence."""

@@ -15,19 +15,11 @@ from lmb_tracker.models.scan import Scan
 @dataclass
 class Posterior(Update):
     states: Array  # (n, d + d d): the weak marginal
-    visibility: Array  # (n)
 
 
 def update(prior: Prior, scan: Scan) -> Posterior:
     association = Association(prior, scan)
-    seen = np.ones(len(prior.density)) if association.visibility is None else association.visibility
-    return Posterior(
-        association.match,
-        association.unexplained,
-        association.gain,
-        association.weak_marginal(),
-        seen,
-    )
+    return Posterior(*association.verdict, association.weak_marginal())
 
 
 def weights(prior: Prior, scans: list[Scan], updates: list[Posterior]) -> Array:
@@ -37,7 +29,7 @@ def weights(prior: Prior, scans: list[Scan], updates: list[Posterior]) -> Array:
     weight = np.array(
         [
             # Where no sensor sees a track, every posterior is the prior and any weights serve.
-            (said.visibility + 1e-12) * sensors[scan.sensor].weight / repeats[scan.sensor]
+            (said.exposure + 1e-12) * sensors[scan.sensor].weight / repeats[scan.sensor]
             for scan, said in zip(scans, updates, strict=True)
         ]
     )

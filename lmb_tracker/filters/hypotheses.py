@@ -40,9 +40,7 @@ def update(prior: Prior, scan: Scan) -> GatedPairs:
     association = Association(prior, scan)
     terms, fit = association.terms(association.start, association.detection)
     return GatedPairs(
-        association.match,
-        association.unexplained,
-        association.gain,
+        *association.verdict,
         association.start,
         association.detection,
         terms,

@@ -14,7 +14,7 @@ def correct(prior: Prior, scan: Scan, clutter: Array | None = None) -> tuple[Den
     association = Association(prior, scan, clutter)
     log_odds = prior.density.log_odds + association.gain
     posterior = prior.density.updated(log_odds, association.weak_marginal())
-    return posterior, Assignment(association.match, association.unexplained)
+    return posterior, Assignment(association.match, association.unexplained, association.exposure)
 
 
 def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, Sequence[Assignment]]:

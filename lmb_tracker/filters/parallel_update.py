@@ -30,9 +30,7 @@ def update(prior: Prior, scan: Scan) -> HeaviestTerms:
     association = Association(prior, scan)
     start, detection = association.heaviest
     terms, fit = association.terms(start, detection)
-    return HeaviestTerms(
-        association.match, association.unexplained, association.gain, start, terms, fit
-    )
+    return HeaviestTerms(*association.verdict, start, terms, fit)
 
 
 def merge(

@@ -53,7 +53,7 @@ def merge(
         posterior = posteriors[0].joined(*posteriors[1:]).take(place)
         match = np.concatenate(matches, axis=1).take(place, axis=1)
     return posterior, [
-        Assignment(match[scan], unexplained[low:high])
+        Assignment(match[scan], unexplained[low:high], updates[scan].exposure)
         for scan, (low, high) in enumerate(pairwise(first))
     ]
 

@@ -9,10 +9,11 @@ KINDS: dict[str, type["Update"]] = {}
 
 @dataclass
 class Assignment:
-    """Which track took which detection."""
+    """Which tracks the scan could have seen, and which took which detection."""
 
     match: Array  # (n): the detection that a track took if it exists, or -1
     unexplained: Array  # (m): the probability that no track explains a detection
+    exposure: Array  # (n): how well placed the scan was to detect each track
 
 
 @dataclass

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.fusion.estimation.observations import Observation, Observations
-from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.sensor import Sensor
 
 # Scans are sampled in bursts, as the estimates need successive ones. Each ends with an estimate.
@@ -31,13 +30,13 @@ class Agreement:
         self.estimates: dict[str, Any] = {}
         """By parameter name, as of the latest advice."""
 
-    def observe(self, prior: Prior, scan: Scan, match: Array) -> None:
-        if (sensor := prior.models.sensors[scan.sensor]) is not self._sensor:
+    def observe(self, prior: Prior, look: Look) -> None:
+        if (sensor := look.sensor) is not self._sensor:
             self._sensor, self._first, self._fresh, self._advice = sensor, prior.time, 0, ""
             self._each.clear()
         self._number += 1
         if (prior.time - self._first) % _CYCLE < _BURST or len(self._each) < _FEWEST_A_BURST:
-            self._each.append(Observation.of(self._number, prior, scan, match))
+            self._each.append(Observation.of(self._number, prior, look))
             self._fresh += 1
 
     @property

@@ -21,6 +21,12 @@ class SharedPrior:
 
 
 @dataclass
+class SensorUpdate:
+    update: Update
+    aligned: Scan | None  # the scan that it is of, if clustering or the localiser changed that
+
+
+@dataclass
 class Report:
     """From a sensor: a scan, its update, or both. A scan goes at once; its update may follow."""
 
@@ -28,7 +34,7 @@ class Report:
     serial: int
     scan: Scan | None = None
     token: str = ""
-    update: Update | None = None
+    update: SensorUpdate | None = None
     is_promised: bool = False
 
 

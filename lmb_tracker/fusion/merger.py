@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 
-from lmb_tracker.common.arrays import Array
-from lmb_tracker.common.records import altered
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.fusion.agreement import Agreement
 from lmb_tracker.fusion.no_tracks import NoTracks
 from lmb_tracker.fusion.windows import Windows
-from lmb_tracker.models.scan import MOVING, Scan
+from lmb_tracker.models.evidence import Look
+from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.sensing.preparation import OVER_THE_LIMIT
-from lmb_tracker.tracking.alignment import aligned
 from lmb_tracker.tracking.recursion import Recursion
 from lmb_tracker.tracking.tracks import Tracks
 from lmb_tracker.tracking.workers import Workers
@@ -25,8 +23,8 @@ class Merger:
         self.windows = Windows(settings)
         self.agreement: dict[str, Agreement] = {}
         self.agreement.update((name, Agreement(name, self.agreement)) for name in settings.sensors)
-        self.observe: Callable[[Prior, Scan, Array], None] = self._check_agreement
-        """Is told which track of the prior took which detection of each scan."""
+        self.observe: Callable[[Prior, Look], None] = self._check_agreement
+        """Is told what each scan made of the prior's tracks."""
         self.no_tracks = NoTracks()
         self._workers = Workers(settings.threads)
         self._next_settings: Settings | None = None
@@ -56,34 +54,28 @@ class Merger:
         `at_once` gets the tracks before the bookkeeping and the next prediction.
         """
         prior, entries = self.prior, self.windows.open_entries()
-        scans = [aligned(prior, entry.scan) for entry in entries]
+        scans = [entry.aligned(prior) for entry in entries]
         lacking = [scan for scan, entry in zip(scans, entries, strict=True) if entry.update is None]
         made = iter(self._workers.updates(prior, lacking))
-        updates = [entry.update or next(made) for entry in entries]
-        returns = [
-            altered(e.scan, pose=scan.pose)
-            for e, scan in zip(entries, scans, strict=True)
-            if scan.count is not None
-        ]
-        tracks = self.recursion.close(prior, scans, updates, returns)
+        updates = [entry.update.update if entry.update else next(made) for entry in entries]
+        tracks = self.recursion.close(prior, scans, updates)
         if at_once:
             at_once(tracks)
         for entry, scan in zip(entries, scans, strict=True):
             tally = self.windows.tallies[scan.sensor]
             tally.count("updates made by the sensor", entry.update is not None)
             tally.drop_detections("static clutter", scan.static_dropped)
-            if (since := entry.scan.static_since) is not None:
-                tally.count("detections kept", int((since != MOVING).sum()) - scan.static_dropped)
+            tally.count("detections kept", entry.scan.static_count - scan.static_dropped)
             tally.drop_detections("over the limit", scan.shed, OVER_THE_LIMIT)
-        for scan, assignment in zip(scans, self.recursion.assignments, strict=True):
-            self.observe(prior, scan, assignment.match)
+        for look in self.recursion.looks:
+            self.observe(prior, look)
         self.no_tracks.note(tracks, scans, self.recursion)
         self.windows.advance()
         self._open()
         return tracks, scans
 
-    def _check_agreement(self, prior: Prior, scan: Scan, match: Array) -> None:
-        self.agreement[scan.sensor].observe(prior, scan, match)
+    def _check_agreement(self, prior: Prior, look: Look) -> None:
+        self.agreement[look.scan.sensor].observe(prior, look)
 
     def _open(self) -> None:
         if self._next_settings:

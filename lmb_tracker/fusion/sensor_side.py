@@ -4,14 +4,12 @@ import secrets
 import time
 from collections.abc import Callable
 
-from lmb_tracker.filters.updates import Update
 from lmb_tracker.filters.variants import variant_of
-from lmb_tracker.fusion.exchange import Report, SharedPrior
+from lmb_tracker.fusion.exchange import Report, SensorUpdate, SharedPrior
 from lmb_tracker.fusion.windows import belongs_by
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.sensing.intake import Intake
 from lmb_tracker.tracking.alignment import aligned
-from lmb_tracker.tracking.workers import update_of
 
 
 class SensorSide:
@@ -59,15 +57,17 @@ class SensorSide:
             if report.scan is not None or report.token:
                 self._send(report)
 
-    def _update(self, shared_prior: SharedPrior, scan: Scan) -> Update | None:
-        started = time.perf_counter()
+    def _update(self, shared_prior: SharedPrior, scan: Scan) -> SensorUpdate | None:
+        prior, started = shared_prior.prior, time.perf_counter()
+        if not ((make := variant_of(prior).update) and len(prior.density)):
+            return None
         try:
-            update = update_of(shared_prior.prior, aligned(shared_prior.prior, scan))
+            update = make(prior, final := aligned(prior, scan))
         except Exception as error:
             self._intake.tally.count("updates failed", advice=f"an update failed: {error!r}")
             return None
         self.update_seconds += 0.1 * (time.perf_counter() - started - self.update_seconds)
-        return update
+        return SensorUpdate(update, None if final is scan else final)
 
     def reset(self) -> None:
         self._pending.clear()

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 
 from lmb_tracker.common.tally import SCANS_DROPPED, USED, Tally
-from lmb_tracker.filters.prior import SAME_TIME
-from lmb_tracker.filters.updates import Update
+from lmb_tracker.filters.prior import SAME_TIME, Prior
+from lmb_tracker.fusion.exchange import SensorUpdate
 from lmb_tracker.fusion.scan_period import ScanPeriod
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
+from lmb_tracker.tracking.alignment import aligned
 
 
 def belongs_by(scan: Scan, end: float) -> bool:
@@ -19,8 +20,14 @@ def belongs_by(scan: Scan, end: float) -> bool:
 class Entry:
     scan: Scan
     serial: int = 0
-    update: Update | None = None
+    update: SensorUpdate | None = None
     is_promised: bool = False  # its sensor will send the update once it has the prior
+
+    def aligned(self, prior: Prior) -> Scan:
+        """The scan as the filter takes it. Whoever makes the update aligns it, and only they."""
+        if self.update:
+            return self.update.aligned or self.scan
+        return aligned(prior, self.scan)
 
 
 class Windows:
@@ -70,11 +77,9 @@ class Windows:
 
     def open_entries(self) -> list[Entry]:
         end = self.end
-        found = [
+        return [
             entry for own in self.waiting.values() for entry in own if belongs_by(entry.scan, end)
         ]
-        # Merged in this order, the result is the same to the last bit however scans arrived.
-        return sorted(found, key=lambda entry: (entry.scan.time, entry.scan.sensor))
 
     def is_due(self, now: float) -> bool:
         settings, start, end = self.settings, self.start + SAME_TIME, self.end + SAME_TIME

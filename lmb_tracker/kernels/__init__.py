@@ -29,7 +29,7 @@ def _run_as_python() -> None:
         stacklevel=2,
     )
     importlib.import_module("cython")
-    for name in ("pointers", "gaussian", "geometry"):
+    for name in ("pointers", "views", "gaussian", "geometry"):
         module = importlib.import_module(f"{__name__}.{name}")
         sys.modules[f"cython.cimports.{module.__name__}"] = module
 

@@ -20,14 +20,14 @@ from cython.cimports.lmb_tracker.kernels.pointers import (
 from lmb_tracker.common.arrays import Array
 
 
-def score_odds(score: Array, even: double, surest: double) -> Array:
-    """Log-odds against those of the `even` score. A score of 1 stands for none."""
+def score_odds(score: Array, even_score: Array, surest: double) -> Array:
+    """Log-odds against those of each one's even score. A score of 1 stands for none."""
     m: Py_ssize_t = len(score)
     odds = np.empty(m)
-    given, out = doubles(score, m), doubles(odds, m)
+    given, even, out = doubles(score, m), doubles(even_score, m), doubles(odds, m)
     for one in range(m):
         held = min(max(given[one], 1e-6), 1.0 - 1e-6)
-        found = log(held * (1.0 - even) / ((1.0 - held) * even))
+        found = log(held * (1.0 - even[one]) / ((1.0 - held) * even[one]))
         out[one] = 0.0 if given[one] == 1.0 else min(max(found, -surest), surest)
     return odds
 

@@ -228,15 +228,3 @@ def recolour(count: Array, states: Array, before: Array, after: Array) -> Array:
                     out[20 * one + place // 4] += matrix[place] * source[20 * one + place % 4]
             first += held[track]
     return mapped
-
-
-def latest_course(held: Array, velocity: Array, least: double, or_any: cython.bint) -> Array:
-    """Each velocity (n, 2) if its speed is `least` or, `or_any`, if none is held; else that."""
-    n: Py_ssize_t = len(held)
-    course = np.array(velocity, float, order="C")
-    before, out = doubles(held, 2 * n), doubles(course, 2 * n)
-    for track in range(n):
-        has_none: cython.bint = before[2 * track] == 0.0 and before[2 * track + 1] == 0.0
-        if out[2 * track] ** 2 + out[2 * track + 1] ** 2 < least**2 and not (or_any and has_none):
-            copy(at(out, 2 * track), at(before, 2 * track), 2)
-    return course

@@ -12,14 +12,14 @@ from lmb_tracker.common.arrays import Array
 
 _ROW = cython.declare(Py_ssize_t, 7919)
 _GRID = cython.declare(Py_ssize_t, 65537)
-_FINEST = cython.declare(double, 0.25)  # m; each further grid's cells are twice as wide
+# Lengths are in cells of the finest grid. Each further grid's cells are twice as wide.
 _COARSEST = cython.declare(Py_ssize_t, 3)
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
 def _cell(x: double, y: double, grid: Py_ssize_t) -> Py_ssize_t:
-    side = _FINEST * (1 << grid)
+    side: double = 1 << grid
     column = cython.cast(Py_ssize_t, floor(max(-1e12, min(x / side, 1e12))))
     row = cython.cast(Py_ssize_t, floor(max(-1e12, min(y / side, 1e12))))
     return column + _ROW * row + _GRID * grid
@@ -34,7 +34,7 @@ def occupy(spans: Array, points: Array, error: Array, time: double, memory: doub
     own: Py_ssize_t
     for one in range(m):
         own = 0
-        while own < _COARSEST and errors[one] > _FINEST * (2 << own):
+        while own < _COARSEST and errors[one] > 2 << own:
             own += 1
         for grid in range(max(own - 1, 0), own + 1):  # The robot may be coming nearer.
             centre = _cell(point[2 * one], point[2 * one + 1], grid)

@@ -22,23 +22,23 @@ _SAME_SIDE = cython.declare(double, 0.25)
 _SHORT_IF_COVERED = cython.declare(double, 0.5)
 _SHORT_IF_CLEAR = cython.declare(double, 0.02)
 # Most people are adults who stand. The rest may have any lesser height, and any breadth.
-_STATURE_SPREAD = cython.declare(double, 0.1)
-_TALLEST = cython.declare(double, 2.2)
-_BREADTH = cython.declare(double, 0.55)
+# These are shares of the usual height and breadth.
+_STATURE_SPREAD = cython.declare(double, 0.06)
+_TALLEST = cython.declare(double, 1.3)
 _BREADTH_SPREAD = cython.declare(double, 0.25)
 _UNUSUAL = cython.declare(double, 0.03)
 _RANGE_SHARES = np.geomspace(0.15, 1.0, 24)
 
 
-def compare(angles: Array, tallest: Array, kinds: Array) -> tuple[Array, Array]:
+def compare(angles: Array, tallest: Array, profiles: Array) -> tuple[Array, Array]:
     """How many others each box's centre lies in, and whether it repeats one.
 
-    It does if it lies in a taller box of its kind, with the same sides and top or bottom.
+    It does if it lies in a taller box of its profile, with the same sides and top or bottom.
     """
     m, compared = len(angles), len(tallest)
     overlaps, repeats = np.zeros(m, np.intp), np.zeros(m, bool)
     rows, tall = doubles(angles, 4 * m), indices(tallest, compared, 0, m - 1)
-    kind, count, is_repeat = integers(kinds, m), integers(overlaps, m), flags(repeats, m)
+    profile, count, is_repeat = integers(profiles, m), integers(overlaps, m), flags(repeats, m)
     for one in range(m):
         box = at(rows, 4 * one)
         is_taller: cython.bint = True
@@ -51,7 +51,7 @@ def compare(angles: Array, tallest: Array, kinds: Array) -> tuple[Array, Array]:
             count[one] += aside < wide / 2.0 and bottom < (box[2] + box[3]) / 2.0 < top
             is_repeat[one] |= (
                 is_taller
-                and kind[one] == kind[tall[rank]]
+                and profile[one] == profile[tall[rank]]
                 and aside + abs(box[1] - wide) / 2.0 < _SAME_SIDE * wide
                 and abs(max(box[2] - top, bottom - box[3])) < _SAME_EDGE * (top - bottom) / 2.0
             )
@@ -60,14 +60,14 @@ def compare(angles: Array, tallest: Array, kinds: Array) -> tuple[Array, Array]:
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _fit_to_a_person(box: p_double, distance: double, above: double, usual: double) -> double:
+def _fit_to_a_person(box: p_double, distance: double, above: double, usual: p_double) -> double:
     """By its breadth and, if the camera is known to be `above` the ground, by its stature."""
-    broader = log(distance * box[1] / _BREADTH + 1e-9) / _BREADTH_SPREAD
+    broader = log(distance * box[1] / usual[0] + 1e-9) / _BREADTH_SPREAD
     fit = _UNUSUAL + exp(-0.5 * broader**2)
     if above > 0.0:
-        stature = above + distance * tan(box[2])
+        stature = (above + distance * tan(box[2])) / usual[1]
         floor = _UNUSUAL if stature < _TALLEST else 1e-4
-        fit *= floor + exp(-0.5 * ((stature - usual) / _STATURE_SPREAD) ** 2)
+        fit *= floor + exp(-0.5 * ((stature - 1.0) / _STATURE_SPREAD) ** 2)
     return fit
 
 
@@ -106,21 +106,23 @@ def _reconsider(
 
 
 def allowing_for_hidden_feet(
-    angles: Array, tallest: Array, ranges: Array, is_person: Array, above: double, stature: double
+    angles: Array, tallest: Array, ranges: Array, person: Array, above: double
 ) -> tuple[Array, Array]:
     """Range and its standard deviation (m, 2), and whether each box seems whole.
 
     A box that stops short puts its object too far away. The object is then anywhere between that
-    range and what hides it, and most likely where it would have a person's size.
+    range and what hides it, and most likely where it would have the width and height in
+    `person` (m, 2), unless those are 0.
     """
     m, compared = len(angles), len(tallest)
     revised, whole = ranges.copy(), np.empty(m, bool)
     rows, tall = doubles(angles, 4 * m), indices(tallest, compared, 0, m - 1)
     given, out, share = doubles(ranges, 2 * m), doubles(revised, 2 * m), doubles(_RANGE_SHARES, 24)
-    person, is_whole = flags(is_person, m), flags(whole, m)
+    sizes, is_whole = doubles(person, 2 * m), flags(whole, m)
     fit = cython.declare(double[24])
     for one in range(m):
-        box, hider = at(rows, 4 * one), 0.0
+        box, hider, usual = at(rows, 4 * one), 0.0, at(sizes, 2 * one)
+        is_person: cython.bint = usual[0] > 0.0 and usual[1] > 0.0
         for rank in range(compared):
             other, distance = at(rows, 4 * tall[rank]), given[2 * tall[rank]]
             covers: cython.bint = other[3] + _SAME_EDGE * (other[2] - other[3]) < box[3] < other[2]
@@ -128,7 +130,7 @@ def allowing_for_hidden_feet(
                 hider = min(hider, distance) if hider else distance
         for place in range(24):
             distance = given[2 * one] * share[place]
-            fit[place] = _fit_to_a_person(box, distance, above, stature) if person[one] else 1.0
+            fit[place] = _fit_to_a_person(box, distance, above, usual) if is_person else 1.0
         short = _SHORT_IF_COVERED if hider else _SHORT_IF_CLEAR
         is_whole[one] = _reconsider(at(out, 2 * one), share, fit, hider, short)
     return revised, whole

@@ -5,56 +5,47 @@ from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndS
 from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
 from libc.string cimport memmove, memset, strcmp
 
-# The first fields of NumPy's PyArray_Descr and PyArrayObject, which its ABI fixes alike in
-# versions 1 and 2. Its own headers would tie a build to the version that it was made with.
-cdef struct _Dtype:
-    PyObject head
-    PyObject* scalar
-    char kind
-    char code
-    char byte_order
+
+# Only NumPy's inline accessors, which are alike in versions 1 and 2. `cimport numpy` would also load
+# its table of functions, and so tie a build to the version that it was made with.
+cdef extern from "numpy/ndarraytypes.h":
+    ctypedef struct PyArrayObject:
+        pass
+    enum: NPY_BOOL, NPY_DOUBLE, NPY_INTP, NPY_INT, NPY_LONGLONG
+    void* PyArray_DATA(PyArrayObject* array)
+    int PyArray_NDIM(PyArrayObject* array)
+    Py_ssize_t PyArray_DIM(PyArrayObject* array, int axis)
+    int PyArray_TYPE(PyArrayObject* array)
+    bint PyArray_IS_C_CONTIGUOUS(PyArrayObject* array)
+    bint PyArray_ISNOTSWAPPED(PyArrayObject* array)
 
 
-cdef struct _Array:
-    PyObject head
-    void* data
-    int axes
-    Py_ssize_t* shape
-    Py_ssize_t* strides
-    PyObject* base
-    _Dtype* dtype
-    int flags
-
-
-cdef inline void* _memory(object array, Py_ssize_t count, char code, char other_code) except? NULL:
+cdef inline void* _memory(object array, Py_ssize_t count, int code, int other_code) except? NULL:
     cdef PyTypeObject* kind = Py_TYPE(array)
     while kind != NULL and strcmp(kind.tp_name, b"numpy.ndarray"):
         kind = kind.tp_base
-    cdef _Array* fields = <_Array*><PyObject*>array
+    cdef PyArrayObject* own = <PyArrayObject*><PyObject*>array
     cdef Py_ssize_t size = 1
     cdef int axis
-    if kind != NULL and fields.flags & 1:  # C-contiguous
-        for axis in range(fields.axes):
-            size *= fields.shape[axis]
-        if (
-            size == count
-            and (fields.dtype.code == code or fields.dtype.code == other_code)
-            and fields.dtype.byte_order != c">"
-        ):
-            return fields.data
+    if kind != NULL and PyArray_IS_C_CONTIGUOUS(own) and PyArray_ISNOTSWAPPED(own):
+        for axis in range(PyArray_NDIM(own)):
+            size *= PyArray_DIM(own, axis)
+        if size == count and (PyArray_TYPE(own) == code or PyArray_TYPE(own) == other_code):
+            return PyArray_DATA(own)
     raise ValueError("a kernel was given an array of the wrong type or size")
 
 
 cdef inline double* doubles(object array, Py_ssize_t count) except? NULL:
-    return <double*>_memory(array, count, c"d", c"d")
+    return <double*>_memory(array, count, NPY_DOUBLE, NPY_DOUBLE)
 
 
 cdef inline Py_ssize_t* integers(object array, Py_ssize_t count) except? NULL:
-    return <Py_ssize_t*>_memory(array, count, c"l", c"q" if sizeof(Py_ssize_t) == 8 else c"i")
+    cdef int same_width = NPY_LONGLONG if sizeof(Py_ssize_t) == 8 else NPY_INT
+    return <Py_ssize_t*>_memory(array, count, NPY_INTP, same_width)
 
 
 cdef inline unsigned char* flags(object array, Py_ssize_t count) except? NULL:
-    return <unsigned char*>_memory(array, count, c"?", c"?")
+    return <unsigned char*>_memory(array, count, NPY_BOOL, NPY_BOOL)
 
 
 cdef inline Py_ssize_t* indices(

@@ -16,19 +16,24 @@ from cython.cimports.lmb_tracker.kernels.pointers import (
 from lmb_tracker.common.arrays import Array
 
 
-def spread_claims(owners: Array, chains: Array, claimants: Py_ssize_t) -> Array:
-    """A label for each return: its claimant, or else its chain's, or else its chain's own."""
+def spread_claims(returns: Array, owners: Array, chains: Array, claimants: Py_ssize_t) -> Array:
+    """A label for each return: its claimant, or the nearest in its chain, or its chain's own."""
     m: Py_ssize_t = len(owners)
     labels, scratch = np.empty(m, np.intp), room(m)
     owner, chain = indices(owners, m, -1, claimants - 1), indices(chains, m, 0, m - 1)
-    label, of_chain = integers(labels, m), integers_in(scratch)
+    row, label, is_claimed = doubles(returns, 4 * m), integers(labels, m), integers_in(scratch)
     for one in range(m):
-        of_chain[one] = claimants + one
+        is_claimed[chain[one]] |= owner[one] >= 0
     for one in range(m):
-        if owner[one] >= 0:  # Returns are in order of x, so the last is as good as any.
-            of_chain[chain[one]] = owner[one]
-    for one in range(m):
-        label[one] = owner[one] if owner[one] >= 0 else of_chain[chain[one]]
+        label[one], least = owner[one] if owner[one] >= 0 else claimants + chain[one], 1e300
+        for way in range(2 if owner[one] < 0 and is_claimed[chain[one]] else 0):
+            for step in range(m - 1 - one if way else one):
+                other = one + 1 + step if way else one - 1 - step
+                x, y = row[4 * other] - row[4 * one], row[4 * other + 1] - row[4 * one + 1]
+                if x * x > least:
+                    break
+                if owner[other] >= 0 and chain[other] == chain[one] and x * x + y * y < least:
+                    label[one], least = owner[other], x * x + y * y
     return labels
 
 

@@ -12,12 +12,11 @@ from lmb_tracker.common.errors import InputError
 from lmb_tracker.filters import updates
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Models, Prior
-from lmb_tracker.fusion.exchange import Report, SharedPrior, Status
-from lmb_tracker.models.attributes import base
+from lmb_tracker.fusion.exchange import Report, SensorUpdate, SharedPrior, Status
 from lmb_tracker.models.history import SensorHistory
-from lmb_tracker.models.scan import Pose, Scan
+from lmb_tracker.models.scan import PARTS, Pose, Scan
 
-VERSION = 3
+VERSION = 4
 _TYPES = {"f": float, "i": np.intp, "b": bool}
 
 
@@ -77,7 +76,7 @@ def shared_prior_tree(shared_prior: SharedPrior) -> dict[str, Any]:
         "odometry": prior.odometry,
         "density": [density.log_odds, density.mean, density.covariance],
         "history": [_history_tree(own) for own in prior.history.values()],
-        "attributes": {type(one).__name__: vars(one) for one in prior.attributes if one.is_shared},
+        "attributes": prior.attributes.shared(),
     }
 
 
@@ -90,32 +89,47 @@ def _history_tree(own: SensorHistory) -> list[Any]:
 
 def shared_prior_from(tree: dict[str, Any], models: Models) -> SharedPrior:
     history = {
-        name: SensorHistory(-math.inf, *own)
-        for name, own in zip(models.sensors, tree["history"], strict=True)
+        name: SensorHistory(*own) for name, own in zip(models.sensors, tree["history"], strict=True)
     }
     density = Density(*tree["density"])
     odometry = tree["odometry"] and Pose(*tree["odometry"])
-    held = [base.KINDS[kind](**arrays) for kind, arrays in tree["attributes"].items()]
-    attributes = base.Attributes(len(density), models.settings, held)
+    attributes = models.layout.restored(len(density), tree["attributes"])
     prior = Prior(float(tree["time"]), density, models, history, attributes, odometry)
     return SharedPrior(str(tree["token"]), prior)
 
 
+def _scan_tree(scan: Scan) -> dict[str, Any]:
+    return {name: _fields(own) if name in PARTS else own for name, own in _fields(scan).items()}
+
+
+def _scan_from(tree: dict[str, Any], sensor: str) -> Scan:
+    if tree["sensor"] != sensor:
+        raise InputError(f"{sensor!r} reports a scan of {tree['sensor']!r}")
+    poses = {name: Pose(*tree[name]) for name in ("pose", "odometry") if name in tree}
+    parts = {name: part(**tree[name]) for name, part in PARTS.items() if name in tree}
+    return Scan(**tree | poses | parts | {"time": float(tree["time"])})
+
+
 def report_tree(report: Report) -> dict[str, Any]:
-    scan = {} if report.scan is None else {"scan": _fields(report.scan)}
-    update = {} if (own := report.update) is None else {"update": vars(own)}
-    return {"report": _fields(report) | scan | update, "kind": type(own).__name__}
+    values = _fields(report)
+    if report.scan:
+        values["scan"] = _scan_tree(report.scan)
+    if own := report.update:
+        values["update"] = {
+            "kind": type(own.update).__name__,
+            "arrays": vars(own.update),
+            "aligned": own.aligned and _scan_tree(own.aligned),
+        }
+    return {"report": values}
 
 
 def report_from(tree: dict[str, Any]) -> Report:
     values = tree["report"]
     if (scan := values.get("scan")) is not None:
-        if scan["sensor"] != values["sensor"]:
-            raise InputError(f"{values['sensor']!r} reports a scan of {scan['sensor']!r}")
-        poses = {name: Pose(*scan[name]) for name in ("pose", "odometry") if name in scan}
-        values["scan"] = Scan(**scan | poses | {"time": float(scan["time"])})
-    if (update := values.get("update")) is not None:
-        values["update"] = updates.KINDS[tree["kind"]](**update)
+        values["scan"] = _scan_from(scan, values["sensor"])
+    if (own := values.get("update")) is not None:
+        aligned = None if own["aligned"] is None else _scan_from(own["aligned"], values["sensor"])
+        values["update"] = SensorUpdate(updates.KINDS[own["kind"]](**own["arrays"]), aligned)
     return Report(**values)
 
 

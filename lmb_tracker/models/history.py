@@ -8,33 +8,40 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.models.scan import Scan
 
+_INTERVALS_KEPT = 8
+_SLOWS_BY = 1.25
 _MOST_CLUTTER_POINTS = 2000
 _FAINTEST = 0.05
 
 
 @dataclass(slots=True)
 class SensorHistory:
-    last_time: float = -math.inf
-    period: float = 0.0  # 0 until two scans have been merged
+    period: float = 0.0  # 0 until three scans have been merged
     clutter_points: Array = field(default_factory=lambda: np.empty((0, 3)))  # in the fixed frame
     clutter_weights: Array = field(default_factory=lambda: np.empty(0))
     scans_remembered: float = 0.0
+    # Only the merger has the rest.
+    latest: Scan | None = None
+    intervals: tuple[float, ...] = ()
     merged: float = -math.inf  # the end of the last window that had a scan of it
     publishes_empty_scans: bool = False
 
     def after_scan(self, scan: Scan, window: float, may_pause: bool) -> "SensorHistory":
-        interval, period = scan.time - self.last_time, self.period
-        if 0 < interval < math.inf:
-            # Capped, so that one silence does not pass for a slower sensor.
-            is_pause = may_pause and not self.publishes_empty_scans and interval > 2.5 * period
-            gain = 0.02 if is_pause else 0.2
-            period += gain * (min(interval, 3 * period) - period) if period else interval
+        latest, intervals, period = self.latest, self.intervals, self.period
+        if latest and scan.time > latest.time:
+            interval = scan.time - latest.time
+            if may_pause and not self.publishes_empty_scans and period:
+                interval = min(interval, _SLOWS_BY * period)  # It may only have found nothing.
+            intervals = (*intervals[1 - _INTERVALS_KEPT :], interval)
+            # The lower median, so that a silence does not pass for a slower sensor.
+            period = sorted(intervals)[(len(intervals) - 1) // 2] if len(intervals) > 1 else 0.0
         return SensorHistory(
-            max(scan.time, self.last_time),
             period,
             self.clutter_points,
             self.clutter_weights,
             self.scans_remembered,
+            latest if latest and latest.time > scan.time else scan,
+            intervals,
             window,
             self.publishes_empty_scans or not len(scan.values),
         )

@@ -50,8 +50,64 @@ MOVING = 1e30
 
 
 @dataclass
+class Classes:
+    """What a detector calls its detections, likeliest first. Each array is (m, guesses)."""
+
+    names: Array  # of text
+    ids: Array  # the same as numbers, from `Profiles.identify`
+    scores: Array
+
+
+@dataclass
+class Boxes3D:
+    size: Array  # (m, 3), with 0 for a side that is not known
+    z: Array  # of each centre, in the fixed frame
+
+
+@dataclass
+class ImageBoxes:
+    angles: Array  # (m, 4): azimuth, its width, and elevation of top and bottom
+    is_cut: Array  # (m, 4): whether the object may go on beyond its top, right, bottom and left
+    has_range: Array  # one with none stands for its line of sight
+    overlaps: Array  # how many other boxes its centre lies in
+    size: Array  # (m, 3) in metres, or 0 where it has no range
+
+
+@dataclass
+class Returns:
+    """A radar's or a laser's points, of which an object gives several."""
+
+    slant: Array  # range in three dimensions
+    strength: Array | None = None
+    static_since: Array | None = None  # since when its place has been occupied, or MOVING
+    doppler_period: Array | None = None  # at which the range rate wraps
+
+
+@dataclass
+class Clusters:
+    """One detection for each object's returns."""
+
+    count: Array
+    scatter: Array  # (m, 2, 2): the returns' sum of squares, in the fixed frame
+    doppler_scatter: Array
+    slant: Array
+    strength: Array  # of the strongest return, or 0
+    moving_returns: Array  # (k, 4) of the whole scan: x, y, z and range rate, in order of x
+
+
+PARTS = {
+    "classes": Classes,
+    "boxes": Boxes3D,
+    "image": ImageBoxes,
+    "returns": Returns,
+    "clusters": Clusters,
+}
+_OF_THE_WHOLE_SCAN = ("frustum", "static_returns", "moving_returns")
+
+
+@dataclass
 class Scan:
-    """Optional arrays have a row for each detection, but for `frustum` and `moving_returns`."""
+    """Arrays, here and in the parts, have a row for each of m detections unless they say not."""
 
     sensor: str
     time: float
@@ -59,46 +115,50 @@ class Scan:
     pose: Pose = ORIGIN
     has_doppler: bool = False
     frustum: Array | None = None  # (planes, axes + 1): in view where normal . point + offset > 0
-    reported_noise: Array | None = None  # (m, k, k)
-    score: Array | None = None
-    may_start: Array | None = None
-    classes: Array | None = None  # (m, guesses) of text
-    class_scores: Array | None = None  # (m, guesses)
-    meanings: Array | None = None  # (m, guesses): the classes as numbers, as in classes.py
-    kind: Array | None = None  # of object, as in classes.py
-    size: Array | None = None  # (m, 3)
-    z: Array | None = None  # of a 3D box's centre, in the fixed frame
-    heading: Array | None = None  # (m, 2): unit vectors in the fixed frame, or zeros
     ego_velocity: tuple[float, float] = (0.0, 0.0)  # as taken out of the Doppler
-    emptied_by: str = ""  # the cause for which its last detections were dropped
     odometry: Pose | None = None  # where the localiser had the odometry frame
 
-    # Of image boxes.
-    has_range: Array | None = None  # one with none stands for its line of sight
-    image_box: Array | None = None  # (m, 4): azimuth, its width, and elevation of top and bottom
-    is_cut: Array | None = None  # (m, 4): whether top, right, bottom and left are the image's
-    overlaps: Array | None = None  # how many other boxes its centre lies in
+    reported_noise: Array | None = None  # (m, k, k)
+    may_start: Array | None = None
+    score: Array | None = None
+    profile: Array | None = None  # the row of `Profiles` that each fits
+    heading: Array | None = None  # (m, 2): unit vectors in the fixed frame, or zeros
 
-    # Of radar returns, and of their clusters.
-    slant: Array | None = None  # range in three dimensions
-    strength: Array | None = None
-    static_since: Array | None = None  # or MOVING
-    doppler_period: Array | None = None  # at which the range rate wraps
-    count: Array | None = None  # of a cluster's returns
-    scatter: Array | None = None  # (m, 2, 2): their sum of squares, in the fixed frame
-    doppler_scatter: Array | None = None
-    moving_returns: Array | None = None  # that were clustered, as the kernels take them
-    static_dropped: int = 0  # returns
+    classes: Classes | None = None
+    boxes: Boxes3D | None = None
+    image: ImageBoxes | None = None
+    returns: Returns | None = None  # until it is clustered
+    clusters: Clusters | None = None
+
+    # What was left out of it.
+    emptied_by: str = ""  # the cause for which its last detections were dropped
+    static_returns: Array | None = None  # (k, axes) in the fixed frame, that no track kept
     shed: int = 0  # clusters, beyond the limit
-
-    @property
-    def needs_clustering(self) -> bool:
-        return self.slant is not None
 
     @property
     def geometry(self) -> Array:
         """The values without range rate."""
         return self.values[:, :-1] if self.has_doppler else self.values
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether its detections are mere points."""
+        return self.profile is None and not (self.boxes or self.image or self.clusters)
+
+    @property
+    def static_count(self) -> int:
+        """How many of its returns are static, before it is clustered."""
+        since = self.returns.static_since if self.returns else None
+        return 0 if since is None else int(np.count_nonzero(since != MOVING))
+
+    @property
+    def static_dropped(self) -> int:
+        return 0 if self.static_returns is None else len(self.static_returns)
+
     def take(self, rows: Array) -> "Scan":
-        return rows_of(self, rows, ("frustum", "moving_returns"))
+        taken = rows_of(self, rows, _OF_THE_WHOLE_SCAN)
+        fields = vars(taken)
+        for name in PARTS:
+            if part := fields[name]:
+                fields[name] = rows_of(part, rows, _OF_THE_WHOLE_SCAN)
+        return taken

@@ -15,23 +15,24 @@ from lmb_tracker.kernels.noise_floor import at_least
 from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.measurement import MODELS, MeasurementModel
 from lmb_tracker.models.motion import Motion
+from lmb_tracker.models.profiles import Profiles
 from lmb_tracker.models.scan import Scan
-from lmb_tracker.models.view import has_edges, in_shadow, opening, visibility
+from lmb_tracker.models.view import has_edges, opening, visibility
 from lmb_tracker.parameters.table import Settings
 
-_SEEN_IN_SHADOW = 0.3
 # No clutter at all would make likelihood ratios infinite.
 _LEAST_CLUTTER = 1e-6
 # Even a certain detector must leave a track some way to be missed.
 _LEAST_MISS = 1e-9
-_SUREST_SCORE = 3.0
+SUREST_SCORE = 3.0  # log-odds
 # An object now and then gets a second box, within this many standard deviations of its own.
 _STRAY_BOXES, _STRAY_SPREAD = 0.05, 3.0
 
 
 class Sensor:
-    def __init__(self, name: str, settings: Settings, motion: Motion) -> None:
+    def __init__(self, name: str, settings: Settings, motion: Motion, profiles: Profiles) -> None:
         self.settings = own = settings.sensors[name]
+        self.profiles = profiles
         self.motion, self.number = motion, list(settings.sensors).index(name)
         kind = choose(f"sensors.{name}.model", own.model, MODELS)
         if not (isinstance(kind, type) and issubclass(kind, MeasurementModel)):
@@ -42,12 +43,13 @@ class Sensor:
         self.quantities = self.model.measure(np.ones((1, motion.axes))).shape[1]
         self.angles = sum(1 << quantity for quantity in self.model.angles)
         self.can_start = self.model.gives_position and own.starts_tracks
-        self._has_edges = has_edges(own)
+        self._has_edges, self._is_detector = has_edges(own), own.is_detector
+        self._even_score = profiles.even_score[name]
         self._doppler_span = 6 * settings.birth.velocity_std
         # A Gaussian so wide has the density of clutter, so it speaks for neither.
         self.uninformative_doppler_std = self._doppler_span / math.sqrt(2 * math.pi)
         self._clutter_per_scan = max(own.clutter_per_scan, _LEAST_CLUTTER)
-        detectable = min(own.detection_probability, 1 - _LEAST_MISS)
+        self.detectable = detectable = min(own.detection_probability, 1 - _LEAST_MISS)
         self._detectable, self._missed = Repeated(detectable), Repeated(1 - detectable)
         self._always = self._detectable(0), self._missed(0)
 
@@ -69,10 +71,8 @@ class Sensor:
         flat = jacobian.reshape(-1, mean.shape[1]).dot(transition[0])
         return points, predicted, flat.reshape(jacobian.shape)
 
-    def visibility(
-        self, points: Array, covariance: Array, log_odds: Array, scan: Scan
-    ) -> Array | None:
-        """The share of `detection_probability` that each track has, or None if all have it all."""
+    def share_in_view(self, points: Array, covariance: Array, scan: Scan) -> Array | None:
+        """The share of `detection_probability` that view and range leave, or None for all of it."""
         own, share = self.settings, None
         if self._has_edges or scan.frustum is not None:
             share = visibility(own, points, covariance, scan.frustum)
@@ -80,39 +80,26 @@ class Sensor:
             distance = np.hypot(points[:, 0], points[:, 1])
             fading = 1 / (1 + (distance / own.half_detection_range) ** 4)
             share = fading if share is None else share * fading
-        if own.shadow_width:
-            hidden = in_shadow(points, points[log_odds > 0], own.shadow_width, 0.0)
-            light = np.where(hidden, _SEEN_IN_SHADOW, 1.0)
-            share = light if share is None else share * light
         return share
 
-    def share_seen(
-        self, mean: Array, covariance: Array, log_odds: Array, scan: Scan
-    ) -> Array | None:
-        """`visibility`, of states that are close enough to the scan's time."""
-        if not (
-            self._has_edges
-            or self.settings.half_detection_range
-            or self.settings.shadow_width
-            or scan.frustum is not None
-        ):
-            return None
-        points = carried(mean, self.motion.axes, scan.pose, True)
-        return self.visibility(points, covariance, log_odds, scan)
+    def casts_shadows(self, scan: Scan) -> bool:
+        """Cameras and lidars need a line of sight. Radar waves pass round and under things."""
+        return scan.image is not None or scan.boxes is not None or self._is_detector
 
     def score_odds(self, scan: Scan) -> Array | None:
         """The log-odds that each detection is real. A score of 1 stands for none."""
         if scan.score is None or not self.settings.weigh_by_score:
             return None
-        return clutter.score_odds(scan.score, self.settings.even_score, _SUREST_SCORE)
+        profile = np.zeros(len(scan.score), np.intp) if scan.profile is None else scan.profile
+        return clutter.score_odds(scan.score, self._even_score.take(profile), SUREST_SCORE)
 
-    def detection_probability(self, tracks: int, visibility: Array | None) -> tuple[Array, Array]:
-        """pd and 1 - pd."""
-        if visibility is None:
+    def detection_probability(self, tracks: int, share: Array | None) -> tuple[Array, Array]:
+        """pd and 1 - pd, of tracks that have this `share` of `detection_probability`."""
+        if share is None:
             if len((always := self._always)[0]) != tracks:
                 self._always = always = self._detectable(tracks), self._missed(tracks)
             return always
-        detectable = self._detectable(tracks) * visibility
+        detectable = self._detectable(tracks) * share
         return detectable, 1.0 - detectable
 
     def noise(self, scan: Scan) -> Array:
@@ -142,14 +129,14 @@ class Sensor:
         density[...] = self._clutter_per_scan * self.unit_clutter(scan)
         if self.settings.clutter_memory and len(history.clutter_weights):
             density += self._learned_clutter(scan, history)
-        if scan.overlaps is not None and np.count_nonzero(scan.overlaps):
+        if scan.image and np.count_nonzero(scan.image.overlaps):
             clutter.add_strays(
-                density, scan.overlaps, self.noise(scan), _STRAY_BOXES, _STRAY_SPREAD
+                density, scan.image.overlaps, self.noise(scan), _STRAY_BOXES, _STRAY_SPREAD
             )
         if (odds := self.score_odds(scan)) is not None:
             clutter.weigh_by_score(density, odds, self.can_start, scan.may_start)
-        if scan.count is not None:
-            density /= scan.count
+        if scan.clusters:
+            density /= scan.clusters.count
         return density
 
     def _learned_clutter(self, scan: Scan, history: SensorHistory) -> Array:

@@ -1,4 +1,4 @@
-"""What a sensor can see: the edges of its view, and the shadows that objects cast."""
+"""The edges of a sensor's view."""
 
 import math
 
@@ -8,7 +8,6 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.kernels.view import depths, share_inside
 from lmb_tracker.parameters.table import SensorSettings
 
-_SHADOW_BINS = 720
 _UNSEEN_BELOW = 1e-3
 
 
@@ -37,21 +36,6 @@ def visibility(
     """The probability that each track is in view, given how well its place is known."""
     depth = depth_in_view(sensor, points, frustum)
     return share_inside(depth, covariance, sensor.noise, _UNSEEN_BELOW)
-
-
-def in_shadow(points: Array, casters: Array, width: float, behind: float) -> Array:
-    """Whether each point lies this far behind a caster of this width, by a depth buffer."""
-    bins_a_radian = _SHADOW_BINS / (2 * np.pi)
-    distance = np.hypot(casters[:, 0], casters[:, 1])
-    centre = np.arctan2(casters[:, 1], casters[:, 0]) * bins_a_radian
-    half = np.arctan2(width / 2, distance) * bins_a_radian
-    first = np.floor(centre - half).astype(np.intp)
-    counts = np.floor(centre + half).astype(np.intp) - first + 1
-    covered = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
-    nearest = np.full(_SHADOW_BINS, np.inf)
-    np.minimum.at(nearest, covered % _SHADOW_BINS, np.repeat(distance, counts))
-    own_bin = np.floor(np.arctan2(points[:, 1], points[:, 0]) * bins_a_radian).astype(np.intp)
-    return np.hypot(points[:, 0], points[:, 1]) > nearest[own_bin % _SHADOW_BINS] + behind
 
 
 def outline(sensor: SensorSettings, far: float, frustum: Array | None) -> Array:

@@ -3,6 +3,7 @@
 import json
 
 from lmb_tracker.parameters.message_fields import FieldSettings
+from lmb_tracker.parameters.object_profiles import BUILT_IN, EVEN_SCORE, ObjectSettings
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.table import SensorSettings, Settings
 from lmb_tracker.parameters.validation import SECTIONS, rules_of
@@ -20,6 +21,13 @@ key or a wrong value stops start-up. A **live** parameter can change while runni
 A file may have {bytes:,} bytes and, with its aliases written out, {values:,} values in {levels}
 levels. A list of one name may be written as just that name.
 """
+_PROFILES = """\
+These profiles are built in. `objects.person.height: 1.4` changes one, and
+`objects.dog: {length: 0.8, velocity_std: 4}` adds one. A profile that is named for one of these
+classes, such as `truck`, starts from that class's row. A value that you set under `objects` comes
+first, then one that you set under `motion` or `birth`, and then this table, whose speeds and noise
+densities serve only `interacting`.
+"""
 
 
 def _row(key: str, rule: Rule) -> str:
@@ -35,6 +43,15 @@ def _row(key: str, rule: Rule) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def _built_in_profiles() -> list[str]:
+    keys = list(BUILT_IN["person"])
+    lines = [f"| Profile | {' | '.join(f'`{key}`' for key in keys)} |", "| --- " * 8 + "|"]
+    for name, row in BUILT_IN.items():
+        cells = [f"`{name}`", ", ".join(row["classes"]), *(f"{row[key]:g}" for key in keys[1:])]
+        lines.append(f"| {' | '.join(cells)} |")
+    return lines
+
+
 def reference_page() -> str:
     lines = [_INTRODUCTION.format(bytes=MOST_BYTES, values=MOST_VALUES, levels=MOST_LEVELS)]
     for title, section in {
@@ -42,7 +59,9 @@ def reference_page() -> str:
         **SECTIONS,
         "sensors.NAME": SensorSettings,
         "sensors.NAME.fields": FieldSettings,
+        "objects.NAME": ObjectSettings,
     }.items():
         lines += [f"## {title}", "", "| Key | Default | Unit | Allowed | | Meaning |"]
         lines += ["| --- " * 6 + "|", *(_row(*entry) for entry in rules_of(section)), ""]
+    lines[-1:] = [_row("even_score.SENSOR", EVEN_SCORE), "", _PROFILES, *_built_in_profiles(), ""]
     return "\n".join(lines)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from lmb_tracker.parameters.message_fields import FieldSettings, layout_of
+from lmb_tracker.parameters.object_profiles import ObjectSettings
 from lmb_tracker.parameters.rule import parameter
 
 
@@ -48,7 +49,7 @@ class MotionSettings:
     noise_density: float = parameter(
         0.5,
         "Variance that velocity gains a second (acceleration, for `constant_acceleration`). For "
-        "`interacting`, that of an object of no known class in steady motion.",
+        "`interacting`, that of steady motion. If set, it outranks the built-in profiles.",
         "m^2/s^3",
         1e-9,
         1e6,
@@ -87,7 +88,13 @@ class BirthSettings:
         0.03, "Probability of a birth at each site in each window.", "", 1e-9, 0.999, live=True
     )
     position_std: float = parameter(10.0, "Spread of births round a site.", "m", 1e-3, 1e4)
-    velocity_std: float = parameter(3.0, "Spread of a new object's velocity.", "m/s", 1e-3, 1e4)
+    velocity_std: float = parameter(
+        3.0,
+        "Spread of a new object's velocity. If set, it outranks the built-in profiles.",
+        "m/s",
+        1e-3,
+        1e4,
+    )
 
 
 @dataclass(frozen=True)
@@ -233,7 +240,8 @@ class SensorSettings:
     shadow_width: float = parameter(
         0.0,
         "Width of the shadow that a confirmed track casts. In it misses count for little, and from "
-        "half this far behind no track starts; 0 for none.",
+        "half this far behind no track starts. With 0, a track of known size or class casts its "
+        "own shadow, which stops no birth.",
         "m",
         0,
         1e4,
@@ -357,4 +365,5 @@ class Settings:
     birth: BirthSettings = BirthSettings()
     output: OutputSettings = OutputSettings()
     limits: LimitSettings = LimitSettings()
+    objects: dict[str, ObjectSettings] = field(default_factory=dict)
     sensors: dict[str, SensorSettings] = field(default_factory=dict)

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from functools import reduce
 from typing import Any
@@ -16,6 +16,14 @@ from lmb_tracker.parameters.message_fields import (
     preset_for,
 )
 from lmb_tracker.parameters.model_defaults import model_defaults
+from lmb_tracker.parameters.object_profiles import (
+    BUILT_IN,
+    EVEN_SCORE,
+    FOR_ALL_OBJECTS,
+    ObjectSettings,
+    built_in_of,
+    profile_defaults,
+)
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.table import SensorSettings, Settings
 
@@ -23,7 +31,8 @@ SECTIONS: dict[str, Any] = {
     entry.name: type(entry.default) for entry in fields(Settings) if is_dataclass(entry.default)
 }
 _RETURN_TYPES = ("radarscan", "pointcloud2")
-_LONGEST_KEY, _MOST_SENSORS = 1000, 1000
+_LONGEST_KEY = 1000
+_MOST_NAMES = {"sensors": 1000, "objects": 100}
 _NOT_OURS = re.compile(r"use_sim_time|start_type_description_service|qos_overrides\..*")
 
 
@@ -33,14 +42,17 @@ def rules_of(section: type, prefix: str = "") -> Iterator[tuple[str, Rule]]:
             yield prefix + entry.name, entry.metadata["rule"]
 
 
-def rules(sensors: Iterable[str]) -> dict[str, Rule]:
-    """Every key that a configuration with these sensors has."""
+def rules(sensors: Collection[str], objects: Iterable[str] = BUILT_IN) -> dict[str, Rule]:
+    """Every key that a configuration with these sensors and object profiles has."""
     found = dict(rules_of(Settings))
     for name, section in SECTIONS.items():
         found.update(rules_of(section, f"{name}."))
     for name in sensors:
         found.update(rules_of(SensorSettings, f"sensors.{name}."))
         found.update(rules_of(FieldSettings, f"sensors.{name}.fields."))
+    for name in objects:
+        found.update(rules_of(ObjectSettings, f"objects.{name}."))
+        found.update((f"objects.{name}.even_score.{sensor}", EVEN_SCORE) for sensor in sensors)
     return found
 
 
@@ -69,9 +81,9 @@ def flatten(values: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
 
 def _canonical(key: str) -> str:
     parts = [part.strip() for part in key.split(".")]
-    in_sensor = parts[0].lower() == "sensors"
+    of_sensor = {"sensors": 1, "objects": 3}.get(parts[0].lower())
     return ".".join(
-        part if in_sensor and place == 1 else part.lower() for place, part in enumerate(parts)
+        part if place == of_sensor else part.lower() for place, part in enumerate(parts)
     )
 
 
@@ -84,26 +96,32 @@ def value_of(settings: Settings, key: str) -> Any:
 
 
 def all_values(settings: Settings) -> dict[str, Any]:
-    return {key: value_of(settings, key) for key in rules(settings.sensors)}
+    return {key: value_of(settings, key) for key in rules(settings.sensors, settings.objects)}
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """The settings after a change made while running, which only live keys allow."""
-    known = rules(settings.sensors)
+    known = rules(settings.sensors, settings.objects)
     for key, value in changes.items():
         if key not in known:
             raise ParameterError(_unknown(key, value, known))
         if not known[key].live:
             raise ParameterError(f"parameter {key} is read-only; set it in the file and restart")
-    return build_settings({**all_values(settings), **changes})
+    values = all_values(settings)
+    for own, general in FOR_ALL_OBJECTS.items():
+        for name in settings.objects if general in changes else ():
+            if values[key := f"objects.{name}.{own}"] == BUILT_IN.get(built_in_of(name), {}).get(
+                own
+            ):
+                del values[key]
+    return build_settings({**values, **changes})
 
 
 def build_settings(given: Mapping[str, Any]) -> Settings:
     flat = {key: value for key, value in flatten(given).items() if not _NOT_OURS.fullmatch(key)}
-    names = sorted({key.split(".")[1] for key in flat if re.match(r"sensors\..+\.", key)})
-    if len(names) > _MOST_SENSORS:
-        raise ParameterError(f"parameter sensors has {len(names)}; allowed: {_MOST_SENSORS}")
-    known = rules(names)
+    names = _names_in("sensors", flat)
+    objects = list(dict.fromkeys([*BUILT_IN, *_names_in("objects", flat)]))
+    known = rules(names, objects)
     for key in sorted(flat.keys() - known.keys()):
         raise ParameterError(_unknown(key, flat[key], known))
     values = {key: known[key].check(key, value) for key, value in flat.items()}
@@ -113,10 +131,27 @@ def build_settings(given: Mapping[str, Any]) -> Settings:
     settings = Settings(
         **{key: value for key, value in values.items() if "." not in key},
         **sections,
+        objects={name: _profile(name, values, names) for name in objects},
         sensors={name: _sensor(name, _under(values, f"sensors.{name}.")) for name in names},
     )
     _check_together(settings)
     return settings
+
+
+def _names_in(block: str, flat: Mapping[str, Any]) -> list[str]:
+    names = sorted({key.split(".")[1] for key in flat if re.match(rf"{block}\..+\.", key)})
+    if len(names) > _MOST_NAMES[block]:
+        raise ParameterError(f"parameter {block} has {len(names)}; allowed: {_MOST_NAMES[block]}")
+    for name in names:
+        if not re.fullmatch(r"\w+", name, re.ASCII):
+            raise ParameterError.wrong(block, name, "a name of letters, digits and underscores")
+    return names
+
+
+def _profile(name: str, values: Mapping[str, Any], sensors: list[str]) -> ObjectSettings:
+    own = profile_defaults(values, name) | _under(values, f"objects.{name}.")
+    even_score = {sensor: own.pop(f"even_score.{sensor}", 0.0) for sensor in sensors}
+    return ObjectSettings(**own, even_score=even_score)
 
 
 def _under(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
@@ -125,11 +160,13 @@ def _under(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
 
 def _unknown(key: str, value: Any, known: Mapping[str, Rule]) -> str:
     inner = [name for name in known if name.startswith(f"{key}.")]
-    if inner or re.fullmatch(r"sensors(\.[^.]+)?", key):
-        example = inner[0] if inner else "sensors.NAME.topic"
+    if inner or re.fullmatch(r"(sensors|objects)(\.[^.]+)?", key):
+        usual = "objects.NAME.width" if key.startswith("objects") else "sensors.NAME.topic"
+        example = inner[0] if inner else usual
         return f"parameter {key} is {shown(value)}; allowed: a block of settings, such as {example}"
     own = ".".join(key.split(".")[:2]) + "."
-    near = list(rules([own.split(".")[1]]) if f"{own}topic" in known else known)
+    near = list(rules([own.split(".")[1]], ()) if f"{own}topic" in known else known)
+    near = [name for name in near if name.startswith("objects.") == key.startswith("objects.")]
     misplaced = [name for name in near if name.split(".")[-1] == key.split(".")[-1]]
     nearest = difflib.get_close_matches(key, misplaced or near, n=1, cutoff=0.0)[0]
     return f"parameter {key} (set to {shown(value)}) is unknown; the nearest is {nearest}"
@@ -137,8 +174,6 @@ def _unknown(key: str, value: Any, known: Mapping[str, Rule]) -> str:
 
 def _sensor(name: str, values: dict[str, Any]) -> SensorSettings:
     """A sensor's settings, with the defaults that depend on its other values."""
-    if not re.fullmatch(r"\w+", name, re.ASCII):
-        raise ParameterError.wrong("sensors", name, "a name of letters, digits and underscores")
     values["topic"] = values.get("topic") or name
     named = {key: values.pop(f"fields.{key}") for key in _under(values, "fields.")}
     values["fields"] = paths = FieldSettings(**named)

@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,7 @@ from scipy.spatial.transform import Rotation
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputWarning
 from lmb_tracker.messages.inputs.camera import Camera
-from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
-from lmb_tracker.parameters.table import SensorSettings
+from lmb_tracker.messages.inputs.pinhole import FROM_OPTICAL, pinhole_camera, pinhole_info
 from lmb_tracker.recordings.detection_columns import FULL_TURN
 from lmb_tracker.recordings.table import Table
 from lmb_tracker.sensing.boxes import Boxes
@@ -21,7 +19,6 @@ _EDGES = ("left", "top", "right", "bottom")
 _LENS = ("fx", "fy", "cx", "cy", "image_width", "image_height")
 _TILT = ("sensor_roll", "sensor_pitch")
 BOX_COLUMNS = (*_EDGES, *_LENS, *_TILT)
-_OPTICAL = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])
 
 
 @dataclass
@@ -34,26 +31,6 @@ class Image:
 
 def has_box_columns(table: Table) -> bool:
     return {*_EDGES, "fx"} <= set(table.columns)
-
-
-def _camera_info(fx: float, fy: float, cx: float, cy: float, *size: float) -> dict[str, Any]:
-    matrix = np.array([[fx, 0.0, cx, 0.0], [0.0, fy, cy, 0.0], [0.0, 0.0, 1.0, 0.0]])
-    return {
-        "width": round(size[0]),
-        "height": round(size[1]),
-        "k": matrix[:, :3].ravel(),
-        "r": np.eye(3).ravel(),
-        "p": matrix.ravel(),
-    }
-
-
-def _camera(info: dict[str, Any]) -> Camera:
-    camera = Detection2DArray(SensorSettings())
-    whole = SimpleNamespace(x_offset=0, y_offset=0, width=0, height=0)
-    camera.camera_info = SimpleNamespace(
-        **info, d=(), distortion_model="", binning_x=0, binning_y=0, roi=whole
-    )
-    return camera
 
 
 class BoxColumns:
@@ -102,13 +79,13 @@ class BoxColumns:
         if (differs := (lens != lens[0]).any(axis=1) | (tilt != tilt[0]).any(axis=1)).any():
             cause = f"the camera differs from line {self._table.lines[rows[0]]} of the same scan"
             raise self._table.error(rows[differs.argmax()], cause)
-        info = _camera_info(*(key := tuple(lens[0].tolist())))
+        info = pinhole_info(*(key := tuple(lens[0].tolist())))
         if key not in self._cameras:
-            self._cameras[key] = _camera(info)
+            self._cameras[key] = pinhole_camera(info)
         first, last = np.hsplit(self._edges[rows][self.has_box[rows]], 2)
         middle, size = (first + last) / 2, last - first
         if size.any() and last.max() <= 1:
             raise self._table.error(rows[0], "its boxes lie within 0 to 1; they must be pixels")
         boxes = self._cameras[key].boxes(middle, size, evidence)
-        rotation = Rotation.from_euler("xy", tilt[0]).as_matrix() @ _OPTICAL
+        rotation = Rotation.from_euler("xy", tilt[0]).as_matrix() @ FROM_OPTICAL
         return Image(boxes, np.hstack([middle, size]), info, rotation)

@@ -12,7 +12,7 @@ from lmb_tracker.parameters.validation import changed, rules, value_of
 
 
 def declare(node: Node, settings: Settings, apply: Callable[[Settings], None]) -> None:
-    for key, rule in rules(settings.sensors).items():
+    for key, rule in rules(settings.sensors, settings.objects).items():
         value = value_of(settings, key)
         descriptor = ParameterDescriptor(
             description=rule.description + (f" [{rule.unit}]" if rule.unit else ""),

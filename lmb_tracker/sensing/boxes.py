@@ -8,8 +8,8 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.kernels import boxes as geometry
 from lmb_tracker.kernels.partial_boxes import allowing_for_hidden_feet, compare
-from lmb_tracker.models import classes
 from lmb_tracker.models.measurement import reach
+from lmb_tracker.models.profiles import UNKNOWN, Profiles
 from lmb_tracker.models.view import may_be_in_view
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.detections import Detections
@@ -36,7 +36,7 @@ class Boxes:
 
 @dataclass
 class Located(Detections):
-    """Boxes in the levelled frame. The arrays are those of `Scan`."""
+    """Boxes in the levelled frame. The arrays are those of `ImageBoxes`."""
 
     has_range: Array = field(kw_only=True)
     angles: Array = field(kw_only=True)
@@ -56,13 +56,19 @@ def upright(boxes: Boxes, rotation: Array) -> Boxes:
 
 
 def located(
-    boxes: Boxes, rotation: Array, camera_z: float, sensor: SensorSettings, view: Array
+    boxes: Boxes,
+    rotation: Array,
+    camera_z: float,
+    sensor: SensorSettings,
+    view: Array,
+    profiles: Profiles,
 ) -> Located:
     """Detections in the levelled frame, into which `rotation` turns the optical one."""
-    found, cut, kinds = boxes.detections, boxes.cut, _kinds(boxes.detections)
+    found, cut, profile = boxes.detections, boxes.cut, _profiles_of(boxes.detections, profiles)
     sights, angles = geometry.levelled(found.points, boxes.edges, rotation)
     tallest = (angles[:, 3] - angles[:, 2]).argsort(kind="stable")[:_MOST_COMPARED]
-    ranges, has_range, is_whole = _ranges(boxes, angles, tallest, kinds, camera_z, sensor)
+    person = profiles.size[profile, 1:] * profiles.is_person[profile, None]
+    ranges, has_range, is_whole = _ranges(boxes, angles, tallest, person, camera_z, sensor)
     ranges[~has_range] = reach(sensor) / 2  # It stands for its whole line of sight.
     points, covariance, size = geometry.placed(
         sights, angles, cut, ranges, is_whole, sensor.angle_noise
@@ -70,7 +76,7 @@ def located(
     inside = may_be_in_view(sensor, points[:, : view.shape[1] - 1], view)
     may_start, is_cut = is_whole & ~(cut[1] | cut[3]) & inside, cut.T.copy()
     is_cut[:, 2] |= has_range & ~is_whole
-    overlaps, is_repeat = compare(angles, tallest, kinds)
+    overlaps, is_repeat = compare(angles, tallest, profile)
     placing = {"points": points, "covariance": covariance, "size": size, "may_start": may_start}
     return Located(
         **vars(found) | placing,
@@ -82,30 +88,33 @@ def located(
     )
 
 
-def _kinds(found: Detections) -> Array:
+def _profiles_of(found: Detections, profiles: Profiles) -> Array:
     if found.classes is None or not found.classes.shape[1]:
-        return np.full(len(found), classes.UNKNOWN)
-    return classes.understood(found.classes)[1]
+        return np.full(len(found), UNKNOWN)
+    return profiles.identify(found.classes)[1]
 
 
 def _ranges(
     boxes: Boxes,
     angles: Array,
     tallest: Array,
-    kinds: Array,
+    person: Array,
     camera_z: float,
     sensor: SensorSettings,
 ) -> tuple[Array, Array, Array]:
-    """Level range and its standard deviation (m, 2), where they hold, and which boxes are whole."""
+    """Level range and its standard deviation (m, 2), where they hold, and which boxes are whole.
+
+    `person` (m, 2) is the usual width and height of each box that is a person's, or else 0.
+    """
     if sensor.range_from == "none" or not len(angles):
         return np.empty((len(angles), 2)), np.zeros(len(angles), bool), np.zeros(len(angles), bool)
     by_ground = sensor.range_from == "ground"
     above = camera_z - sensor.ground_z if by_ground else 0.0
     height = above if by_ground else sensor.object_height
     ranges, usable = geometry.ranged(angles, boxes.cut, by_ground, height, sensor.angle_noise)
-    is_person = usable & (kinds == classes.PERSON) & ~np.logical_or.reduce(boxes.cut)
+    is_plain = usable & ~np.logical_or.reduce(boxes.cut)
     ranges, is_whole = allowing_for_hidden_feet(
-        angles, tallest, ranges, is_person, above, classes.HEIGHT[classes.PERSON]
+        angles, tallest, ranges, person * is_plain[:, None], above
     )
     if (score := boxes.detections.score) is not None and sensor.weigh_by_score:
         ranges[:, 1] /= np.where(is_whole, np.fmin(np.fmax(score, _LEAST_SCORE), 1.0), 1.0)

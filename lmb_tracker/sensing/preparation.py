@@ -1,4 +1,4 @@
-"""Turn detections in a sensor's own frame into a scan: clean, level, filter and cluster them."""
+"""Turn detections in a sensor's own frame into a scan: clean, level and filter them."""
 
 from collections.abc import Callable
 
@@ -10,10 +10,9 @@ from lmb_tracker.common.records import altered, rows_of
 from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.kernels.bounds import all_below, all_from_zero
-from lmb_tracker.kernels.geometry import carried, lengths, level_shares
-from lmb_tracker.kernels.measurement import measured_noise
-from lmb_tracker.models import classes
-from lmb_tracker.models.scan import MOVING, Pose, Scan
+from lmb_tracker.kernels.geometry import lengths, level_shares
+from lmb_tracker.models.profiles import canonical
+from lmb_tracker.models.scan import MOVING, Returns, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.models.view import has_edges, may_be_in_view
 from lmb_tracker.parameters.table import SensorSettings
@@ -21,6 +20,7 @@ from lmb_tracker.sensing import boxes
 from lmb_tracker.sensing.detections import FURTHEST, Detections, in_plain_arrays
 from lmb_tracker.sensing.mounting import Mounting, mounting_of
 from lmb_tracker.sensing.reading import Reading
+from lmb_tracker.sensing.scans import as_scan
 from lmb_tracker.sensing.static_map import StaticMap
 
 OVER_THE_LIMIT = "a scan has more detections than limits.detections; raise it, or thin the input"
@@ -51,7 +51,9 @@ class Preparation:
             content = boxes.upright(content, rotation)
             content.detections = in_plain_arrays(content.detections)
             frustum = boxes.frustum(content, rotation, pose.z, own, axes)
-            found = self._sound(boxes.located(content, rotation, pose.z, own, frustum), sensor)
+            found = self._sound(
+                boxes.located(content, rotation, pose.z, own, frustum, models.profiles), sensor
+            )
         else:
             content = in_plain_arrays(content)
             if own.is_detector:
@@ -65,7 +67,7 @@ class Preparation:
         found = self._with_doppler(found, lambda: velocity() @ pose.rotation(3), sensor)
         is_clustered = bool(own.cluster_radius) and sensor.model.gives_position
         found = self._strongest(found, most * (_RETURNS_A_DETECTION if is_clustered else 1))
-        scan = _as_scan(self._name, reading.time, found, pose, frustum, sensor)
+        scan = as_scan(self._name, reading.time, found, pose, frustum, models)
         scan.emptied_by = self._emptied_by
         if self._ego is not None:
             vx, vy, _ = pose.rotation(3).dot(self._ego).tolist()
@@ -73,9 +75,8 @@ class Preparation:
         if sensor.model.gives_position and (
             is_clustered or (scan.has_doppler and (own.static_speed or own.max_doppler))
         ):
-            self._describe_returns(scan, found, sensor)
-        static = 0 if scan.static_since is None else np.count_nonzero(scan.static_since != MOVING)
-        self._tally.count("detections kept", len(found) - int(static))
+            scan.returns = self._returns(scan, found, sensor)
+        self._tally.count("detections kept", len(found) - scan.static_count)
         return scan
 
     def _wanted(self, found: Detections, own: SensorSettings) -> Detections:
@@ -86,29 +87,30 @@ class Preparation:
                 advice = f"sensors.{self._name}.classes has no effect, as detections have no class"
                 self._tally.count("scans with no classes", advice=advice)
                 return found
-            wanted = set(map(classes.canonical, own.classes))
-            told = map(classes.canonical, found.classes[:, 0].tolist())
+            wanted = set(map(canonical, own.classes))
+            told = map(canonical, found.classes[:, 0].tolist())
             listed = np.array([name in wanted for name in told])
             found = self._where(found, listed, "not in classes")
         return found
 
-    def _describe_returns(self, scan: Scan, found: Detections, sensor: Sensor) -> None:
-        """Add what clustering needs."""
+    def _returns(self, scan: Scan, found: Detections, sensor: Sensor) -> Returns:
+        """What clustering needs."""
         own, points = sensor.settings, found.points
-        scan.slant, scan.strength = lengths(points), found.strength
-        if scan.strength is not None and not all_below(scan.strength, np.inf):
-            scan.strength = np.nan_to_num(scan.strength, posinf=0.0, neginf=0.0)
+        returns = Returns(lengths(points), found.strength)
+        if returns.strength is not None and not all_below(returns.strength, np.inf):
+            returns.strength = np.nan_to_num(returns.strength, posinf=0.0, neginf=0.0)
         if found.range_rate is None or not (own.max_doppler or own.static_speed):
-            return
+            return returns
         foreshortening = _foreshortening(points, sensor)
         if own.max_doppler:
-            scan.doppler_period = 2 * own.max_doppler / foreshortening
+            returns.doppler_period = 2 * own.max_doppler / foreshortening
         if (is_static := np.abs(found.range_rate) * foreshortening < own.static_speed).any():
-            self._static_map = self._static_map or StaticMap()
-            scan.static_since = np.full(len(found), MOVING)
-            places = carried(points.compress(is_static, 0), 2, scan.pose, False)
-            error = own.angle_noise * scan.slant[is_static]
-            scan.static_since[is_static] = self._static_map.since(places, error, scan.time)
+            self._static_map = self._static_map or StaticMap(own)
+            returns.static_since = np.full(len(found), MOVING)
+            returns.static_since[is_static] = self._static_map.since(
+                points.compress(is_static, 0), scan.pose, scan.time
+            )
+        return returns
 
     def _check_camera(self, mounting: Mounting, own: SensorSettings) -> None:
         height = mounting.pose.z
@@ -213,49 +215,3 @@ def _foreshortening(points: Array, sensor: Sensor) -> Array:
     if sensor.motion.axes == 3:
         return np.ones(len(points))
     return level_shares(points, 0.3)
-
-
-def _as_scan(
-    name: str, time: float, found: Detections, pose: Pose, frustum: Array | None, sensor: Sensor
-) -> Scan:
-    axes, k = sensor.motion.axes, sensor.quantities
-    points = found.points[:, :axes]
-    values, noise = sensor.model.measure(points), None
-    if found.range_rate is not None:
-        values = np.concatenate([values, found.range_rate[:, None]], axis=1)
-    size = values.shape[1]
-    if found.covariance is not None:
-        noise = measured_noise(sensor.model.jacobian(points), found.covariance, 0.0, size)
-    if found.range_rate is not None and found.range_rate_std is not None:
-        noise = np.zeros((len(values), size, size)) if noise is None else noise
-        noise[:, k, k] = found.range_rate_std**2
-    scan = Scan(
-        name,
-        time,
-        np.ascontiguousarray(values, float),
-        pose,
-        found.range_rate is not None,
-        frustum,
-        noise,
-        found.score,
-        found.may_start,
-        found.classes,
-        found.class_scores,
-    )
-    if found.size is not None and np.count_nonzero(found.size):
-        scan.size = found.size
-    if found.classes is not None and found.classes.shape[1]:
-        scan.meanings, scan.kind = classes.understood(found.classes)
-    if scan.size is not None and (scan.kind is None or np.count_nonzero(scan.kind) < len(found)):
-        by_length = classes.kinds_by_length(scan.size)
-        scan.kind = by_length if scan.kind is None else np.where(scan.kind, scan.kind, by_length)
-    if found.heading is not None:
-        level = found.heading[:, :2].dot(pose.rotation(2).T)
-        length = lengths(level)[:, None]
-        scan.heading = np.where((length > 0.5) & (length < FURTHEST), level / length, 0.0)
-    if isinstance(found, boxes.Located):
-        scan.has_range, scan.image_box, scan.is_cut = found.has_range, found.angles, found.is_cut
-        scan.overlaps = found.overlaps
-    elif scan.size is not None:
-        scan.z = found.points[:, 2] + pose.z
-    return scan

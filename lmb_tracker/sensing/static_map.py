@@ -1,20 +1,39 @@
 """Since when each place has given static returns, which tells a wall from a person who stopped."""
 
+import math
+
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.geometry import carried, lengths
 from lmb_tracker.kernels.occupancy import occupy
+from lmb_tracker.models.scan import Pose
+from lmb_tracker.parameters.table import SensorSettings
 
 _CELLS = 1 << 18  # Places share cells by a hash, so memory is bounded however far the robot goes.
-_FORGOTTEN_AFTER = 3.0  # s
+# A place is forgotten once it has been empty for this long, and for this many scans.
+_LEAST_MEMORY, _LEAST_SCANS = 3.0, 5
 
 
 class StaticMap:
     """It has grids of several sizes, as a far return is placed less well than a near one."""
 
-    def __init__(self) -> None:
+    def __init__(self, sensor: SensorSettings) -> None:
         self._spans = np.full((_CELLS, 2), -np.inf)
+        self._cell, self._angle_noise = (
+            max(sensor.cluster_radius / 2, sensor.noise),
+            sensor.angle_noise,
+        )
+        self._to_grid: Pose | None = None
+        self._time, self._period = -math.inf, math.inf
 
-    def since(self, points: Array, error: Array, time: float) -> Array:
-        """Note these static returns, in the fixed frame, and return since when each has been."""
-        return occupy(self._spans, points, error, time, _FORGOTTEN_AFTER)
+    def since(self, points: Array, pose: Pose, time: float) -> Array:
+        """Note these static returns of a sensor at `pose`, and return since when each has been."""
+        # The grid lies where the sensor first was, so the fixed frame's origin does not matter.
+        self._to_grid = self._to_grid or pose.inverse()
+        if time > self._time:  # A pause may only be a while with no static returns.
+            self._period, self._time = min(time - self._time, 2 * self._period), time
+        memory = max(_LEAST_MEMORY, _LEAST_SCANS * self._period if self._period < math.inf else 0)
+        places = carried(points, 2, self._to_grid.after(pose), False) / self._cell
+        error = lengths(points) * (self._angle_noise / self._cell)
+        return occupy(self._spans, places, error, time, memory)

@@ -8,14 +8,10 @@ from lmb_tracker.tracking.clustering import clustered
 
 
 def aligned(prior: Prior, scan: Scan) -> Scan:
-    if known := prior.clustered.get(id(scan)):
-        return known[1]
-    placed = scan
+    """Its result is final, so whoever updates the prior with it passes that on, not the scan."""
     if scan.odometry and prior.odometry and scan.odometry != prior.odometry:
-        placed = _without_correction(scan, prior.odometry.after(scan.odometry.inverse()))
-    if scan.needs_clustering:
-        prior.clustered[id(scan)] = scan, (placed := clustered(prior, placed))
-    return placed
+        scan = _without_correction(scan, prior.odometry.after(scan.odometry.inverse()))
+    return clustered(prior, scan) if scan.returns else scan
 
 
 def _without_correction(scan: Scan, undoing: Pose) -> Scan:
@@ -23,6 +19,6 @@ def _without_correction(scan: Scan, undoing: Pose) -> Scan:
     return replace(
         scan,
         pose=undoing.after(scan.pose),
-        z=None if scan.z is None else scan.z + undoing.z,
+        boxes=scan.boxes and replace(scan.boxes, z=scan.boxes.z + undoing.z),
         heading=None if scan.heading is None else scan.heading @ undoing.rotation(2).T,
     )

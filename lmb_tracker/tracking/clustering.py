@@ -14,11 +14,12 @@ from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels import pooling
 from lmb_tracker.kernels.measurement import measured_noise
 from lmb_tracker.kernels.returns import claim, expected_returns, link
+from lmb_tracker.models.attributes.base import NEVER
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.extent import Extent
-from lmb_tracker.models.attributes.sightings import NEVER
-from lmb_tracker.models.attributes.visibility import Visibility
-from lmb_tracker.models.scan import MOVING, Scan
+from lmb_tracker.models.attributes.sightings import Sightings
+from lmb_tracker.models.attributes.travel import Travel
+from lmb_tracker.models.scan import MOVING, Clusters, Scan
 from lmb_tracker.models.sensor import Sensor
 
 _GATE = 3.3  # standard deviations
@@ -34,12 +35,19 @@ class _Claimants(NamedTuple):
     centres: Array
     spreads: Array
     rate_std: Array  # of the predicted range rate
+    count: Array  # of its usual returns
+    arrival: Array  # since when static returns may be its own
 
 
-def _claimants(prior: Prior, scan: Scan, sensor: Sensor, is_in_sight: Array) -> _Claimants:
+def _claimants(prior: Prior, scan: Scan, sensor: Sensor) -> _Claimants:
     density, own = prior.density, sensor.settings
+    if Extent not in prior.attributes:  # With birth sites, returns are only linked.
+        return _Claimants(
+            np.empty(0, np.intp), *(np.empty((0, k)) for k in (5, 4, 5)), *np.empty((3, 0))
+        )
+    is_in_sight = prior.attributes[Classification].is_in_sight(prior.time).any(axis=1)
     lately = scan.time - max(_SEEN_LATELY, 2.5 * prior.history[scan.sensor].period)
-    is_recent = prior.attributes[Visibility].last_time > lately
+    is_recent = prior.attributes[Sightings].latest > lately
     (track,) = (((density.log_odds > 0) | is_in_sight) & is_recent).nonzero()
     extent = prior.attributes[Extent].spread(sensor, track)
     if not scan.has_doppler:
@@ -52,7 +60,12 @@ def _claimants(prior: Prior, scan: Scan, sensor: Sensor, is_in_sight: Array) -> 
         prior.offset(scan),
         max(own.cluster_radius, own.noise) ** 2 / 2 if own.cluster_radius else np.inf,
     )
-    return _Claimants(track, extent, *expected)
+    count = np.maximum(prior.attributes[Extent].count[track, sensor.number], 0.5)
+    # What has never moved has not stopped, and may be part of a wall; unless a detector sees it.
+    arrival = prior.attributes[Travel].arrival[track]
+    arrival[arrival == NEVER] = MOVING
+    arrival[is_in_sight[track]] = NEVER
+    return _Claimants(track, extent, *expected, count, arrival)
 
 
 def _returns(scan: Scan, sensor: Sensor) -> tuple[Array, Array]:
@@ -67,69 +80,64 @@ def _returns(scan: Scan, sensor: Sensor) -> tuple[Array, Array]:
 
 def clustered(prior: Prior, scan: Scan) -> Scan:
     """A scan of returns as one of objects, with range rates unwrapped."""
-    sensor, known = prior.models.sensors[scan.sensor], prior.attributes[Extent]
-    is_in_sight = _is_in_sight(prior)
-    claimants, (order, rows) = _claimants(prior, scan, sensor, is_in_sight), _returns(scan, sensor)
-    period = np.zeros(len(rows)) if scan.doppler_period is None else scan.doppler_period[order]
-    rate = np.maximum(known.rate[claimants.track, sensor.number], 0.5)
-    owner = claim(rows, period, claimants.centres, claimants.spreads, rate, _GATE)
-    moving = rows
-    if scan.static_since is not None:
-        since = scan.static_since[order]
-        arrival = np.where(is_in_sight, NEVER, known.arrival)[claimants.track]
-        moving, (kept,) = (
-            rows.compress(since == MOVING, 0),
-            _moving_or_stopped(since, owner, arrival).nonzero(),
-        )
-        order, rows, owner = order[kept], rows.take(kept, 0), owner[kept]
-    found = _pooled(prior, scan, claimants, order, rows, owner)
-    found.static_dropped, found.moving_returns = len(scan.values) - len(rows), moving
-    if (
-        found.count is not None
-        and (shed := len(found.count) - prior.models.settings.limits.detections) > 0
-    ):
-        return altered(found.take(np.argsort(found.count, kind="stable")[shed:]), shed=shed)
+    sensor, returns = prior.models.sensors[scan.sensor], scan.returns
+    assert returns
+    claimants, (order, rows) = _claimants(prior, scan, sensor), _returns(scan, sensor)
+    period = (
+        np.zeros(len(rows)) if returns.doppler_period is None else returns.doppler_period[order]
+    )
+    owner = claim(rows, period, claimants.centres, claimants.spreads, claimants.count, _GATE)
+    moving, static = rows, None
+    if returns.static_since is not None:
+        since = returns.static_since[order]
+        is_kept = _moving_or_stopped(since, owner, claimants.arrival)
+        moving, static = rows.compress(since == MOVING, 0), rows[~is_kept, : sensor.motion.axes]
+        order, rows, owner = order[is_kept], rows.compress(is_kept, 0), owner[is_kept]
+    found = _pooled(prior, scan, claimants, order, rows, owner, moving)
+    found.static_returns, most = static, prior.models.settings.limits.detections
+    if found.clusters and (shed := len(found.values) - most) > 0:
+        return altered(found.take(found.clusters.count.argsort(kind="stable")[shed:]), shed=shed)
     return found
 
 
 def _pooled(
-    prior: Prior, scan: Scan, claimants: _Claimants, order: Array, rows: Array, owner: Array
+    prior: Prior,
+    scan: Scan,
+    claimants: _Claimants,
+    order: Array,
+    rows: Array,
+    owner: Array,
+    moving: Array,
 ) -> Scan:
     """`rows` are the returns that are left, `order` their rows in the scan."""
-    sensor = prior.models.sensors[scan.sensor]
+    sensor, returns = prior.models.sensors[scan.sensor], scan.returns
+    assert returns
     radius = sensor.settings.cluster_radius
-    label = _labels(rows, owner, len(claimants.track), radius) if radius else order
+    label = _labels(scan, rows, owner, len(claimants.track), radius) if radius else order
     rank = order.astype(float) if scan.score is None else -scan.score[order]
     group, first, count = pooling.number_groups(label, rank)
     owner = pooling.greatest(owner, group, len(count)).astype(np.intp)
     (claimed,) = (owner >= 0).nonzero()
     owner, is_ambiguous = owner[claimed], None
-    if scan.doppler_period is not None:
-        reference, period = rows[first, 3], scan.doppler_period[order]
+    if returns.doppler_period is not None:
+        reference, period = rows[first, 3], returns.doppler_period[order]
         doubt = np.full(len(count), prior.models.settings.birth.velocity_std)
         reference[claimed], doubt[claimed] = claimants.centres[owner, 3], claimants.rate_std[owner]
         rows[:, 3] -= period * np.round((rows[:, 3] - reference[group]) / period)
         is_ambiguous = doubt > sensor.settings.max_doppler / 2.5
 
     mean, scatter, doppler_scatter = pooling.moments(rows, group, count)
-    found, wander = scan.take(order[first]), np.zeros((len(count), 4))
+    found, wander = altered(scan, returns=None).take(order[first]), np.zeros((len(count), 4))
     if radius:
-        assert scan.slant is not None
         # The mean of a few returns from a large object is only roughly its centre.
         wander[claimed] = claimants.extent[owner, :4] / count[claimed, None]
-        found.count, found.scatter, found.doppler_scatter = count, scatter, doppler_scatter
-        found.slant = np.bincount(group, scan.slant[order], len(count)) / count
-        if scan.strength is not None:
-            found.strength = pooling.greatest(scan.strength[order], group, len(count))
+        slant = np.bincount(group, returns.slant[order], len(count)) / count
+        strength = np.zeros(len(count))
+        if returns.strength is not None:
+            strength = pooling.greatest(returns.strength[order], group, len(count))
+        found.clusters = Clusters(count, scatter, doppler_scatter, slant, strength, moving)
     _measure(found, sensor, mean, wander.reshape(-1, 2, 2), is_ambiguous)
     return found
-
-
-def _is_in_sight(prior: Prior) -> Array:
-    """What a detector now sees is no wall, however long it stands."""
-    if not (named := prior.attributes.get(Classification)):
-        return np.zeros(len(prior.density), bool)
-    return np.asarray(named.is_in_sight(prior.time).any(axis=1))
 
 
 def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:
@@ -142,18 +150,20 @@ def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:
     return is_moving
 
 
-def _labels(rows: Array, owner: Array, claimants: int, radius: float) -> Array:
+def _labels(scan: Scan, rows: Array, owner: Array, claimants: int, radius: float) -> Array:
     """The claimant's number or, above those, that of an unclaimed chain."""
     if not np.count_nonzero(owner < 0):
         return owner
     if len(rows) > _MOST_COMPARED_SINGLY:
-        cells = np.floor(rows[:, :3] * (4 / radius)) @ (1e10, 1e5, 1.0)
-        _, first, cell = np.unique(cells, return_index=True, return_inverse=True)
-        by_x = first.argsort()
-        chain = first[by_x][link(rows[first[by_x]], radius)][by_x.argsort()][cell]
+        side = radius / 4
+        cells = np.floor(scan.pose.to_sensor(rows[:, :3]) / side)
+        _, first, cell = np.unique(cells @ (1e10, 1e5, 1.0), return_index=True, return_inverse=True)
+        centres = np.zeros((len(first), 4))
+        centres[:, :3] = side * cells[first]
+        chain = link(centres, radius)[cell]
     else:
         chain = link(rows, radius)
-    return pooling.spread_claims(owner, chain, claimants)
+    return pooling.spread_claims(rows, owner, chain, claimants)
 
 
 def _measure(
@@ -170,4 +180,4 @@ def _measure(
             noise[is_ambiguous, k, k] = sensor.uninformative_doppler_std**2
     if scan.reported_noise is not None:
         noise += scan.reported_noise
-    scan.reported_noise, scan.static_since, scan.doppler_period = noise, None, None
+    scan.reported_noise = noise

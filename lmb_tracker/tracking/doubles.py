@@ -3,45 +3,55 @@
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.filters.density import Density
 from lmb_tracker.kernels.neighbours import nearest, velocity_gaps
-from lmb_tracker.models.attributes.base import Attributes
+from lmb_tracker.models.attributes.base import NEVER
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.visibility import Visibility
+from lmb_tracker.tracking.window import Window
 
-_CLOSEST = 0.35  # m, between the centres of two people
+_CLOSEST = 0.65  # widths, between the centres of two objects
 _MOST_VELOCITY_GAP = 9.0  # squared standard deviations
-_LOST = 0.5  # visibility
 
 
-def find_doubles(density: Density, attributes: Attributes, axes: int) -> Array:
-    """Tracks that stand where an older one does, which is then taken to be visible again."""
-    visibility, none = attributes[Visibility], np.empty(0, np.intp)
-    if visibility.visible.shape[1] < 2 or visibility.visible.min(initial=1.0) >= _LOST:
-        return none
-    is_seen = visibility.visible >= _LOST
-    (track,) = np.nonzero((density.log_odds > 0) & (visibility.misses < is_seen.shape[1]))
-    if len(track) < 2 or not len(ours := track[~is_seen[track].all(axis=1)]):
-        return none
+def drop_doubles(window: Window) -> None:
+    """Drop each track that stands where an older one does, which is then visible again."""
+    density, attributes, axes = window.density, window.attributes, window.prior.models.motion.axes
+    visibility = attributes[Visibility]
+    if len(window.history) < 2 or not np.count_nonzero(is_lost := visibility.visible < 0.5):
+        return
+    (track,) = np.nonzero((density.log_odds > 0) & window.is_fresh().any(axis=1))
+    if len(track) < 2 or not len(ours := track[is_lost[track].any(axis=1)]):
+        return
     position = density.mean[:, :axes]
     distance, other = nearest(position[track], position[ours], 2)
-    theirs, metres = track[other[:, 1]], attributes[Size].metres
-    width = np.minimum(metres[:, 0], metres[:, 1])
-    close = distance[:, 1] < np.maximum(np.minimum(width[ours], width[theirs]) / 2, _CLOSEST)
-    if not np.count_nonzero(close := close & (ours != theirs)):
-        return none
-    ours, theirs = ours[close], theirs[close]
+    theirs, width = track[other[:, 1]], _widths(window)
+    is_close = distance[:, 1] < _CLOSEST * np.minimum(width[ours], width[theirs])
+    if not np.count_nonzero(is_close := is_close & (ours != theirs)):
+        return
+    ours, theirs = ours[is_close], theirs[is_close]
 
-    seen, kinds = attributes[Sightings].time, attributes[Classification].kinds()
-    is_double = ~((seen[ours] == seen[theirs]) & (seen[ours] == seen.max(axis=0))).any(axis=1)
-    is_double &= (kinds[ours] == kinds[theirs]) | (kinds[ours] * kinds[theirs] == 0)
+    seen, profile = attributes[Sightings].time, attributes[Classification].profile
+    is_double = ~((seen[ours] == seen[theirs]) & window.is_fresh()[ours]).any(axis=1)
+    is_double &= (profile[ours] == profile[theirs]) | (profile[ours] * profile[theirs] == 0)
     is_double &= (
         velocity_gaps(density.mean, density.covariance, axes, ours, theirs) < _MOST_VELOCITY_GAP
     )
+    # One sensor's two tracks are two objects, however it misses them by turns.
+    is_double &= ((seen[ours] > NEVER) | (seen[theirs] > NEVER)).sum(axis=1) > 1
+    if not np.count_nonzero(is_double):
+        return
     ours, theirs, seniority = ours[is_double], theirs[is_double], attributes[Label].seniority()
     senior = np.where(seniority[ours] < seniority[theirs], ours, theirs)
-    visibility.visible[senior] = 1.0
-    return ours + theirs - senior
+    visibility.regain(senior)
+    window.keep(np.delete(np.arange(len(density)), ours + theirs - senior))
+
+
+def _widths(window: Window) -> Array:
+    """As measured or else by class. An object of no class is at least as wide as the narrowest."""
+    attributes = window.attributes
+    usual = attributes.profiles.size_or_smallest[attributes[Classification].profiles(), 1]
+    measured = attributes[Size].metres[:, :2].min(axis=1)
+    return np.where(measured > 0, measured, usual)

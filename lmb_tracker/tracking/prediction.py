@@ -5,32 +5,45 @@ import numpy as np
 from lmb_tracker.filters.density import Density, Mixture
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.kernels.interaction import recolour
-from lmb_tracker.models.attributes.base import Attributes
-from lmb_tracker.models.attributes.classification import Classification
+from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.motion_modes import MotionModes
+from lmb_tracker.models.attributes.table import Attributes
 from lmb_tracker.models.scan import Pose
 
 
-def predicted(
-    density: Density, attributes: Attributes, models: Models, interval: float
+def predict(
+    density: Density, attributes: Attributes, models: Models, time: float, interval: float
 ) -> tuple[Density, Attributes]:
-    motion = models.settings.motion
-    steady = density.predicted(models.motion, interval, motion.survival_per_second)
-    attributes = attributes.predicted(interval)
-    if motion.model != "interacting":
+    """Neither argument is changed."""
+    attributes = attributes.copy(models.layout)
+    if not len(density):
+        return density, attributes
+    steady = density.predicted(models.motion, interval, models.settings.motion.survival_per_second)
+    attributes.predict(interval)
+    if MotionModes not in attributes:
         return steady, attributes
-    classes = attributes.get(Classification)
-    modes, mean, covariance = attributes[MotionModes].step(
-        density.mean,
-        density.covariance,
-        classes.kinds() if classes else None,
-        models.motion,
-        interval,
+    mean, covariance = attributes[MotionModes].step(
+        density.mean, density.covariance, models.motion, interval, attributes
     )
     if mixture := steady.mixture:
         states = recolour(mixture.count, mixture.states, steady.covariance, covariance)
         mixture = Mixture(mixture.count, mixture.weight, states)
-    return Density(steady.log_odds, mean, covariance, mixture), attributes.having(modes)
+    return Density(steady.log_odds, mean, covariance, mixture), attributes
+
+
+def predict_with_births(
+    sites: Density,
+    density: Density,
+    attributes: Attributes,
+    models: Models,
+    time: float,
+    interval: float,
+) -> tuple[Density, Attributes]:
+    """As in the paper, the prior has a new track at each birth site."""
+    density, attributes = predict(density, attributes, models, time, interval)
+    attributes = attributes.joined(models.layout.blank(len(sites)))
+    attributes[Label].christen(len(density), time)
+    return density.joined(sites), attributes
 
 
 def corrected(density: Density, models: Models, correction: Pose) -> Density:

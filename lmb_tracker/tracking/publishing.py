@@ -1,18 +1,32 @@
-"""Choose the tracks to publish, and give each its id."""
+"""Choose the tracks to publish, give each its id, and say what is withheld."""
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import expit
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters import extraction
-from lmb_tracker.filters.density import Density
-from lmb_tracker.filters.prior import SAME_TIME, Prior
-from lmb_tracker.models.attributes.base import Attributes
+from lmb_tracker.filters.prior import SAME_TIME
+from lmb_tracker.models.attributes.credibility import DOUBTS, Credibility
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.sightings import Sightings
-from lmb_tracker.tracking.tracks import Tracks
+from lmb_tracker.tracking.tracks import Tracks, Withheld
+from lmb_tracker.tracking.vetting import Verdicts
+from lmb_tracker.tracking.window import Window
 
+WITHHELD = "tracks withheld: "
 _LATELY = 0.5  # s
+_NOBODY = np.empty(0, np.intp)
+_REMEDIES = {
+    "low score": "their scores are weak; lower sensors.NAME.even_score, or turn off weigh_by_score",
+    "multipath ghost": (
+        "they look like multipath ghosts; set sensors.NAME.cluster_radius to 0 if each return is "
+        "an object"
+    ),
+    "unseen by a camera": "a camera misses them; check its mounting, or its weigh_by_score",
+    "part of a neighbour": "they seem to be parts of one object; lower sensors.NAME.cluster_radius",
+}
 
 
 class Publishing:
@@ -21,36 +35,35 @@ class Publishing:
         self.held_back = ""
         """Why the latest window published none of its confirmed tracks."""
 
-    def tracks(
-        self, prior: Prior, density: Density, attributes: Attributes, in_view: Array | None = None
-    ) -> Tracks:
-        output, axes = prior.models.settings.output, prior.models.motion.axes
-        existence, chosen = np.empty(0), np.empty(0, np.intp)
-        self.held_back = ""
+    def tracks(self, window: Window, vet: Callable[[Window], Verdicts | None]) -> Tracks:
+        density, attributes, axes = (
+            window.density,
+            window.attributes,
+            window.prior.models.motion.axes,
+        )
+        existence, chosen, withheld, self.held_back = np.empty(0), _NOBODY, None, ""
         if len(density):
             existence, chosen = extraction.likeliest(density)
-            label = attributes[Label]
-            last_seen = attributes[Sightings].latest(label.birth_time)
-            fit = last_seen >= prior.time - output.max_coast - SAME_TIME
-            if (plausibility := attributes.plausibility()) is not None:
-                existence = existence * plausibility
-            fit &= existence >= output.min_existence
-            if in_view is not None:
-                fit &= in_view
-            if output.min_speed:
-                fit &= extraction.moving(
-                    density.mean, density.covariance, axes, output.min_speed, label.id > 0
-                )
-            likeliest, chosen = chosen, self._in_order_of_id(label.id, chosen[fit[chosen]])
-            if len(likeliest) and not len(chosen):
-                self.held_back = _cause(prior, density, attributes, likeliest[0], last_seen)
+        if len(likeliest := chosen):
+            least, is_fit = window.prior.models.settings.output.min_existence, _is_wanted(window)
+            is_fit &= existence >= least
+            if verdicts := vet(window):
+                is_fit &= verdicts.is_in_view
+                existence = existence * expit(verdicts.log_odds)
+                is_doubted = is_fit & (existence < least) & (verdicts.log_odds < 0)
+                withheld = _withheld(window, chosen[is_doubted[chosen]], verdicts.doubt)
+                is_fit &= existence >= least
+            chosen = self._in_order_of_id(attributes[Label].id, chosen[is_fit[chosen]])
+            if not len(chosen):
+                self.held_back = _cause(window, likeliest[0], withheld)
         return Tracks(
-            prior.time,
+            window.prior.time,
             existence[chosen],
             density.mean.take(chosen, axis=0),
             density.covariance.take(chosen, axis=0),
             axes,
             attributes.take(chosen),
+            withheld,
         )
 
     def _in_order_of_id(self, ids: Array, chosen: Array) -> Array:
@@ -62,16 +75,38 @@ class Publishing:
         return chosen[ids[chosen].argsort()]
 
 
-def _cause(
-    prior: Prior, density: Density, attributes: Attributes, track: int, last_seen: Array
-) -> str:
-    output = prior.models.settings.output
-    if last_seen[track] < prior.time - min(output.max_coast, _LATELY):
+def _last_seen(window: Window) -> Array:
+    return np.maximum(window.attributes[Sightings].latest, window.attributes[Label].birth_time)
+
+
+def _is_wanted(window: Window) -> Array:
+    """By `output.max_coast` and `output.min_speed`."""
+    output, density = window.prior.models.settings.output, window.density
+    is_wanted = _last_seen(window) >= window.prior.time - output.max_coast - SAME_TIME
+    if output.min_speed:
+        axes, has_id = window.prior.models.motion.axes, window.attributes[Label].id > 0
+        is_wanted &= extraction.moving(
+            density.mean, density.covariance, axes, output.min_speed, has_id
+        )
+    return is_wanted
+
+
+def _withheld(window: Window, tracks: Array, doubt: Array) -> Withheld | None:
+    if not len(tracks):
+        return None
+    causes = tuple(DOUBTS[int(place)] for place in doubt[tracks].tolist())
+    for track in window.attributes[Credibility].note_withheld(tracks).tolist():
+        window.tally.count(WITHHELD + DOUBTS[int(doubt[track])])
+    return Withheld(window.density.mean[tracks, : window.prior.models.motion.axes], causes)
+
+
+def _cause(window: Window, track: int, withheld: Withheld | None) -> str:
+    output = window.prior.models.settings.output
+    if withheld:
+        return _REMEDIES[withheld.causes[0]]
+    if _last_seen(window)[track] < window.prior.time - min(output.max_coast, _LATELY):
         return "they are unseen for over output.max_coast; raise it" * (output.max_coast < _LATELY)
-    for attribute in attributes:
-        if (odds := attribute.plausibility()) is not None and odds[track] < 0:
-            return attribute.doubt
-    if expit(density.log_odds[track]) < output.min_existence or not output.min_speed:
+    if expit(window.density.log_odds[track]) < output.min_existence or not output.min_speed:
         return "their existence is under output.min_existence; lower it" * (
             output.min_existence > 0.5
         )

@@ -6,13 +6,12 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.density import Density
 from lmb_tracker.kernels import gaps
 from lmb_tracker.kernels.neighbours import nearest, velocity_gaps
-from lmb_tracker.models.attributes.base import Attributes
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.extent import Extent
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.motion_modes import MotionModes
-from lmb_tracker.models.scan import Scan
-from lmb_tracker.models.sensor import Sensor
+from lmb_tracker.models.evidence import Look
+from lmb_tracker.tracking.window import Window
 
 # Log-odds, summed over scans.
 _SPLIT_AT, _JOIN_AT, _APART, _LONG_APART = 5.0, 2.0, -4.0, -12.0
@@ -20,17 +19,17 @@ _MOST_VELOCITY_GAP = 6.0  # squared standard deviations
 _NEIGHBOURS = 4
 
 
-def regrouped(
-    density: Density, attributes: Attributes, scan: Scan, sensor: Sensor, time: float
-) -> tuple[Density, Attributes]:
-    """After a scan of clusters. Changes `attributes` in place, and may return others."""
-    extent, returns = attributes.writable(Extent), scan.moving_returns
-    (track,) = ((density.log_odds > 0) & (extent.rate[:, sensor.number] > 0)).nonzero()
-    if not len(track) or sensor.motion.axes != 2 or returns is None:
-        return density, attributes
+def regroup(window: Window, look: Look) -> None:
+    """After a scan of clusters. Gaps are sought in the level plane."""
+    density, extent, sensor = window.density, window.attributes[Extent], look.sensor
+    assert look.scan.clusters
+    returns, axes = look.scan.clusters.moving_returns, sensor.motion.axes
+    (track,) = ((density.log_odds > 0) & (extent.count[:, sensor.number] > 0)).nonzero()
+    if not (len(track) and len(returns)):
+        return
     mean, spread = density.mean.take(track, 0), extent.spread(sensor, track)[:, :4].copy()
-    velocity = mean[:, 2:4].copy()
-    position = mean[:, :2] + (scan.time - time) * velocity
+    velocity = mean[:, axes : axes + 2].copy()
+    position = mean[:, :2] + (look.scan.time - window.prior.time) * velocity
     split_odds = extent.split_odds.take(track, 0)
     ends = gaps.weigh_cuts(returns, position, spread, split_odds)
     extent.split_odds[track] = split_odds
@@ -39,18 +38,18 @@ def regrouped(
     extent.join_odds[track] = 0.0
     junior, other = _touching(position, velocity, spread)
     if len(junior):
-        junior, senior = _followers(density, attributes, track, junior, other, time)
+        junior, senior = _followers(window, look, track, junior, other)
     if len(junior):
-        odds = before[junior]
-        odds[(odds == 0) & (attributes[Label].id[track[junior]] > 0)] = _APART  # It was, until now.
+        odds, has_id = before[junior], window.attributes[Label].id[track[junior]] > 0
+        odds[(odds == 0) & has_id] = _APART  # It was, until now.
         odds += gaps.odds_of_one(returns, position, spread, junior, senior)
         extent.join_odds[track[junior]] = np.where(odds, np.maximum(odds, _LONG_APART), 1e-9)
         if odds[best := odds.argmax()] > _JOIN_AT:
-            return _joined(density, attributes, track[senior[best]], track[junior[best]], sensor)
+            return _join(window, track[senior[best]], track[junior[best]], sensor.number)
     best, cut = divmod(split_odds.argmax(), split_odds.shape[1])
     if split_odds[best, cut] > _SPLIT_AT:
-        return _split(density, attributes, track[best], ends[best, cut] - position[best], time)
-    return density, attributes
+        _split(window, track[best], ends[best, cut] - position[best])
+    return None
 
 
 def _touching(position: Array, velocity: Array, spread: Array) -> tuple[Array, Array]:
@@ -63,67 +62,48 @@ def _touching(position: Array, velocity: Array, spread: Array) -> tuple[Array, A
 
 
 def _followers(
-    density: Density, attributes: Attributes, track: Array, ours: Array, theirs: Array, time: float
+    window: Window, look: Look, track: Array, ours: Array, theirs: Array
 ) -> tuple[Array, Array]:
     """Of pairs of places in `track`, each one's first with an older track that moves alike."""
+    density, attributes, axes = window.density, window.attributes, look.sensor.motion.axes
     one, other = track[ours], track[theirs]
     seniority = attributes[Label].seniority(-attributes[Extent].weight)
     kept = seniority[other] < seniority[one]
-    kept &= velocity_gaps(density.mean, density.covariance, 2, one, other) < _MOST_VELOCITY_GAP
-    if named := attributes.get(Classification):  # A detector that has a box for each sees two.
-        has_box = named.is_in_sight(time)
-        kept &= ~(has_box[one] & has_box[other]).any(axis=1)
+    kept &= velocity_gaps(density.mean, density.covariance, axes, one, other) < _MOST_VELOCITY_GAP
+    if axes == 3:
+        rise = np.abs(density.mean[one, 2] - density.mean[other, 2])
+        kept &= rise < 2 * look.sensor.settings.cluster_radius
+    has_box = attributes[Classification].is_in_sight(window.prior.time)
+    kept &= ~(has_box[one] & has_box[other]).any(axis=1)  # A detector sees two.
     ours, theirs = ours[kept], theirs[kept]
     is_first = ours.searchsorted(ours) == np.arange(len(ours))
     return ours[is_first], theirs[is_first]
 
 
-def _joined(
-    density: Density, attributes: Attributes, senior: int, junior: int, sensor: Sensor
-) -> tuple[Density, Attributes]:
-    extent, both = attributes[Extent], [senior, junior]
-    share = extent.rate[both, sensor.number] / extent.rate[both, sensor.number].sum()
+def _join(window: Window, senior: int, junior: int, sensor: int) -> None:
+    density, extent = window.density, window.attributes[Extent]
+    share = extent.count[junior, sensor] / extent.count[[senior, junior], sensor].sum()
     gap = density.mean[junior, :2] - density.mean[senior, :2]
-    mean, covariance = density.mean.copy(), density.covariance.copy()
-    mean[senior, :2] += share[1] * gap
-    covariance[senior, :2, :2] += share[1] ** 2 * np.outer(gap, gap)
-    extent.weight[senior] = weight = extent.weight[both].sum() + 1
-    extent.scatter[senior] = extent.scatter[both].sum(0) + weight * share.prod() * np.outer(
-        gap, gap
-    )
-    extent.doppler_scatter[senior] += extent.doppler_scatter[junior]
-    extent.rate[senior] += extent.rate[junior]
-    _restart_modes(attributes, [senior])
-    kept = np.arange(len(density)) != junior
-    return Density(density.log_odds, mean, covariance).where(kept), attributes.take(
-        kept.nonzero()[0]
-    )
+    extent.join(senior, junior, gap, share)
+    _replace(window, [senior, junior], [senior], share * gap[None], share**2 * np.outer(gap, gap))
 
 
-def _split(
-    density: Density, attributes: Attributes, parent: int, ends: Array, time: float
-) -> tuple[Density, Attributes]:
-    rows, both = np.append(np.arange(len(density)), parent), [parent, len(density)]
-    attributes, mean, covariance = (
-        attributes.take(rows),
-        density.mean[rows],
-        density.covariance[rows],
-    )
-    mean[both, :2] += ends
+def _split(window: Window, parent: int, ends: Array) -> None:
     half = (ends[0] - ends[1]) / 2
-    covariance[both, :2, :2] += 0.1 * np.outer(half, half)
-    extent, label = attributes[Extent], attributes[Label]
-    squeeze = np.eye(2) - 0.6 * np.outer(half, half) / (half @ half)
-    extent.scatter[both] = squeeze @ extent.scatter[parent] @ squeeze / 2
-    for halved in (extent.rate, extent.weight, extent.doppler_scatter):
-        halved[both] /= 2
-    extent.split_odds[both], extent.join_odds[-1] = 0.0, _APART / 4
-    label.birth_index[-1] = np.count_nonzero(label.birth_time == time)
-    label.birth_time[-1], label.id[-1] = time, 0
-    _restart_modes(attributes, both)
-    return Density(density.log_odds[rows], mean, covariance), attributes
+    _replace(window, [parent], [parent, parent], ends, 0.1 * np.outer(half, half))
+    count, extent = len(window.density), window.attributes[Extent]
+    extent.split([count - 2, count - 1], half / np.hypot(*half))
+    extent.join_odds[-1] = _APART / 4
+    window.attributes[Label].christen(count - 1, window.prior.time)
 
 
-def _restart_modes(attributes: Attributes, tracks: list[int]) -> None:
-    if modes := attributes.get(MotionModes):
-        modes.is_new[tracks] = 1
+def _replace(window: Window, old: list[int], new: list[int], shift: Array, doubt: Array) -> None:
+    """Drop the `old` tracks, and add shifted copies of the `new`. The rest keep their mixtures."""
+    density, rest = window.density, np.delete(np.arange(len(window.density)), old)
+    copies = Density(density.log_odds[new], density.mean[new], density.covariance[new])
+    copies.mean[:, :2] += shift
+    copies.covariance[:, :2, :2] += doubt
+    window.density = density.take(rest).joined(copies)
+    window.attributes = window.attributes.take(np.concatenate([rest, new]))
+    if MotionModes in window.attributes:
+        window.attributes[MotionModes].restart(list(range(len(rest), len(window.density))))

@@ -1,4 +1,4 @@
-"""Start a track where a camera sees an object, and a radar has only static returns.
+"""Start a track where a camera sees an object, and a radar or a laser has only static returns.
 
 Neither could start it alone: the box has no range, and the returns might be a wall's.
 """
@@ -8,50 +8,80 @@ import numpy as np
 from lmb_tracker.common.arrays import Array, wrap_angle
 from lmb_tracker.filters import birth
 from lmb_tracker.filters.density import Density
-from lmb_tracker.filters.prior import Prior, matches
-from lmb_tracker.filters.updates import Assignment
-from lmb_tracker.models import classes
-from lmb_tracker.models.attributes.base import Attributes
-from lmb_tracker.models.scan import MOVING, Scan
+from lmb_tracker.models.evidence import Look
+from lmb_tracker.models.profiles import Profiles
+from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.sensor import Sensor
+from lmb_tracker.tracking.window import Window
 
-_HEIGHT_SPREAD, _MOST_SIGMAS = 0.25, 2.0  # of the logarithm of height, among objects of a kind
-_DRIFT = 1.0  # m/s, across the radar's line of sight
+_HEIGHT_SPREAD = 0.25  # of the logarithm of height, among objects of a class
+_MOST_MISFIT = 2.0  # standard deviations
+_SCANS_OLD = 2.5  # Older returns may no longer be there.
 
 
-def born_standing(
-    prior: Prior, camera: Scan, assignment: Assignment, radar: Scan
-) -> tuple[Density, Attributes] | None:
-    """From the camera's unexplained boxes, and the radar's latest returns."""
-    assert camera.image_box is not None and camera.has_range is not None
-    sensor, ranger = (prior.models.sensors[scan.sensor] for scan in (camera, radar))
-    (box,) = np.nonzero((assignment.unexplained > 0.5) & ~camera.has_range)
-    if not (len(box) and sensor.settings.starts_tracks) or radar.static_since is None:
+def born_standing(window: Window, look: Look, unexplained: Array) -> tuple[Density, Array] | None:
+    """From a camera's unexplained boxes, and the latest static returns. Also each one's box."""
+    prior, image = window.prior, look.scan.image
+    assert image
+    (free,) = np.nonzero((unexplained > 0.5) & ~image.has_range)
+    if not (len(free) and look.sensor.settings.starts_tracks):
         return None
-    boxes, points = camera.take(box), ranger.model.locate(radar.geometry)
-    misfit = _misfit(boxes, radar.pose.to_world(points), sensor.settings.object_height)
-    is_moving, best = radar.static_since == MOVING, misfit.argmin(axis=1)
-    fits = misfit < _MOST_SIGMAS
+    latest = [
+        scan
+        for own in window.history.values()
+        if (scan := own.latest)
+        and scan.static_dropped
+        and look.scan.time < scan.time + _SCANS_OLD * prior.period(scan.sensor)
+    ]
+    if not latest:
+        return None
+    boxes = look.scan.take(free)
+    fits = [_best_returns(boxes, look.sensor, scan, window) for scan in latest]
+    misfit, best = (np.array(part) for part in zip(*fits, strict=True))
+    newborn, taken = Density.empty(prior.models.motion.size), []
+    for number, scan in enumerate(latest):
+        (own,) = np.nonzero((misfit.argmin(axis=0) == number) & (misfit[number] < _MOST_MISFIT))
+        returns, first = np.unique(best[number, own], return_index=True)
+        if len(returns):
+            newborn = newborn.joined(_at_returns(window, boxes.take(own[first]), scan, returns))
+            taken.append(free[own[first]])
+    return (newborn, np.concatenate(taken)) if taken else None
+
+
+def _best_returns(boxes: Scan, camera: Sensor, scan: Scan, window: Window) -> tuple[Array, Array]:
+    """For each box, the misfit and the number of the static return that fits it best."""
+    models = window.prior.models
+    assert scan.static_returns is not None
+    misfit = _misfit(boxes, camera, models.profiles, scan.static_returns)
+    moving = scan.pose.to_world(models.sensors[scan.sensor].model.locate(scan.geometry))
     # A moving return would start its own track.
-    (found,) = np.nonzero(fits.any(axis=1) & ~(fits & is_moving).any(axis=1))
-    best, first = np.unique(best[found], return_index=True)
-    if not len(best):
-        return None
-    boxes, history = boxes.take(found[first]), prior.history[camera.sensor]
-    births = birth.density_of_births(prior, boxes)
-    existence = births / (births + sensor.clutter(boxes, history))
-    newborn = birth.placed(prior, radar.take(best), points[best], existence, _DRIFT)
-    attributes = Attributes(len(best), prior.models.settings)
-    attributes.update(matches(boxes, sensor, newborn, np.arange(len(best)), are_newborn=True))
-    return newborn, attributes
+    is_taken = (_misfit(boxes, camera, models.profiles, moving) < _MOST_MISFIT).any(axis=1)
+    return np.where(is_taken, np.inf, misfit.min(axis=1)), misfit.argmin(axis=1)
 
 
-def _misfit(boxes: Scan, places: Array, object_height: float) -> Array:
+def _misfit(boxes: Scan, camera: Sensor, profiles: Profiles, places: Array) -> Array:
     """How badly each box would fit an object at each place, in standard deviations."""
-    assert boxes.image_box is not None
-    sight = boxes.pose.to_sensor(places)
-    azimuth, wide, top, bottom = boxes.image_box.T[:, :, None]
-    usual = np.zeros(len(azimuth)) if boxes.kind is None else classes.HEIGHT[boxes.kind]
+    assert boxes.image
+    sight, own = boxes.pose.to_sensor(places), camera.settings
+    azimuth, wide, top, bottom = boxes.image.angles.T[:, :, None]
+    usual = np.zeros(len(azimuth)) if boxes.profile is None else profiles.size[boxes.profile, 2]
     height = np.hypot(sight[:, 0], sight[:, 1]) * np.abs(np.tan(top) - np.tan(bottom))
-    taller = np.log(height / np.where(usual > 0, usual, object_height)[:, None] + 1e-9)
-    aside = np.abs(wrap_angle(np.arctan2(sight[:, 1], sight[:, 0]) - azimuth)) / (wide / 2 + 0.01)
+    taller = np.log(height / np.where(usual > 0, usual, own.object_height)[:, None] + 1e-9)
+    aside = np.abs(wrap_angle(np.arctan2(sight[:, 1], sight[:, 0]) - azimuth))
+    aside /= wide / 2 + own.angle_noise
     return np.where(aside < 1, np.hypot(taller / _HEIGHT_SPREAD, aside), np.inf)
+
+
+def _at_returns(window: Window, boxes: Scan, scan: Scan, returns: Array) -> Density:
+    """At rest at these static returns of the scan, and as likely as their boxes are to be new."""
+    prior, sensors = window.prior, window.prior.models.sensors
+    assert scan.static_returns is not None
+    births = birth.density_of_births(prior, boxes)
+    existence = births / (
+        births + sensors[boxes.sensor].clutter(boxes, prior.history[boxes.sensor])
+    )
+    ranger, points = sensors[scan.sensor], scan.pose.to_sensor(scan.static_returns[returns])
+    found = Scan(
+        scan.sensor, scan.time, np.ascontiguousarray(ranger.model.measure(points)), scan.pose
+    )
+    return birth.at_detections(prior, found, points, existence, 2 * ranger.settings.doppler_noise)

@@ -6,15 +6,18 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.kernels.prediction import predict_covariance
-from lmb_tracker.models.attributes.base import Attributes
+from lmb_tracker.models.attributes.base import NEVER
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.extent import Extent
 from lmb_tracker.models.attributes.heading import Heading
 from lmb_tracker.models.attributes.label import Label
-from lmb_tracker.models.attributes.motion_modes import MotionModes
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.size import Size
+from lmb_tracker.models.attributes.table import Attributes
+from lmb_tracker.models.attributes.travel import Travel
 from lmb_tracker.models.motion import Motion
+
+_HEADING_LASTS = 1.0  # s; after that, an object that moves on faces the way it goes
 
 
 class Withheld(NamedTuple):
@@ -55,7 +58,7 @@ class Tracks:
 
     @property
     def ids(self) -> Array:
-        return self._attributes[Label].id.copy()
+        return self._attributes[Label].id.astype(np.int64)
 
     @property
     def position(self) -> Array:
@@ -68,25 +71,28 @@ class Tracks:
     @property
     def yaw(self) -> Array:
         """The way each faces: as a detector tells or, failing that, as it last travelled."""
-        velocity, modes = self.velocity[:, :2].copy(), self._attributes.get(MotionModes)
-        course = modes.course_given(velocity) if modes else velocity
-        if heading := self._attributes.get(Heading):
-            return heading.yaw(velocity, course)
-        return np.arctan2(course[:, 1], course[:, 0])
+        heading, course, arrival = self._attributes[Heading], self.velocity, NEVER
+        if Travel in self._attributes:
+            course, arrival = self._attributes[Travel].course, self._attributes[Travel].arrival
+        yaw = np.arctan2(course[:, 1], course[:, 0])
+        is_told = (heading.told_at > NEVER) & (heading.told_at > arrival - _HEADING_LASTS)
+        return np.where(is_told, heading.yaw(), yaw) if np.count_nonzero(is_told) else yaw
 
     @property
     def birth_time(self) -> Array:
-        return self._attributes[Label].birth_time
+        return self._attributes[Label].birth_time.copy()
 
     @property
     def birth_index(self) -> Array:
-        return self._attributes[Label].birth_index
+        return self._attributes[Label].birth_index.astype(np.intp)
 
     @property
     def size(self) -> Array:
         """Length, width and height (n, 3); 0 where no sensor has told."""
-        size, extent = self._attributes[Size].metres, self._attributes.get(Extent)
-        return extent.filling(size, self.yaw) if extent else size
+        size, known = self._attributes[Size].metres, self._attributes
+        if Extent in known and np.count_nonzero(known[Extent].weight):
+            return known[Extent].filling(size, self.yaw)
+        return size.copy()
 
     @property
     def classes(self) -> list[dict[str, float]]:

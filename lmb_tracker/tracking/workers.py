@@ -12,12 +12,6 @@ from lmb_tracker.models.scan import Scan
 _WORTH_A_THREAD = 1500
 
 
-def update_of(prior: Prior, scan: Scan) -> Update | None:
-    """A sensor's share of a window, if it has one."""
-    update = variant_of(prior).update
-    return update(prior, scan) if update and len(prior.density) else None
-
-
 class Workers:
     def __init__(self, threads: int) -> None:
         self._threads = thread_count(threads)

@@ -8,7 +8,6 @@ import numpy as np
 
 from lmb_tracker.common.errors import InputWarning
 from lmb_tracker.fusion.estimation.observations import Observations
-from lmb_tracker.models import classes
 from lmb_tracker.tuning.draft import MEASURED, Draft
 from lmb_tracker.tuning.excerpts import Excerpt
 from lmb_tracker.tuning.trial import alone, trial
@@ -45,13 +44,13 @@ def _agreement(camera: Observations | None, reference: Observations, upright: bo
     hits, fits = reference.hits, []
     for scan in (one.scan for one in camera.each) if camera else ():
         near = np.abs(hits.time - scan.time) <= reference.period / 2 + 1e-3
-        if scan.image_box is None or not len(scan.values) or not near.any():
+        if not scan.image or not len(scan.values) or not near.any():
             continue
         sight = scan.pose.to_sensor(hits.place[near]) @ np.array([1, 1j])
-        azimuth, wide, top, bottom = scan.image_box.T[:, :, None]
+        azimuth, wide, top, bottom = scan.image.angles.T[:, :, None]
         squared = ((np.angle(sight) - azimuth) / (0.02 + wide / 4)) ** 2
         if upright and camera:
-            usual = classes.HEIGHT[scan.kind if scan.kind is not None else [0]][:, None]
+            usual = camera.sensor.profiles.size[[0] if scan.profile is None else scan.profile, 2:]
             foot = scan.pose.z + np.abs(sight) * np.tan(bottom) - camera.sensor.settings.ground_z
             height = np.abs(sight) * (np.tan(top) - np.tan(bottom))
             squared += (foot / 0.5) ** 2 + ((height - usual) / 0.4) ** 2 * (usual > 0)

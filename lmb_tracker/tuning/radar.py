@@ -41,13 +41,11 @@ def learn_from_returns(draft: Draft, excerpt: Excerpt, name: str) -> float | Non
     for key, value in best.parameters(seen.sensor.settings.doppler).items():
         draft.set(at + key, value, f"{MEASURED}: only so does the world stand still")
     rate = best.rate(assumed, ego)
-    is_still, walls, places = np.abs(rate) < _STILL, [], StaticMap()
+    is_still, walls, places = np.abs(rate) < _STILL, [], StaticMap(seen.sensor.settings)
     ends = np.cumsum([len(sight) for sight in sights])[:-1]
-    for scan, sight, still in zip(scans, sights, np.split(is_still, ends), strict=True):
-        error = seen.sensor.settings.angle_noise * np.hypot(*sight[still].T)
-        walls.append(
-            places.since(sight[still] + scan.pose[:2], error, scan.time) < scan.time - _STAYS
-        )
+    for scan, still in zip(scans, np.split(is_still, ends), strict=True):
+        points = seen.sensor.model.locate(scan.geometry)[still]
+        walls.append(places.since(points, scan.pose, scan.time) < scan.time - _STAYS)
     # Slow limbs are still too, but not for long in one place.
     static = rate[is_still][np.concatenate(walls)]
     if len(static) > _WALLS * len(scans) and usual(static) < _STILL / 2.5:

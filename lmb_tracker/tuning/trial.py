@@ -4,12 +4,11 @@ import math
 import warnings
 from collections import defaultdict
 
-from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputWarning
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.fusion.estimation.observations import Observation, Observations
 from lmb_tracker.fusion.replay import Replay
-from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.evidence import Look
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.tuning.excerpts import Excerpt
 
@@ -24,9 +23,10 @@ def trial(
     each: dict[str, list[Observation]] = defaultdict(list)
     work, first = 0, math.nan
 
-    def observe(prior: Prior, scan: Scan, match: Array) -> None:
+    def observe(prior: Prior, look: Look) -> None:
         nonlocal work, first
-        each[scan.sensor].append(Observation.of(len(each[scan.sensor]), prior, scan, match))
+        scan = look.scan
+        each[scan.sensor].append(Observation.of(len(each[scan.sensor]), prior, look))
         work, first = work + len(prior.density), first if first == first else scan.time
 
     replay = Replay(settings, lambda *_: None)

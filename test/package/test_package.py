@@ -22,6 +22,7 @@ LAYERS = [
     "tracking",
     "fusion",
     "messages",
+    "library",
     "recordings",
     "simulation",
     "evaluation",

@@ -10,6 +10,7 @@ from lmb_tracker.common.arrays import Array, wrap_angle
 from lmb_tracker.common.records import rows_of
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
 
@@ -32,20 +33,20 @@ class Observation(NamedTuple):
     explained: int  # detections that confirmed tracks took, sampled here or not
 
     @classmethod
-    def of(cls, number: int, prior: Prior, scan: Scan, match: Array) -> "Observation":
+    def of(cls, number: int, prior: Prior, look: Look) -> "Observation":
         density, label = prior.density, prior.attributes[Label]
+        scan, sensor, match = look.scan, look.sensor, look.match
         confirmed = (density.log_odds > 0).nonzero()[0]
-        rows, sensor = confirmed[:_MOST_TRACKS], prior.models.sensors[scan.sensor]
+        rows = confirmed[:_MOST_TRACKS]
         mean, covariance = density.mean.take(rows, 0), density.covariance.take(rows, 0)
-        points, predicted, jacobian = sensor.linearise(mean, scan, prior.offset(scan))
-        share = sensor.visibility(points, covariance, density.log_odds[rows], scan)
+        _, predicted, jacobian = sensor.linearise(mean, scan, prior.offset(scan))
         return cls(
             number,
             scan,
             np.rint(label.birth_time[rows] % 1e6 * 1e3) * 1e6 + label.birth_index[rows],
             label.id[rows] > 0,
             match[rows],
-            np.ones(len(rows)) if share is None else share,
+            look.exposure[rows],
             mean,
             predicted[:, : sensor.quantities],
             ((jacobian @ covariance) * jacobian).sum(axis=2)[:, : sensor.quantities],

@@ -66,7 +66,7 @@ def _pairs(sensor: Sensor, scans: list[Scan], reference: Rows, slack: float) -> 
         error = np.stack(
             [np.angle(theirs[:, None] * own.conj()), np.abs(theirs)[:, None] - np.abs(own)], 2
         )
-        if not sensor.model.gives_position or scan.image_box is not None:
+        if not sensor.model.gives_position or scan.image:
             error[..., 1], rate[:, 1] = 0.0, 0.0
         stretch = near.track * 1e6 + (scan.time - scans[0].time) // _ERRORS_LAST
         parts.append((error.reshape(-1, 2), rate.repeat(len(own), 0), stretch.repeat(len(own))))

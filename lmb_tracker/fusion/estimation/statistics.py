@@ -50,7 +50,7 @@ def noise(seen: Observations) -> dict[str, float]:
     along, across = spread(error.real), spread(error.imag)
     if model == "range_bearing":
         angle = spread(error.imag / distance)
-        if seen.each[0].scan.count is not None and not seen.sensor.settings.camera_info:
+        if seen.each[0].scan.clusters and not seen.sensor.settings.camera_info:
             # The rest is a cluster's wander over its object, which the extent accounts for.
             far = distance >= np.median(distance)
             return {"noise": usual(error.real), "angle_noise": usual((error.imag / distance)[far])}

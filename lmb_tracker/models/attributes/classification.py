@@ -1,138 +1,139 @@
-"""What detectors have called a track. Their names need not agree, so each is held to its own."""
+"""What detectors have called a track: fading votes for its names, and for its profile.
+
+    votes[class] <- fade votes[class] + the detector's score for that class
+
+Class names are compared within one detector, as two may have different sets of them. Between
+detectors only profiles are compared, by `Profiles.confusion`.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from operator import itemgetter
-from typing import Any
 
 import cython
 import numpy as np
-from cython import Py_ssize_t, double, p_Py_ssize_t
-from cython.cimports.lmb_tracker.kernels.gaussian import least
-from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, indices, integers, section
+from cython import Py_ssize_t, double
+from cython.cimports.lmb_tracker.kernels.views import (
+    IndexMatrix,
+    Indices,
+    Matrix,
+    MutableMatrix,
+    MutableVector,
+    Vector,
+)
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs
-from lmb_tracker.models.attributes.sightings import NEVER
-from lmb_tracker.models.scan import Scan
-from lmb_tracker.parameters.table import Settings
+from lmb_tracker.models.attributes.base import NEVER, SENSORS, Attribute, columns
+from lmb_tracker.models.attributes.table import Attributes
+from lmb_tracker.models.evidence import Evidence, Look, Pairs
 
 _SLOTS = cython.declare(Py_ssize_t, 4)
-_FADE = cython.declare(double, 0.98)
+_KEPT_A_LOOK = 0.96
 _IN_SIGHT_FOR = 1.0  # s
-# How often a detector gives an object another name, and another kind of name.
-_OTHER_NAME = cython.declare(double, 0.02)
-_OTHER_KIND = np.array(
-    [[1, 1, 1, 1], [1, 1, 0.3, 1e-5], [1, 0.3, 1, 0.01], [1, 1e-5, 0.01, 1]]
-)  # unknown, person, rider, vehicle
-_KINDS = cython.declare(Py_ssize_t, len(_OTHER_KIND))
+_RENAMED = cython.declare(double, 0.02)  # how often a detector gives an object another name
 
 
-@dataclass
 class Classification(Attribute):
-    names: Array  # (n, slots) of text, each as it was first spelt
-    meanings: Array  # (n, slots): the same as numbers, as in classes.py
-    evidence: Array  # (n, slots)
-    named_at: Array  # (n, sensors): when each last did
-    kind_evidence: Array  # (n, kinds)
+    names = columns(_SLOTS, blank="")  # each as it was first spelt
+    class_ids = columns(_SLOTS)
+    votes = columns(_SLOTS)
+    named_at = columns(SENSORS, blank=NEVER)
+    profile = columns()  # the row of `Profiles` that leads the vote
+    lead = columns()  # by so many votes
 
-    @classmethod
-    def blank(cls, count: int, settings: Settings) -> Classification:
-        slots, sensors = (count, _SLOTS), (count, len(settings.sensors))
-        names, meanings = np.zeros(slots, str), np.zeros(slots, np.intp)
-        kinds = np.zeros((count, _KINDS))
-        return cls(names, meanings, np.zeros(slots), np.full(sensors, NEVER), kinds)
-
-    @staticmethod
-    def is_told_by(scan: Scan, settings: Settings) -> bool:
-        return scan.kind is not None
-
-    def kinds(self) -> Array:
-        return self.kind_evidence.argmax(axis=1)
+    def profiles(self) -> Array:
+        return self.profile.astype(np.intp)
 
     def is_in_sight(self, time: float) -> Array:
-        """Whether each sensor has lately had a box for it (n, sensors)."""
+        """Whether each detector has lately had a box for it [track, sensor]."""
         return self.named_at > time - _IN_SIGHT_FOR
 
     def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
         scan = pairs.scan
-        if scan.kind is None:
+        if scan.profile is None:
             return None
-        n, m, p = len(self.names), len(scan.values), len(pairs.track)
-        kinds, factor, sensors = self.kinds(), np.empty(p), len(known.settings.sensors)
-        ours, theirs = indices(kinds, n, 0, _KINDS - 1), indices(scan.kind, m, 0, _KINDS - 1)
-        track, detection = indices(pairs.track, p, 0, n - 1), indices(pairs.detection, p, 0, m - 1)
-        named_at = at(doubles(self.named_at, n * sensors), pairs.sensor.number)
-        other_kind, out = doubles(_OTHER_KIND, _KINDS * _KINDS), doubles(factor, p)
+        tracks: Indices = pairs.track
+        detections: Indices = pairs.detection
+        profile: Vector = self.profile
+        told_profile: Indices = scan.profile
+        confusion: Matrix = known.profiles.confusion
+        class_ids: Matrix = self.class_ids
+        named_at: Vector = self.named_at[:, pairs.sensor.number]
+        told_id: Indices = scan.classes.ids[:, 0] if scan.classes else 0 * scan.profile
         never: double = NEVER
-        guesses: Py_ssize_t = 0 if scan.meanings is None else scan.meanings.shape[1]
-        held = integers(self.meanings, n * _SLOTS)
-        told: p_Py_ssize_t = integers(scan.meanings, m * guesses) if guesses else cython.NULL
-        for pair in range(p):
-            own, given = ours[track[pair]], theirs[detection[pair]]
-            out[pair] = other_kind[own * _KINDS + given]
-            if (own and given) or named_at[track[pair] * sensors] == never or not guesses:
-                continue
-            meaning = told[detection[pair] * guesses]
-            if meaning and _slot(section(held, track[pair] * _SLOTS), meaning) < 0:
-                out[pair] *= _OTHER_NAME
-        return factor
+        found = np.empty(len(tracks))
+        factor: MutableVector = found
+        for pair in range(len(tracks)):
+            track, detection = tracks[pair], detections[pair]
+            ours, theirs = cython.cast(Py_ssize_t, profile[track]), told_profile[detection]
+            factor[pair] = confusion[ours, theirs]
+            is_comparable: cython.bint = named_at[track] > never and told_id[detection] != 0
+            if is_comparable and not (ours and theirs):
+                factor[pair] *= _RENAMED if _slot(class_ids[track], told_id[detection]) < 0 else 1.0
+        return found
 
-    def update(self, matches: Matches, known: Attributes) -> None:
-        scan, n, m = matches.scan, len(self.names), len(matches.scan.values)
-        match, kind = indices(matches.match, n, -1, m - 1), indices(scan.kind, m, 0, _KINDS - 1)
-        evidence = doubles(self.kind_evidence, n * _KINDS)
-        for track in range(n):
-            for place in range(_KINDS if match[track] >= 0 else 0):
-                evidence[track * _KINDS + place] *= _FADE
-                evidence[track * _KINDS + place] += place == kind[match[track]] != 0  # 0 is unknown
-        if scan.classes is not None and scan.meanings is not None and scan.class_scores is not None:
-            self._take_names(matches, scan.classes)
+    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+        for look in evidence.looks:
+            if look.scan.profile is not None:
+                self._vote_for_profiles(look)
+            if look.scan.classes:
+                self._vote_for_names(look)
 
-    def _take_names(self, matches: Matches, names: Array) -> None:
+    def _vote_for_profiles(self, look: Look) -> None:
+        """A vote for another profile shortens the lead, and at last takes it over."""
+        match: Indices = look.match
+        told: Indices = look.scan.profile
+        profile: MutableVector = self.profile
+        lead: MutableVector = self.lead
+        fade: double = look.fade(_KEPT_A_LOOK)
+        for track in range(len(match)):
+            if match[track] >= 0 and told[match[track]]:
+                agrees: cython.bint = told[match[track]] == profile[track]
+                lead[track] = fade * lead[track] + (1.0 if agrees else -1.0)
+                if lead[track] < 0.0:
+                    profile[track], lead[track] = told[match[track]], -lead[track]
+
+    def _vote_for_names(self, look: Look) -> None:
         """Add to each class's slot, or take over the weakest slot."""
-        scan, n, m = matches.scan, len(self.names), len(names)
-        sensors: Py_ssize_t = self.named_at.shape[1]
-        guesses: Py_ssize_t = names.shape[1]
-        time: double = scan.time
-        match, scores = (
-            indices(matches.match, n, -1, m - 1),
-            doubles(scan.class_scores, m * guesses),
-        )
-        meanings, told = integers(self.meanings, n * _SLOTS), integers(scan.meanings, m * guesses)
-        named_at = at(doubles(self.named_at, n * sensors), matches.sensor.number)
-        slots = doubles(self.evidence, n * _SLOTS)
+        classes = look.scan.classes
+        assert classes
+        match: Indices = look.match
+        told_ids: IndexMatrix = classes.ids
+        scores: Matrix = classes.scores
+        class_ids: MutableMatrix = self.class_ids
+        votes: MutableMatrix = self.votes
+        named_at: MutableVector = self.named_at[:, look.sensor.number]
+        fade: double = look.fade(_KEPT_A_LOOK)
+        time: double = look.scan.time
         slot: Py_ssize_t
-        for track in range(n):
-            if match[track] < 0:
+        for track in range(len(match)):
+            detection = match[track]
+            if detection < 0:
                 continue
-            evidence, held = at(slots, track * _SLOTS), section(meanings, track * _SLOTS)
             for slot in range(_SLOTS):
-                evidence[slot] *= _FADE
-            for guess in range(guesses):
-                one = match[track] * guesses + guess
-                if not (told[one] and scores[one] > 0.0):
+                votes[track, slot] *= fade
+            for guess in range(told_ids.shape[1]):
+                if not (told_ids[detection, guess] and scores[detection, guess] > 0.0):
                     continue
-                slot = _slot(held, told[one])
+                slot = _slot(class_ids[track], told_ids[detection, guess])
                 if slot < 0:
-                    slot = least(evidence, 0, _SLOTS)
-                    evidence[slot], held[slot] = 0.0, told[one]
-                    self.names = _written(self.names, (track, slot), names.item(one))
-                evidence[slot] += scores[one]
-                named_at[track * sensors] = time
+                    slot = _weakest(votes[track])
+                    votes[track, slot], class_ids[track, slot] = 0.0, told_ids[detection, guess]
+                    self.names[track, slot] = classes.names.item(detection, guess)
+                votes[track, slot] += scores[detection, guess]
+                named_at[track] = time
 
     def probabilities(self) -> list[dict[str, float]]:
         """For each track, likeliest first."""
+        votes: Matrix = self.votes
         name, found = self.names.item, []
-        evidence = doubles(self.evidence, len(self.names) * _SLOTS)
-        for track in range(len(self.names)):
+        for track in range(len(votes)):
             total, own = 0.0, {}
             for slot in range(_SLOTS):
-                total += evidence[track * _SLOTS + slot]
+                total += votes[track, slot]
             for slot in range(_SLOTS):
-                if evidence[track * _SLOTS + slot]:
-                    own[name(track * _SLOTS + slot)] = evidence[track * _SLOTS + slot] / total
+                if votes[track, slot]:
+                    own[name(track, slot)] = votes[track, slot] / total
             found.append(
                 own if len(own) < 2 else dict(sorted(own.items(), key=itemgetter(1), reverse=True))
             )
@@ -140,17 +141,18 @@ class Classification(Attribute):
 
 
 @cython.cfunc
-@cython.exceptval(check=False)
-def _slot(held: p_Py_ssize_t, meaning: Py_ssize_t) -> Py_ssize_t:
+def _slot(class_ids: Vector, wanted: double) -> Py_ssize_t:
+    """The slot of that class, or -1."""
     for slot in range(_SLOTS):
-        if held[slot] == meaning:
+        if class_ids[slot] == wanted:
             return slot
     return -1
 
 
-def _written(texts: Array, place: Any, text: str) -> Array:
-    """In place, unless the array is too narrow for it."""
-    if 4 * len(text) > texts.itemsize:
-        texts = texts.astype(f"U{len(text)}")
-    texts[place] = text
-    return texts
+@cython.cfunc
+def _weakest(votes: Vector) -> Py_ssize_t:
+    weakest: Py_ssize_t = 0
+    for slot in range(_SLOTS):
+        if votes[slot] < votes[weakest]:
+            weakest = slot
+    return weakest

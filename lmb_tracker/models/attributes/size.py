@@ -1,158 +1,182 @@
-"""An object's length, width and height, and the image box that it should therefore fill."""
+"""An object's length, width and height, and the image box that it should therefore fill.
+
+    weight <- fade weight + 1        size <- size + (detected size - size) / weight
+
+A 3D box outranks the sizes that image boxes suggest.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 import cython
 import numpy as np
-from cython import Py_ssize_t, double, p_double
-from cython.cimports.libc.math import atan2, cos, hypot, log, sin, tan
+from cython import Py_ssize_t, double
+from cython.cimports.libc.math import hypot, log, tan
 from cython.cimports.lmb_tracker.kernels.gaussian import likeness
-from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, flags, indices
+from cython.cimports.lmb_tracker.kernels.views import (
+    FlagMatrix,
+    Indices,
+    Matrix,
+    MutableMatrix,
+    MutableVector,
+    Vector,
+)
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.models import classes
-from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs
+from lmb_tracker.kernels.silhouettes import silhouettes
+from lmb_tracker.models.attributes.base import Attribute, columns
+from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.heading import Heading
-from lmb_tracker.models.scan import Pose, Scan
-from lmb_tracker.parameters.table import Settings
+from lmb_tracker.models.attributes.table import Attributes
+from lmb_tracker.models.evidence import Evidence, Look, Pairs
+from lmb_tracker.models.scan import Pose
 
-_GAIN = cython.declare(double, 0.2)
-# Spreads of the logarithm of a size: between two boxes of an object, and among objects of a kind.
+_KEPT_A_LOOK = 0.64
+# Spreads of the logarithm of a size: between two boxes of an object, and among objects of a class.
 _BOX_SPREAD = cython.declare(double, 0.3)
-_KIND_SPREAD = cython.declare(double, 0.35)
-_OTHER_SIZE = cython.declare(double, 1e-3)
+_CLASS_SPREAD = cython.declare(double, 0.35)
 # An image box's edges err by these shares of its height and width.
 _TOP_SPREAD = cython.declare(double, 0.08)
 _WIDTH_SPREAD = cython.declare(double, 0.4)
-_OTHER_IMAGE_BOX = cython.declare(double, 1e-4)
+# How often a detector gives an object a wholly wrong 3D box, or image box.
+_WRONG_BOX = cython.declare(double, 1e-3)
+_WRONG_IMAGE_BOX = cython.declare(double, 1e-4)
 
 
-@dataclass
 class Size(Attribute):
-    metres: Array  # (n, 3); 0 where no sensor has told
-    z: Array  # (n): of the centre of its 3D box
-    has_box: Array  # (n): whether it has one, which then outranks sizes inferred from images
+    metres = columns(3)  # 0 where no sensor has told
+    weight = columns(3)
+    z = columns()  # of the centre of its 3D box
+    has_box = columns()
 
-    @classmethod
-    def blank(cls, count: int, settings: Settings) -> Size:
-        return cls(np.zeros((count, 3)), np.zeros(count), np.zeros(count, bool))
-
-    @staticmethod
-    def is_told_by(scan: Scan, settings: Settings) -> bool:
-        return scan.size is not None
-
-    def moved(self, correction: Pose) -> Size:
-        return replace(self, z=self.z + correction.z)
+    def bodies(self, known: Attributes, ground_z: double) -> Array:
+        """As silhouettes.py takes them. With no 3D box, it is a cylinder on the ground."""
+        metres: Matrix = self.metres
+        z: Vector = self.z
+        has_box: Vector = self.has_box
+        yaw: Vector = known[Heading].yaw()
+        profile: Vector = known[Classification].profile
+        usual: Matrix = known.profiles.size
+        found = np.empty((len(metres), 5))
+        body: MutableMatrix = found
+        for track in range(len(metres)):
+            own = cython.cast(Py_ssize_t, profile[track])
+            width, height = metres[track, 1] or usual[own, 1], metres[track, 2] or usual[own, 2]
+            body[track, 0] = metres[track, 0] if has_box[track] else width
+            body[track, 1], body[track, 2] = width, height
+            body[track, 3] = z[track] if has_box[track] else ground_z + height / 2.0
+            body[track, 4] = yaw[track]
+        return found
 
     def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
-        scan = pairs.scan
-        if scan.image_box is not None:
+        if pairs.scan.image:
             return self._against_image_boxes(pairs, known)
-        if scan.size is None:
-            return None
-        n, m, p = len(self.z), len(scan.values), len(pairs.track)
-        track, detection = indices(pairs.track, p, 0, n - 1), indices(pairs.detection, p, 0, m - 1)
-        metres, has_box, factor = doubles(self.metres, 3 * n), flags(self.has_box, n), np.empty(p)
-        sizes, out = doubles(scan.size, 3 * m), doubles(factor, p)
-        for pair in range(p):
-            squared = 0.0
-            for rank in range(3 if has_box[track[pair]] else 0):
-                ours = _side(at(metres, 3 * track[pair]), rank)
-                theirs = _side(at(sizes, 3 * detection[pair]), rank)
-                squared += (
-                    log((ours + 0.1) / (theirs + 0.1)) ** 2 if min(ours, theirs) > 0.0 else 0.0
-                )
-            out[pair] = likeness(squared / _BOX_SPREAD**2, _OTHER_SIZE)
-        return factor
+        return self._against_boxes(pairs) if pairs.scan.boxes else None
 
-    def projected(self, mean: Array, pose: Pose, known: Attributes) -> Array:
-        """Each 3D box from there: azimuth, its width, elevation of top and bottom, and range."""
-        n, still = len(self.z), np.zeros((len(self.z), 2))
-        points, views = pose.to_sensor(mean[:, :2]), np.empty((n, 5))
-        yaws = known[Heading].yaw(still, still)
-        point, yaw, out = doubles(points, 2 * n), doubles(yaws, n), doubles(views, 5 * n)
-        metres, z = doubles(self.metres, 3 * n), doubles(self.z, n)
-        eye: double = pose.z
-        facing: double = pose.yaw
-        for track in range(n):
-            size, view = at(metres, 3 * track), at(out, 5 * track)
-            view[0] = atan2(point[2 * track + 1], point[2 * track])
-            view[4] = hypot(point[2 * track], point[2 * track + 1])
-            distance, turn = max(view[4], 0.1), yaw[track] - facing - view[0]
-            sine, cosine = abs(sin(turn)), abs(cos(turn))
-            across, deep = size[0] * sine + size[1] * cosine, size[0] * cosine + size[1] * sine
-            near, far = max(distance - deep / 2.0, 0.1), distance + deep / 2.0
-            top, bottom = z[track] - eye + size[2] / 2.0, z[track] - eye - size[2] / 2.0
-            view[1] = 2.0 * atan2(across / 2.0, distance)
-            view[2] = atan2(top, near if top > 0.0 else far)
-            view[3] = atan2(bottom, near if bottom < 0.0 else far)
-        return views
+    def _against_boxes(self, pairs: Pairs) -> Array:
+        assert pairs.scan.boxes
+        tracks: Indices = pairs.track
+        detections: Indices = pairs.detection
+        metres: Matrix = self.metres
+        told: Matrix = pairs.scan.boxes.size
+        has_box: Vector = self.has_box
+        slack: double = pairs.sensor.settings.noise
+        found = np.empty(len(tracks))
+        factor: MutableVector = found
+        for pair in range(len(tracks)):
+            track, detection, squared = tracks[pair], detections[pair], 0.0
+            for rank in range(3 if has_box[track] else 0):
+                ours = _side(metres[track, 0], metres[track, 1], metres[track, 2], rank)
+                theirs = _side(told[detection, 0], told[detection, 1], told[detection, 2], rank)
+                if min(ours, theirs) > 0.0:
+                    squared += log((ours + slack) / (theirs + slack)) ** 2
+            factor[pair] = likeness(squared / _BOX_SPREAD**2, _WRONG_BOX)
+        return found
 
     def _against_image_boxes(self, pairs: Pairs, known: Attributes) -> Array:
-        scan, n, m, p = pairs.scan, len(self.z), len(pairs.scan.values), len(pairs.track)
-        views, factor = self.projected(pairs.mean, scan.pose, known), np.empty(p)
-        heights = np.zeros(m) if scan.kind is None else classes.HEIGHT.take(scan.kind)
-        track, detection = indices(pairs.track, p, 0, n - 1), indices(pairs.detection, p, 0, m - 1)
-        boxes, cuts = doubles(scan.image_box, 4 * m), flags(scan.is_cut, 4 * m)
-        view, has_box = doubles(views, 5 * n), flags(self.has_box, n)
-        usual, out = doubles(heights, m), doubles(factor, p)
+        scan, pose = pairs.scan, pairs.scan.pose
+        assert scan.image
+        tracks: Indices = pairs.track
+        detections: Indices = pairs.detection
+        points, bodies = pose.to_sensor(pairs.mean[:, :2]), self.bodies(known, 0.0)
+        expected: Matrix = silhouettes(points, bodies, pose.z, pose.yaw)
+        box: Matrix = scan.image.angles
+        is_cut: FlagMatrix = scan.image.is_cut
+        has_box: Vector = self.has_box
+        profile: Indices = np.zeros(len(box), np.intp) if scan.profile is None else scan.profile
+        usual: Matrix = known.profiles.size
         noise: double = pairs.sensor.settings.angle_noise
-        for pair in range(p):
-            ours, first, squared = at(view, 5 * track[pair]), 4 * detection[pair], 0.0
-            wide, top, bottom = boxes[first + 1], boxes[first + 2], boxes[first + 3]
-            cut_top, cut_bottom, cut_side = (
-                cuts[first],
-                cuts[first + 2],
-                cuts[first + 1] | cuts[first + 3],
-            )
-            if has_box[track[pair]]:
-                spread = hypot(_TOP_SPREAD * (ours[2] - ours[3]), noise)
-                wider = log((wide + 0.005) / (ours[1] + 0.005)) / _WIDTH_SPREAD
-                squared = _misfit((top - ours[2]) / spread, cut_top) + _misfit(wider, cut_side)
-                squared += _misfit((ours[3] - bottom) / spread, cut_bottom)
-            elif usual[detection[pair]]:
-                # With no 3D box, its kind says how tall it should look. Part of it may be hidden.
-                height = ours[4] * abs(tan(max(top, bottom + 1e-6)) - tan(bottom))
-                taller = log((height + 0.1) / (usual[detection[pair]] + 0.1)) / _KIND_SPREAD
+        found = np.empty(len(tracks))
+        factor: MutableVector = found
+        for pair in range(len(tracks)):
+            track, detection, squared = tracks[pair], detections[pair], 0.0
+            wide, top, bottom = box[detection, 1], box[detection, 2], box[detection, 3]
+            cut_top, cut_bottom = is_cut[detection, 0], is_cut[detection, 2]
+            if has_box[track]:
+                spread = hypot(_TOP_SPREAD * (expected[track, 2] - expected[track, 3]), noise)
+                wider = log((wide + noise) / (expected[track, 1] + noise)) / _WIDTH_SPREAD
+                squared = _misfit(wider, is_cut[detection, 1] | is_cut[detection, 3])
+                squared += _misfit((top - expected[track, 2]) / spread, cut_top)
+                squared += _misfit((expected[track, 3] - bottom) / spread, cut_bottom)
+            elif usual[profile[detection], 2]:  # Its class says how tall it should look.
+                height = expected[track, 4] * abs(tan(top) - tan(bottom))
+                taller = log(height / usual[profile[detection], 2] + 1e-9) / _CLASS_SPREAD
                 squared = _misfit(taller, cut_top | cut_bottom)
-            out[pair] = likeness(squared, _OTHER_IMAGE_BOX)
-        return factor
+            factor[pair] = likeness(squared, _WRONG_IMAGE_BOX)
+        return found
 
-    def update(self, matches: Matches, known: Attributes) -> None:
-        scan, n, m = matches.scan, len(self.z), len(matches.scan.values)
-        is_box: cython.bint = scan.z is not None
-        match, sizes = indices(matches.match, n, -1, m - 1), doubles(scan.size, 3 * m)
-        metres, z, has_box = doubles(self.metres, 3 * n), doubles(self.z, n), flags(self.has_box, n)
-        told_z: p_double = doubles(scan.z, m) if is_box else cython.NULL
-        for track in range(n):
-            if match[track] < 0 or (has_box[track] and not is_box):
+    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+        for look in evidence.looks:
+            if boxes := look.scan.boxes:
+                self._take_boxes(look, boxes.size, boxes.z)
+                self._average(look, boxes.size, True)
+            elif image := look.scan.image:
+                self._average(look, image.size, False)
+
+    def _take_boxes(self, look: Look, told: Matrix, told_z: Vector) -> None:
+        match: Indices = look.match
+        weight: MutableMatrix = self.weight
+        z: MutableVector = self.z
+        has_box: MutableVector = self.has_box
+        for track in range(len(match)):
+            one = match[track]
+            if one < 0:
                 continue
-            ours, told = at(metres, 3 * track), at(sizes, 3 * match[track])
+            z[track] = told_z[one]
+            if not has_box[track] and min(told[one, 0], told[one, 1], told[one, 2]) > 0.0:
+                has_box[track] = True
+                weight[track, 0] = weight[track, 1] = weight[track, 2] = 0.0
+
+    def _average(self, look: Look, told: Matrix, is_3d: cython.bint) -> None:
+        match: Indices = look.match
+        metres: MutableMatrix = self.metres
+        weight: MutableMatrix = self.weight
+        has_box: Vector = self.has_box
+        fade: double = look.fade(_KEPT_A_LOOK)
+        for track in range(len(match)):
+            if match[track] < 0 or (has_box[track] and not is_3d):
+                continue
             for side in range(3):
-                is_known: cython.bint = ours[side] > 0.0 and (has_box[track] or not is_box)
-                if told[side] > 0.0:
-                    ours[side] = (
-                        ours[side] + _GAIN * (told[side] - ours[side]) if is_known else told[side]
-                    )
-            if is_box:
-                z[track] = told_z[match[track]]
-                has_box[track] |= _side(told, 0) > 0.0
+                if told[match[track], side] > 0.0:
+                    weight[track, side] = fade * weight[track, side] + 1.0
+                    error = told[match[track], side] - metres[track, side]
+                    metres[track, side] += error / weight[track, side]
+
+    def move(self, correction: Pose) -> None:
+        self.z[:] += correction.z
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _side(size: p_double, rank: Py_ssize_t) -> double:
+def _side(length: double, width: double, height: double, rank: Py_ssize_t) -> double:
     """By length, from the shortest, as detectors differ on which side is which."""
-    lesser, greater = min(size[0], size[1]), max(size[0], size[1])
+    lesser, greater = min(length, width), max(length, width)
     if rank == 1:
-        return min(max(size[2], lesser), greater)
-    return max(size[2], greater) if rank else min(size[2], lesser)
+        return min(max(height, lesser), greater)
+    return max(height, greater) if rank else min(height, lesser)
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
 def _misfit(excess: double, is_cut: cython.bint) -> double:
-    """A box that the image's edge cuts may fall short by any amount."""
+    """A box that is cut off may fall short by any amount."""
     return 0.0 if is_cut and excess < 0.0 else excess * excess

@@ -1,249 +1,134 @@
 """Whether each sensor can see a track now. Misses come in runs, so many say little more than few.
 
-Each sensor's sight is a two-state Markov chain. One more chain is for what hides an object from
-every sensor at once, such as a wall.
+Each sensor's sight of a track is a two-state Markov chain, and `visible` the chance that it is on:
+
+    with time    d visible / dt = (1 - visible) record / miss_run - visible fading
+    detected     visible = 1
+    missed       visible <- visible (1 - p) / (1 - visible p),  p = detection_probability exposure
+
+One more chain is for what hides an object from every sensor at once, such as a wall.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
 
 import cython
 import numpy as np
 from cython import Py_ssize_t, double
-from cython.cimports.libc.math import exp, expm1, hypot, log, sqrt
-from cython.cimports.lmb_tracker.kernels.geometry import length, wrapped
-from cython.cimports.lmb_tracker.kernels.pointers import at, copy, doubles, flags, indices, integers
+from cython.cimports.libc.math import exp, expm1, hypot, log
+from cython.cimports.lmb_tracker.kernels.views import (
+    Indices,
+    Matrix,
+    MutableMatrix,
+    MutableVector,
+    Vector,
+)
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.common.records import altered
-from lmb_tracker.models.attributes.base import Attribute, Attributes, Matches, Pairs
-from lmb_tracker.models.attributes.sightings import NEVER
-from lmb_tracker.models.attributes.size import Size
-from lmb_tracker.models.scan import Pose, Scan
-from lmb_tracker.models.sensor import Sensor
-from lmb_tracker.parameters.table import Settings
+from lmb_tracker.models.attributes.base import NEVER, SENSORS, Attribute, columns
+from lmb_tracker.models.attributes.classification import Classification
+from lmb_tracker.models.attributes.sightings import Sightings
+from lmb_tracker.models.attributes.table import Attributes
+from lmb_tracker.models.evidence import Evidence, Look
 
-_HIDES_A_SECOND = cython.declare(double, 0.05)
-_WHOLLY_HIDES_A_SECOND = cython.declare(double, 0.02)
-# Radars suppress what has no Doppler, so they often lose someone who turns or stands.
-_STOPPING = cython.declare(double, 0.7)
-_FADES_A_SECOND = cython.declare(double, 0.5)
-# A hidden object is looked for this far from its path, and a share of the path's length further.
-_STRAY = cython.declare(double, 0.5)
-_STRAY_A_METRE = cython.declare(double, 0.25)
-_HIDDEN_IF_BEHIND = cython.declare(double, 0.1)
-_NOISE_SIGMAS = cython.declare(double, 3.0)
-_BRIEFLY = 0.35
+# How often an object is lost, each second: by one sensor, and by all at once.
+_FADING = cython.declare(double, 0.05)
+_HIDING = cython.declare(double, 0.02)
+# Radars suppress what has no Doppler, so a fixed one often loses someone who turns or stands.
+_FADING_AT_REST = cython.declare(double, 0.5)
+_AT_REST = 2.0  # times the Doppler noise
 
 
-@dataclass
 class Visibility(Attribute):
-    visible: Array  # (n, sensors): probability, given that the track exists
-    occluded: Array  # (n): probability that it is hidden from them all
-    is_confirmed: Array  # only then can it hide; a chance pair of false alarms must not linger
-    misses: Array  # (n): scans of any sensor since it was last seen
-    last_time: Array
-    last_place: Array  # (n, 2)
-    is_exposed: Array  # (n, sensors): whether it last had a clear line of sight to it
-    is_stopping: Array  # (n, sensors): whether a radar last saw it nearly at rest
+    visible = columns(SENSORS, blank=1.0)  # given that the track exists
+    record = columns(SENSORS, blank=1.0)  # each sensor's, with such objects
+    fading = columns(SENSORS, blank=_FADING)
+    occluded = columns()  # the probability that it is hidden from all
+    is_confirmed = columns()  # only then can it hide; a chance pair of false alarms must not linger
 
-    @classmethod
-    def blank(cls, count: int, settings: Settings) -> Visibility:
-        visible, zeros = np.ones((count, len(settings.sensors))), np.zeros(count)
-        return cls(
-            visible,
-            zeros,
-            zeros > 0,
-            zeros.copy(),
-            np.full(count, NEVER),
-            np.zeros((count, 2)),
-            visible > 0,
-            visible < 0,
-        )
+    def expect(self, record: Array) -> None:
+        """For the newborn: a sensor sees one as often as its `record` says."""
+        self.visible[:] = self.record[:] = record
 
-    @staticmethod
-    def is_told_by(scan: Scan, settings: Settings) -> bool:
-        return settings.birth.model != "sites"
-
-    def predicted(self, interval: double, settings: Settings) -> Visibility:
-        longest: double = settings.filter.occlusion_time
+    def predict(self, interval: double, known: Attributes) -> None:
+        longest: double = known.settings.filter.occlusion_time
         if not longest:
-            return replace(self, visible=np.ones(self.visible.shape), occluded=0 * self.occluded)
-        n, sensors = len(self.visible), len(settings.sensors)
-        later = altered(self, visible=self.visible.copy(), occluded=self.occluded.copy())
-        visible, occluded = doubles(later.visible, n * sensors), doubles(later.occluded, n)
-        is_confirmed, is_stopping = (
-            flags(self.is_confirmed, n),
-            flags(self.is_stopping, n * sensors),
-        )
-        hides = -expm1(-_WHOLLY_HIDES_A_SECOND * interval)
-        sensor: Py_ssize_t
-        for sensor, own in enumerate(settings.sensors.values()):
-            may_miss: cython.bint = own.detection_probability < 1
-            steady = exp(-_HIDES_A_SECOND * interval * may_miss)
-            fading = exp(-_FADES_A_SECOND * interval * may_miss)
-            returns, hides = -expm1(-interval / own.miss_run), hides * may_miss
-            for track in range(n):
-                cell = track * sensors + sensor
-                stays = (fading if is_stopping[cell] else steady) if is_confirmed[track] else 1.0
-                visible[cell] = visible[cell] * stays + (1.0 - visible[cell]) * returns
-        lasts = exp(-2.0 * interval / longest)
-        for track in range(n):
-            hidden = occluded[track]
-            occluded[track] = hidden * lasts + (1.0 - hidden) * is_confirmed[track] * hides
-        return later
-
-    def moved(self, correction: Pose) -> Visibility:
-        return replace(self, last_place=correction.to_world(self.last_place))
-
-    def detectability(self, scan: Scan, sensor: Sensor, known: Attributes) -> Array:
-        return self.visible[:, sensor.number]
-
-    def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
-        """Unseen, an object went on, slowed or stopped. One far from that path is another."""
-        n, p = len(self.misses), len(pairs.track)
-        track, is_confirmed = indices(pairs.track, p, 0, n - 1), flags(self.is_confirmed, n)
-        last_time, misses = doubles(self.last_time, n), doubles(self.misses, n)
-        lately: double = pairs.scan.time - _BRIEFLY
-        asked = []
-        for pair in range(p):
-            own = track[pair]
-            if is_confirmed[own] and last_time[own] < lately and misses[own] > 1.0:
-                asked.append(pair)
-        if not asked:
-            return None
-        factor, rows = np.ones(p), np.array(asked)
-        factor[rows] = self._are_on_path(pairs, pairs.track[rows], pairs.detection[rows])
-        return factor
-
-    def _are_on_path(self, pairs: Pairs, tracks: Array, detections: Array) -> Array:
-        """From where each track was last seen to where it is predicted, in what is measured."""
-        scan, sensor, p = pairs.scan, pairs.sensor, len(tracks)
-        axes: Py_ssize_t = sensor.motion.axes
-        k: Py_ssize_t = sensor.quantities
-        angles: Py_ssize_t = sensor.angles
-        ends = pairs.mean.take(np.concatenate([tracks, tracks]), 0)
-        ends[p:, :2] = self.last_place.take(tracks, 0)
-        points = scan.pose.to_sensor(ends[:, :axes])
-        expected = np.ascontiguousarray(sensor.model.measure(points), float)
-        slopes = np.ascontiguousarray(sensor.model.jacobian(points[:p]), float)
-        noise, values, found = sensor.noise(scan), scan.values, np.empty(p, bool)
-        m, width = len(values), len(values.T)
-        point, now = doubles(points, 2 * p * axes), doubles(expected, 2 * p * k)
-        slope_stride: Py_ssize_t = k * axes if len(slopes) == p else 0
-        noise_stride: Py_ssize_t = width * width if len(noise) == m else 0
-        slope = doubles(slopes, p * slope_stride or k * axes)
-        errors = doubles(noise, m * noise_stride or width * width)
-        value, detection, out = (
-            doubles(values, m * width),
-            indices(detections, p, 0, m - 1),
-            flags(found, p),
-        )
-        for pair in range(p):
-            here, there = at(point, pair * axes), at(point, (p + pair) * axes)
-            stray = _STRAY + _STRAY_A_METRE * hypot(here[0] - there[0], here[1] - there[1])
-            path_path = path_error = error_error = 0.0
-            for row in range(min(k, width)):
-                path = now[(p + pair) * k + row] - now[pair * k + row]
-                error = value[detection[pair] * width + row] - now[pair * k + row]
-                if angles >> row & 1:
-                    path, error = wrapped(path), wrapped(error)
-                allowed = hypot(
-                    _NOISE_SIGMAS
-                    * sqrt(errors[detection[pair] * noise_stride + row * (width + 1)]),
-                    stray * length(at(slope, pair * slope_stride + row * axes), axes),
-                )
-                path_path += (path / allowed) ** 2
-                path_error += path * error / allowed**2
-                error_error += (error / allowed) ** 2
-            share = min(max(path_error / (path_path + 1e-12), 0.0), 1.0)
-            out[pair] = error_error - 2.0 * share * path_error + share**2 * path_path < 1.0
-        return found
-
-    def update(self, matches: Matches, known: Attributes) -> None:
-        scan, n, sensors = matches.scan, len(self.visible), len(known.settings.sensors)
-        number: Py_ssize_t = matches.sensor.number
-        axes: Py_ssize_t = matches.sensor.motion.axes
-        d: Py_ssize_t = matches.sensor.motion.size
-        match = indices(matches.match, n, -1, len(scan.values))
-        for track in range(n):
-            if match[track] < 0:
-                self.miss(matches.sensor, matches.share_seen)
-                break
-        if known.get(Size) and not matches.are_newborn:
-            self._look_behind(matches, known)
-        time: double = scan.time
-        tells_stops: cython.bint = scan.has_doppler and math.hypot(*scan.ego_velocity) < _STOPPING
-        mean, log_odds = doubles(matches.mean, n * d), doubles(matches.log_odds, n)
-        visible, is_stopping = (
-            doubles(self.visible, n * sensors),
-            flags(self.is_stopping, n * sensors),
-        )
-        last_time, last_place = doubles(self.last_time, n), doubles(self.last_place, 2 * n)
-        misses, is_confirmed = doubles(self.misses, n), flags(self.is_confirmed, n)
-        for track in range(n):
-            misses[track] += 1.0
-            if match[track] >= 0:
-                visible[track * sensors + number], misses[track], last_time[track] = 1.0, 0.0, time
-                copy(at(last_place, 2 * track), at(mean, track * d), 2)
-                if tells_stops:
-                    is_slow: cython.bint = length(at(mean, track * d + axes), 2) < _STOPPING
-                    is_stopping[track * sensors + number] = is_slow and is_confirmed[track]
-            is_confirmed[track] |= log_odds[track] > 0.0
-
-    def _look_behind(self, matches: Matches, known: Attributes) -> None:
-        """One that stands behind another, for every sensor, is likely to be hidden."""
-        n, sensors = len(self.visible), len(known.settings.sensors)
-        number: Py_ssize_t = matches.sensor.number
-        match, log_odds = integers(matches.match, n), doubles(matches.log_odds, n)
-        is_exposed, is_confirmed = flags(self.is_exposed, n * sensors), flags(self.is_confirmed, n)
-        has_front: cython.bint = False
-        has_missed: cython.bint = False
-        for track in range(n):
-            is_exposed[track * sensors + number] = True
-            has_front = has_front or (match[track] >= 0 and log_odds[track] > 0.0)
-            has_missed = has_missed or (match[track] < 0 and is_confirmed[track] > 0)
-        if not (has_front and has_missed):
+            self.visible[:], self.occluded[:] = self.record, 0.0
             return
-        views = known[Size].projected(matches.mean, matches.scan.pose, known)
-        view, occluded = doubles(views, 5 * n), doubles(self.occluded, n)
-        least: double = _HIDDEN_IF_BEHIND if known.settings.filter.occlusion_time else 0.0
-        for track in range(n):
-            ours = at(view, 5 * track)
-            for front in range(n if match[track] < 0 and is_confirmed[track] else 0):
-                theirs = at(view, 5 * front)
-                if match[front] >= 0 and log_odds[front] > 0.0 and ours[4] > theirs[4]:
-                    is_aside: cython.bint = (
-                        abs(wrapped(ours[0] - theirs[0])) >= theirs[1] / 2.0 + ours[1] / 4.0
-                    )
-                    is_exposed[track * sensors + number] &= is_aside
-            for sensor in range(sensors):
-                if is_exposed[track * sensors + sensor]:
-                    break
+        visible: MutableMatrix = self.visible
+        occluded: MutableVector = self.occluded
+        record: Matrix = self.record
+        fading: Matrix = self.fading
+        is_confirmed: Vector = self.is_confirmed
+        seen_at: Matrix = known[Sightings].time
+        never: double = NEVER
+        lasts, hides = exp(-2.0 * interval / longest), -expm1(-_HIDING * interval)
+        for track in range(len(occluded)):
+            hidden = occluded[track]
+            occluded[track] = hidden * lasts + (1.0 - hidden) * hides * is_confirmed[track]
+        sensor: Py_ssize_t
+        for sensor, own in enumerate(known.settings.sensors.values()):
+            may_miss: cython.bint = own.detection_probability < 1
+            returns: double = -expm1(-interval / own.miss_run)
+            for track in range(len(occluded)):
+                stays = exp(-fading[track, sensor] * interval * is_confirmed[track] * may_miss)
+                comes_back = (1.0 - visible[track, sensor]) * returns * record[track, sensor]
+                visible[track, sensor] = visible[track, sensor] * stays + comes_back
+                if not may_miss and seen_at[track, sensor] > never:
+                    occluded[track] = 0.0
+
+    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+        is_confirmed: MutableVector = self.is_confirmed
+        log_odds: Vector = evidence.log_odds
+        for look in evidence.looks:
+            self._take_look(look)
+            if look.scan.has_doppler:
+                self._note_who_is_at_rest(look, evidence.mean)
+        for track in range(len(log_odds)):
+            is_confirmed[track] = is_confirmed[track] or log_odds[track] > 0.0
+        self.record[:] = evidence.record.hoped().T.take(known[Classification].profiles(), 0)
+
+    def _take_look(self, look: Look) -> None:
+        match: Indices = look.match
+        exposure: Vector = look.exposure
+        visible: MutableVector = self.visible[:, look.sensor.number]
+        detectable: double = look.sensor.detectable
+        for track in range(len(match)):
+            chance = detectable * exposure[track]
+            if match[track] >= 0:
+                visible[track] = 1.0
             else:
-                occluded[track] = max(occluded[track], least)
+                visible[track] *= (1.0 - chance) / (1.0 - chance * visible[track])
 
-    def miss(self, sensor: Sensor, share: Array | None) -> Array:
-        """Take in that the sensor missed every track. Returns the probability of each miss."""
-        n, sensors = len(self.visible), len(self.visible.T)
-        detectable, missed = sensor.detection_probability(n, share)
-        evidence, visible = np.empty(n), at(doubles(self.visible, n * sensors), sensor.number)
-        hit, miss, out = doubles(detectable, n), doubles(missed, n), doubles(evidence, n)
-        for track in range(n):
-            out[track] = 1.0 - hit[track] * visible[track * sensors]
-            visible[track * sensors] *= miss[track] / out[track]
-        return evidence
+    def _note_who_is_at_rest(self, look: Look, mean: Matrix) -> None:
+        slow: double = _AT_REST * look.sensor.settings.doppler_noise
+        is_fixed: cython.bint = math.hypot(*look.scan.ego_velocity) < slow
+        match: Indices = look.match
+        fading: MutableVector = self.fading[:, look.sensor.number]
+        is_confirmed: Vector = self.is_confirmed
+        axes: Py_ssize_t = look.sensor.motion.axes
+        for track in range(len(match)):
+            if match[track] >= 0 and is_confirmed[track]:
+                is_slow: cython.bint = hypot(mean[track, axes], mean[track, axes + 1]) < slow
+                fading[track] = _FADING_AT_REST if is_fixed and is_slow else _FADING
 
-    def allowing_for_occlusion(self, gain: Array) -> Array:
-        """Gains in log-odds, given that one occlusion explains every miss."""
-        n, allowed = len(gain), gain.copy()
-        occluded, out = doubles(self.occluded, n), doubles(allowed, n)
-        for track in range(n):
-            if_exposed = exp(min(max(out[track], -600.0), 600.0))
-            evidence = occluded[track] + (1.0 - occluded[track]) * if_exposed
-            occluded[track] /= evidence
-            if out[track] < 0.0:
-                out[track] = log(evidence)
-        return allowed
+    def allow_for_occlusion(self, gain: Array) -> None:
+        """Soften the window's losses of log-odds in place, as one occlusion explains every miss."""
+        gains: MutableVector = gain
+        occluded: MutableVector = self.occluded
+        for track in range(len(gains)):
+            if_exposed = exp(min(max(gains[track], -600.0), 600.0))
+            likelihood = occluded[track] + (1.0 - occluded[track]) * if_exposed
+            occluded[track] /= likelihood
+            if gains[track] < 0.0:
+                gains[track] = log(likelihood)
+
+    def chance_of_a_miss(self, look: Look) -> Array:
+        """For each track, if it exists."""
+        visible = self.visible[:, look.sensor.number]
+        return 1.0 - look.sensor.detectable * look.exposure * visible
+
+    def regain(self, tracks: Array) -> None:
+        """These tracks have been found again, under another label."""
+        self.visible[tracks] = np.maximum(self.visible[tracks], self.record[tracks])

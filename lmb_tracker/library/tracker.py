@@ -9,18 +9,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError, InputWarning
-from lmb_tracker.filters.birth import BIRTHS_PRUNED
+from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels.bounds import all_below
-from lmb_tracker.models.scan import ORIGIN, Pose, Scan
+from lmb_tracker.library.arguments import level_pose, plain_values
+from lmb_tracker.library.camera_boxes import CameraBoxes
+from lmb_tracker.library.feed import Feed
+from lmb_tracker.models.scan import ORIGIN, Scan
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.parameters.validation import build_settings
 from lmb_tracker.parameters.yaml_file import load_settings
-from lmb_tracker.sensing.detections import FURTHEST
-from lmb_tracker.tracking.recursion import TRACKS_SHED, Recursion
+from lmb_tracker.sensing.detections import FURTHEST, Detections
+from lmb_tracker.sensing.preparation import OVER_THE_LIMIT
+from lmb_tracker.tracking.alignment import aligned
+from lmb_tracker.tracking.deletion import TRACKS_SHED
+from lmb_tracker.tracking.initiation import BIRTHS_PRUNED
+from lmb_tracker.tracking.recursion import Recursion
 from lmb_tracker.tracking.tracks import Tracks
 from lmb_tracker.tracking.workers import Workers
+
+Given = ArrayLike | Detections | CameraBoxes
 
 
 class Tracker:
@@ -29,6 +37,7 @@ class Tracker:
         settings = parameters if isinstance(parameters, Settings) else build_settings(parameters)
         self._recursion = Recursion(settings)
         self._workers = Workers(settings.threads)
+        self._feeds: dict[str, Feed] = {}
 
     @classmethod
     def from_yaml(cls, path: str | Path, overrides: Mapping[str, Any] | None = None) -> "Tracker":
@@ -37,14 +46,18 @@ class Tracker:
     def step(
         self,
         time: float,
-        detections: Mapping[str, ArrayLike | None],
+        detections: Mapping[str, Given | None],
         poses: Mapping[str, Sequence[float]] | None = None,
     ) -> Tracks:
         """Run one window that ends at `time`.
 
-        Each sensor's detections are (m, k) in its model's quantities, with the range rate over the
-        ground as an optional last column. A sensor left out, or None, did not scan, which is not
-        the same as seeing nothing. `poses` are x, y, yaw or x, y, z, yaw; by default the origin.
+        A sensor's `Detections` or `CameraBoxes` are filtered, clustered and weighed as its messages
+        would be. A plain array (m, k) is taken as it is, in the model's quantities, with the range
+        rate over the ground as an optional last column. A sensor left out, or None, did not scan,
+        which is not the same as seeing nothing.
+
+        `poses` are x, y, yaw or x, y, z, yaw; by default the origin. With `Detections` or
+        `CameraBoxes` a pose may be x, y, z, roll, pitch, yaw, where a positive pitch looks down.
         """
         recursion, poses = self._recursion, poses or {}
         if not math.isfinite(time):
@@ -55,48 +68,36 @@ class Tracker:
         for name in (*detections, *poses):
             if name not in sensors:
                 raise InputError(f"sensor {name!r} is not one of {', '.join(sensors)}")
-        scans = [
-            self._scan(name, float(time), values, poses.get(name))
-            for name, sensor in sensors.items()
-            if (values := detections.get(name)) is not None and sensor.enabled
-        ]
         prior = recursion.prior(float(time))
+        scans = [
+            self._scan(prior, name, given, poses.get(name))
+            for name, sensor in sensors.items()
+            if (given := detections.get(name)) is not None and sensor.enabled
+        ]
         tracks = recursion.close(prior, scans, self._workers.updates(prior, scans))
         for fault in (TRACKS_SHED, BIRTHS_PRUNED):
             if advice := recursion.tally.advice.pop(fault, None):
                 warnings.warn(advice, InputWarning, 2)
+        for name, feed in self._feeds.items():
+            while feed.tally.advice:
+                warnings.warn(f"{name}: {feed.tally.advice.popitem()[1]}", InputWarning, 2)
         return tracks
 
     def reset(self) -> None:
         """Forget every track and the time. Ids are not reused."""
         self._recursion.reset()
+        self._feeds.clear()
 
-    def _scan(self, name: str, time: float, given: ArrayLike, pose: Sequence[float] | None) -> Scan:
-        sensor = self._recursion.models.sensors[name]
-        values = _table(name, given, sensor.quantities)
+    def _scan(self, prior: Prior, name: str, given: Given, pose: Sequence[float] | None) -> Scan:
+        if isinstance(given, (Detections, CameraBoxes)):
+            feed = self._feeds.get(name) or self._feeds.setdefault(name, Feed(name, prior.models))
+            scan = aligned(prior, feed.scan(prior.time, given, ORIGIN if pose is None else pose))
+            feed.tally.drop_detections("over the limit", scan.shed, OVER_THE_LIMIT)
+            return scan
+        quantities = prior.models.sensors[name].quantities
+        values = plain_values(name, given, quantities)
         if not all_below(values, FURTHEST):
             warnings.warn(f"{name}: skipped detections that are not finite", InputWarning, 4)
             values = values[(np.abs(values) < FURTHEST).all(axis=1)]
-        placed = ORIGIN if pose is None else _pose(name, pose)
-        return Scan(name, time, values, placed, values.shape[1] > sensor.quantities)
-
-
-def _table(name: str, given: ArrayLike, quantities: int) -> Array:
-    try:
-        values = np.ascontiguousarray(given, float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"detections of {name} are not an array of numbers: {error}") from error
-    if not values.size or (values.ndim == 1 and quantities == 1):
-        return values.reshape(values.size, quantities)
-    if values.ndim != 2 or not 0 <= values.shape[1] - quantities <= 1:
-        raise InputError(
-            f"detections of {name} have shape {values.shape}; its model takes (m, {quantities}), "
-            f"or (m, {quantities + 1}) with range rate"
-        )
-    return values
-
-
-def _pose(name: str, pose: Sequence[float]) -> Pose:
-    if len(pose) not in (3, 4) or not all(map(math.isfinite, pose)):
-        raise InputError(f"pose of {name} is {pose!r}; allowed: x, y, yaw or x, y, z, yaw")
-    return Pose(pose[0], pose[1], pose[2] if len(pose) == 4 else 0.0, pose[-1])
+        placed = ORIGIN if pose is None else level_pose(name, pose)
+        return Scan(name, prior.time, values, placed, values.shape[1] > quantities)

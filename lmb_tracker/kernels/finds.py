@@ -1,0 +1,33 @@
+"""Count a sensor's chances to find what other sensors follow, and its finds."""
+
+from __future__ import annotations
+
+import cython
+from cython import Py_ssize_t, double
+from cython.cimports.lmb_tracker.kernels.views import FlagMatrix, Indices, MutableVector, Vector
+
+
+def count_finds(
+    finds: MutableVector,
+    chances: MutableVector,
+    sensor: Py_ssize_t,
+    period: double,
+    detectable: double,
+    exposure: Vector,
+    match: Indices,
+    profile: Indices,
+    is_followed: FlagMatrix,
+) -> None:
+    """Add a scan to its sensor's `finds` and `chances`, by profile. Profile 0 pools them all."""
+    for track in range(len(match)):
+        is_vouched_for: cython.bint = False
+        for other in range(is_followed.shape[1]):
+            is_vouched_for |= other != sensor and is_followed[track, other] != 0
+        if not is_vouched_for:
+            continue
+        found, chance = period * (match[track] >= 0), period * detectable * exposure[track]
+        finds[0] += found
+        chances[0] += chance
+        if profile[track]:
+            finds[profile[track]] += found
+            chances[profile[track]] += chance

@@ -1,0 +1,1 @@
+"""The tracker as a Python library, for programs that bring their own windows."""

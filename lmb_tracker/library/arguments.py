@@ -1,0 +1,111 @@
+"""Check what a program gives `Tracker.step`, and put it in the shapes that the pipeline takes."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.errors import InputError
+from lmb_tracker.library.camera_boxes import CameraBoxes
+from lmb_tracker.models.scan import Pose
+from lmb_tracker.sensing.detections import Detections
+
+# The shape of one detection's entry, in each numeric field of `Detections`.
+_SHAPES: dict[str, tuple[int, ...]] = {
+    "covariance": (3, 3),
+    "size": (3,),
+    "heading": (3,),
+    **dict.fromkeys(("range_rate", "range_rate_std", "score", "strength", "may_start"), ()),
+}
+
+
+def _numbers(what: str, given: ArrayLike) -> Array:
+    try:
+        return np.ascontiguousarray(given, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} are not an array of numbers: {error}") from error
+
+
+def _shaped(what: str, values: Array, *shape: int) -> Array:
+    if values.shape != shape and (values.size or math.prod(shape)):
+        raise InputError(f"{what} have shape {values.shape}; allowed: {shape}")
+    return values.reshape(shape)
+
+
+def plain_values(name: str, given: ArrayLike, quantities: int) -> Array:
+    values = _numbers(f"detections of {name}", given)
+    if not values.size or (values.ndim == 1 and quantities == 1):
+        return values.reshape(values.size, quantities)
+    if values.ndim != 2 or not 0 <= values.shape[1] - quantities <= 1:
+        raise InputError(
+            f"detections of {name} have shape {values.shape}; its model takes (m, {quantities}), "
+            f"or (m, {quantities + 1}) with range rate"
+        )
+    return values
+
+
+def checked_detections(name: str, given: Detections) -> Detections:
+    """Lists serve as arrays, points may lack z, and a detection may have one class and no guess."""
+    points = _numbers(f"points of {name}", given.points)
+    if points.ndim == 2 and points.shape[1] == 2:
+        points = np.column_stack([points, np.zeros(len(points))])
+    points = _shaped(f"points of {name}", points, len(points), 3)
+    fields = _evidence(name, given, len(points))
+    return Detections(points, ego_compensated=given.ego_compensated, **fields)
+
+
+def checked_boxes(name: str, given: CameraBoxes) -> tuple[Array, tuple[float, ...], dict[str, Any]]:
+    """Their edges, the six numbers of their camera, and their fields of `Detections`."""
+    edges = _numbers(f"edges of {name}", given.edges)
+    edges = _shaped(f"edges of {name}", edges, len(edges), 4)
+    if (edges[:, :2] > edges[:, 2:]).any():
+        raise InputError(f"edges of {name} must be left, top, right and bottom, from the top left")
+    intrinsics = _shaped(f"intrinsics of {name}", _numbers("intrinsics", given.intrinsics), 4)
+    size = _shaped(f"image_size of {name}", _numbers("image_size", given.image_size), 2)
+    if not (np.isfinite([*intrinsics, *size]).all() and min(*intrinsics[:2], *size) >= 1):
+        raise InputError(f"intrinsics and image_size of {name} must be in pixels")
+    return edges, (*intrinsics.tolist(), *size.tolist()), _evidence(name, given, len(edges))
+
+
+def _evidence(name: str, given: Detections | CameraBoxes, count: int) -> dict[str, Any]:
+    fields = {
+        field: _shaped(f"{field} of {name}", _numbers(f"{field} of {name}", values), count, *shape)
+        for field, shape in _SHAPES.items()
+        if (values := getattr(given, field, None)) is not None
+    }
+    if given.classes is not None and count:
+        names = np.asarray(given.classes, str)
+        names = names[:, None] if names.ndim == 1 else names
+        guesses = names.shape[-1] if names.ndim else 1
+        fields["classes"] = _shaped(f"classes of {name}", names, count, guesses)
+        if (scores := getattr(given, "class_scores", None)) is None:
+            score = fields.get("score", np.ones(count))
+            scores = np.outer(np.where(score > 0, score, 1.0), np.arange(guesses) == 0)
+        scores = _numbers(what := f"class_scores of {name}", scores)
+        fields["class_scores"] = _shaped(
+            what, scores[:, None] if scores.ndim == 1 else scores, count, guesses
+        )
+    return fields
+
+
+def level_pose(name: str, pose: Sequence[float]) -> Pose:
+    if len(pose) not in (3, 4) or not all(map(math.isfinite, pose)):
+        raise InputError(
+            f"pose of {name} is {pose!r}; allowed: x, y, yaw or x, y, z, yaw; or, with Detections "
+            "or CameraBoxes, x, y, z, roll, pitch, yaw"
+        )
+    return Pose(pose[0], pose[1], pose[2] if len(pose) == 4 else 0.0, pose[-1])
+
+
+def transform_of(name: str, pose: Sequence[float]) -> Array:
+    """From a frame whose x is the way that the sensor faces to the fixed one."""
+    is_tilted = len(pose) == 6 and all(map(math.isfinite, pose))
+    level, transform = level_pose(name, [*pose[:3], pose[5]] if is_tilted else pose), np.eye(4)
+    transform[:3, :3], transform[:3, 3] = level.rotation(3), level[:3]
+    if is_tilted:
+        transform[:3, :3] = transform[:3, :3] @ Rotation.from_euler("xy", pose[3:5]).as_matrix()
+    return transform

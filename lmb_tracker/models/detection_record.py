@@ -1,0 +1,54 @@
+"""How often each sensor has lately found the objects that other sensors follow.
+
+    record[sensor, profile] = finds / chances
+
+Both are seconds of watching, and fade. A camera's record falls in the dark, and stays at 0 for a
+class that its detector lacks. An object of no known class may be of any, so its column pools all.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.finds import count_finds
+
+if TYPE_CHECKING:
+    from lmb_tracker.models.evidence import Look
+
+_MEMORY = 2.0  # s
+_PRIOR_CHANCES = 0.5  # s
+_BEST = 0.95
+
+
+class DetectionRecord:
+    def __init__(self, sensors: int, profiles: int) -> None:
+        self._finds, self._chances = self._counts = np.zeros((2, sensors, profiles))
+
+    def fade(self, interval: float) -> None:
+        self._counts *= math.exp(-interval / _MEMORY)
+
+    def count(self, looks: Iterable["Look"], profile: Array, is_followed: Array) -> None:
+        """`is_followed[track, sensor]` marks who vouches for each track."""
+        for look in looks:
+            count_finds(
+                self._finds[look.sensor.number],
+                self._chances[look.sensor.number],
+                look.sensor.number,
+                look.period,
+                look.sensor.detectable,
+                look.exposure,
+                look.match,
+                profile,
+                is_followed,
+            )
+
+    def hoped(self) -> Array:
+        """With little to go on, a sensor is expected to find things, as it is configured to."""
+        return np.minimum((self._finds + _PRIOR_CHANCES) / (self._chances + _PRIOR_CHANCES), _BEST)
+
+    def earned(self) -> Array:
+        """With little to go on, its silence is worth nothing."""
+        return np.minimum(self._finds / (self._chances + _PRIOR_CHANCES), _BEST)

@@ -1,0 +1,55 @@
+"""The table of evidence: what each scan of a window could have seen, and what it saw."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.models.detection_record import DetectionRecord
+from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.sensor import Sensor
+
+# A sensor errs alike for about this long, so scans that come closer together say less each.
+INDEPENDENT_AFTER = 0.2  # s
+
+
+@dataclass(slots=True)
+class Look:
+    """One scan's column of the table. `exposure` and `match` have a row for each track."""
+
+    scan: Scan
+    sensor: Sensor
+    period: float  # the seconds of watching that the scan stands for
+    exposure: Array  # the share of the detection probability that view, range and shadows leave
+    match: Array  # the detection that the track took, or -1
+    unexplained: Array  # for each detection, the probability that no older track explains it
+
+    @property
+    def weight(self) -> float:
+        """Its worth, as a share of one independent look."""
+        return min(self.period / INDEPENDENT_AFTER, 1.0)
+
+    def fade(self, kept_a_look: float) -> float:
+        """The share of older evidence that outlasts this scan."""
+        return kept_a_look**self.weight
+
+
+class Evidence(NamedTuple):
+    """Every look of a window, and the tracks' states after them. The newborn come last."""
+
+    time: float
+    looks: list[Look]
+    mean: Array
+    covariance: Array
+    log_odds: Array
+    first_newborn: int
+    record: DetectionRecord
+
+
+class Pairs(NamedTuple):
+    """The gated pairs of a scan, and the tracks' predicted states."""
+
+    scan: Scan
+    sensor: Sensor
+    mean: Array
+    track: Array
+    detection: Array

@@ -1,0 +1,62 @@
+"""How well placed a scan is to detect each track: by its view, its range and what stands in front.
+
+    exposure = P(in view) / (1 + (range / half_detection_range)^4) (1 - 0.7 share hidden)
+
+It multiplies `detection_probability`, and is the only model of occlusion by other tracks.
+"""
+
+import math
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.silhouettes import hidden_shares, silhouettes
+from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.models.attributes.size import Size
+from lmb_tracker.models.attributes.table import Attributes
+from lmb_tracker.models.attributes.visibility import Visibility
+from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.sensor import Sensor
+
+_SEEN_IN_SHADOW = 0.3
+_MOST_CASTERS = 200  # those that look widest
+
+
+def exposure_of(
+    sensor: Sensor, scan: Scan, points: Array, covariance: Array, log_odds: Array, known: Attributes
+) -> Array | None:
+    """Of tracks at `points` in the sensor's frame. None stands for 1 throughout."""
+    share = sensor.share_in_view(points, covariance, scan)
+    if sensor.settings.shadow_width:
+        hidden = behind_posts(points, points[log_odds > 0], sensor.settings.shadow_width, 0.0)
+    elif Visibility in known and sensor.casts_shadows(scan):
+        hidden = _behind_bodies(sensor, scan, points, log_odds, known)
+    else:
+        return share
+    light = 1.0 - (1.0 - _SEEN_IN_SHADOW) * hidden
+    return light if share is None else share * light
+
+
+def behind_posts(points: Array, posts: Array, width: float, behind: float) -> Array:
+    """1 for each point that lies this far behind a post of this width and any height, else 0."""
+    mote, post = np.array([[[size, size, math.nan, math.nan, 0.0]] for size in (0.0, width)])
+    targets = silhouettes(points, mote.repeat(len(points), 0), 0.0, 0.0)
+    casters = silhouettes(posts, post.repeat(len(posts), 0), 0.0, 0.0)
+    return hidden_shares(targets, _widest(casters), behind)
+
+
+def _behind_bodies(
+    sensor: Sensor, scan: Scan, points: Array, log_odds: Array, known: Attributes
+) -> Array:
+    """Published tracks cast shadows of their own size, or else of their class's."""
+    own = sensor.settings
+    ground_z = own.ground_z if own.range_from == "ground" else math.nan
+    seen = silhouettes(points, known[Size].bodies(known, ground_z), scan.pose.z, scan.pose.yaw)
+    casts = (log_odds > 0) & (known[Label].id > 0)
+    return hidden_shares(seen, _widest(seen.compress(casts, 0)), 0.0)
+
+
+def _widest(casters: Array) -> Array:
+    if len(casters) <= _MOST_CASTERS:
+        return casters
+    return casters[casters[:, 1].argpartition(-_MOST_CASTERS)[-_MOST_CASTERS:]]

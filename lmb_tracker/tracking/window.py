@@ -1,0 +1,78 @@
+"""One window on its way through the filter's steps, and the first of them: the update."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.tally import Tally
+from lmb_tracker.filters.density import Density
+from lmb_tracker.filters.prior import SAME_TIME, Prior
+from lmb_tracker.filters.updates import Assignment, Update
+from lmb_tracker.filters.variants import variant_of
+from lmb_tracker.models.attributes.sightings import Sightings
+from lmb_tracker.models.attributes.table import Attributes
+from lmb_tracker.models.detection_record import DetectionRecord
+from lmb_tracker.models.evidence import Look
+from lmb_tracker.models.history import SensorHistory
+from lmb_tracker.models.scan import Scan
+
+
+@dataclass(slots=True)
+class Window:
+    """Each step replaces `density` and changes or replaces `attributes`, row for row."""
+
+    prior: Prior
+    density: Density
+    attributes: Attributes
+    looks: list[Look]
+    history: dict[str, SensorHistory]  # with this window's scans
+    record: DetectionRecord
+    interval: float  # since the window before
+    tally: Tally
+
+    def keep(self, rows: Array) -> None:
+        self.density, self.attributes = self.density.take(rows), self.attributes.take(rows)
+
+    def periods(self) -> Array:
+        """Each sensor's, or a window's length where that is not yet known."""
+        window = 1 / self.prior.models.settings.rate
+        return np.array([own.period or window for own in self.history.values()])
+
+    def is_fresh(self) -> Array:
+        """Whether one of each sensor's last two scans saw each track [track, sensor]."""
+        periods = self.periods()
+        age = periods + np.maximum(periods, self.interval) - 2 * SAME_TIME
+        return self.attributes[Sightings].time > self.prior.time - age
+
+
+def update(
+    prior: Prior, scans: list[Scan], updates: Sequence[Update | None]
+) -> tuple[Density, list[Look]]:
+    """Merge the sensors' updates into the posterior, and table what each scan saw."""
+    order = sorted(range(len(scans)), key=lambda number: _turn(prior, scans[number]))
+    scans, density = [scans[number] for number in order], prior.density
+    if scans and len(density):
+        density, said = variant_of(prior).merge(prior, scans, [updates[k] for k in order])
+    else:
+        nobody = np.empty(0, np.intp)
+        said = [Assignment(nobody, np.ones(len(scan.values)), np.empty(0)) for scan in scans]
+    sensors = prior.models.sensors
+    return density, [
+        Look(
+            scan,
+            sensors[scan.sensor],
+            prior.period(scan.sensor),
+            own.exposure,
+            own.match,
+            own.unexplained,
+        )
+        for scan, own in zip(scans, said, strict=True)
+    ]
+
+
+def _turn(prior: Prior, scan: Scan) -> tuple[float, float, int, float]:
+    """Some variants depend on the order of scans, so it owes nothing to names or to arrival."""
+    noise, count = prior.models.sensors[scan.sensor].settings.noise, len(scan.values)
+    return scan.time, noise, count, min(scan.values[:, 0].tolist(), default=0.0)
