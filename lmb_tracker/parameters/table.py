@@ -191,7 +191,12 @@ class SensorSettings:
         choices=("auto", "reliable", "best_effort"),
     )
     noise: float = parameter(
-        0.3, "Standard deviation of position or range.", "m", 1e-4, 1e4, live=True
+        0.3,
+        "Standard deviation of position or range. For LaserScan the default is 0.1.",
+        "m",
+        1e-4,
+        1e4,
+        live=True,
     )
     angle_noise: float = parameter(
         0.02,
@@ -268,10 +273,19 @@ class SensorSettings:
     cluster_radius: float = parameter(
         0.0,
         "Returns this close together are one object, unless tracks show them to be two. For "
-        "RadarScan and PointCloud2 the default is 0.5.",
+        "RadarScan, PointCloud2 and LaserScan the default is 0.5.",
         "m",
         0,
         1e4,
+        live=True,
+    )
+    free_space_time: float = parameter(
+        0.0,
+        "With no Doppler, a return moves if its place was seen free within this time. The rest are "
+        "static clutter. With 0 all move. For LaserScan the default is 3.",
+        "s",
+        0,
+        1e3,
         live=True,
     )
     doppler: str = parameter(

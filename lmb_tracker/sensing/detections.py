@@ -50,7 +50,7 @@ def in_plain_arrays(detections: Detections) -> Detections:
     plain = altered(detections)
     fields = vars(plain)
     for name, value in fields.items():
-        if value is not None and name not in ("classes", "ego_compensated"):
+        if value is not None and name not in ("classes", "ego_compensated", "fan"):
             fields[name] = np.ascontiguousarray(value, bool if name == "may_start" else float)
     return plain
 

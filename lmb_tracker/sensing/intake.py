@@ -14,6 +14,7 @@ from lmb_tracker.sensing.detections import Detections, moved
 from lmb_tracker.sensing.frames import FrameHistory, NoPathError
 from lmb_tracker.sensing.preparation import Preparation
 from lmb_tracker.sensing.reading import Reading
+from lmb_tracker.sensing.sweep import Sweep, deskewed
 
 _STAMPS_REMEMBERED = 2000
 _ANOTHER_CLOCK = 60.0
@@ -47,6 +48,8 @@ class Intake:
             reading.time = now
         elif fault := self._stamp_fault(reading.time, now):
             return self.tally.drop_scans(*fault)
+        else:
+            reading.time += _duration(reading) / 2  # A sweep is stamped at its start.
         reading.time += own.time_offset
         reading.frame = (own.frame or reading.frame).lstrip("/")
         self._waiting.append((reading, now))
@@ -140,10 +143,25 @@ class Intake:
             return self._frames.velocity(settings.frame, reading.frame, reading.time)
 
         with np.errstate(all="ignore"):
+            if reading.transform is None:
+                reading.odometry = self._odometry(reading)
+                self._deskew(reading)
             scan = self._preparation.scan(reading, transform, velocity, self.models)
-        if reading.transform is None:
-            scan.odometry = self._odometry(reading)
+        scan.odometry = reading.odometry
         return scan
+
+    def _deskew(self, reading: Reading) -> None:
+        """The laser is taken to move through its sweep as it did just before the middle."""
+        if not (
+            isinstance(sweep := reading.content, Sweep) and (span := abs(_duration(reading)) / 2)
+        ):
+            return
+        chain, fixed = self._frames.ancestry(reading.frame), self.models.settings.frame
+        smooth = next((name for name in chain if name.endswith("odom")), fixed)
+        end, gap = self._frames.lookup(smooth, reading.frame, reading.time)
+        start, _ = self._frames.lookup(smooth, reading.frame, reading.time - max(gap, 0.0) - span)
+        if not np.array_equal(start, end):
+            reading.content = deskewed(sweep, np.linalg.solve(start, end), span)
 
     def _odometry(self, reading: Reading) -> Pose | None:
         """Where the localiser has the odometry frame, if that is under the fixed one."""
@@ -159,3 +177,8 @@ class Intake:
         self.tally.drop_scans("reset", number=len(self._waiting))
         self._waiting.clear()
         self._stamps.clear()
+
+
+def _duration(reading: Reading) -> float:
+    content = reading.content
+    return content.fan.duration if isinstance(content, Sweep) and content.fan else 0.0

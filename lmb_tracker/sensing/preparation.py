@@ -18,6 +18,7 @@ from lmb_tracker.models.view import has_edges, may_be_in_view
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing import boxes
 from lmb_tracker.sensing.detections import FURTHEST, Detections, in_plain_arrays
+from lmb_tracker.sensing.free_space import FreeSpace
 from lmb_tracker.sensing.mounting import Mounting, mounting_of
 from lmb_tracker.sensing.reading import Reading
 from lmb_tracker.sensing.scans import as_scan
@@ -35,6 +36,7 @@ class Preparation:
         self._emptied_by = ""
         self._ego: Array | None = None
         self._static_map: StaticMap | None = None
+        self._free_space = FreeSpace(name, tally)
 
     def scan(
         self, reading: Reading, transform: Array, velocity: Callable[[], Array], models: Models
@@ -76,6 +78,8 @@ class Preparation:
             is_clustered or (scan.has_doppler and (own.static_speed or own.max_doppler))
         ):
             scan.returns = self._returns(scan, found, sensor)
+        if own.free_space_time:
+            self._free_space.sort(scan, found, reading, mounting, own)
         self._tally.count("detections kept", len(found) - scan.static_count)
         return scan
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.models.scan import Pose
 from lmb_tracker.sensing.boxes import Boxes
 from lmb_tracker.sensing.detections import Detections
 
@@ -16,3 +17,4 @@ class Reading:
     content: Detections | Boxes
     transform: Array | None = None
     velocity: Array | None = None
+    odometry: Pose | None = None  # where the localiser had the odometry frame

@@ -7,6 +7,7 @@ import numpy as np
 
 from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.parameters.message_fields import PRESETS
+from lmb_tracker.tuning import laser
 from lmb_tracker.tuning.draft import DEFAULT, MEASURED, Draft
 from lmb_tracker.tuning.mirroring import learn_flip_y
 from lmb_tracker.tuning.repeats import originals
@@ -38,6 +39,8 @@ def _why_unusable(found: Found) -> str:
         return "the bag has no CameraInfo"
     if found.is_camera and not (found.frame or found.camera_frame):
         return "neither it nor its CameraInfo has a frame_id"
+    if found.kind == "LaserScan":
+        return ""
     if np.median(found.counts) > _DENSE_CLOUD or (
         np.median(found.counts) > _DENSE_CLOUD / 2.5 and not found.has_doppler
     ):
@@ -119,6 +122,8 @@ def first_draft(survey: Survey, named: dict[str, Found]) -> Draft:
         _add_sensor(draft, f"sensors.{name}.", found, name in arrival, has_range)
         _name_frame(draft, name, found, _own_frame(survey, found) or frame)
         learn_flip_y(draft, name, found)
+        if found.outlines.are_surfaces and not found.has_doppler:
+            laser.describe(draft, name, found.outlines)
     if "optical" in frame:
         warning = f"tracks would lie in the image plane of {frame!r}; record /tf and /tf_static"
         warnings.warn(warning, InputWarning, 2)

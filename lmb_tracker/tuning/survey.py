@@ -18,6 +18,7 @@ from lmb_tracker.recordings.bag_recording import CAMERA_INFO_TYPE, tf_topics
 from lmb_tracker.recordings.decoder import Decoder
 from lmb_tracker.recordings.message_types import build
 from lmb_tracker.sensing.detections import Detections
+from lmb_tracker.tuning.laser import Outlines
 from lmb_tracker.tuning.samples import Sample, sample_of
 
 _SCANS_A_TOPIC = 300
@@ -47,6 +48,7 @@ class Found:
     counts: list[int] = field(default_factory=list)
     points: list[Array] = field(default_factory=lambda: [np.empty((0, 3))])
     samples: dict[float, Sample] = field(default_factory=dict)  # by stamp
+    outlines: Outlines = field(default_factory=Outlines)
 
 
 @dataclass
@@ -164,5 +166,6 @@ def _note(
     if isinstance(detections, Detections):
         points = detections.points[:: 1 + len(detections) // _POINTS_A_SCAN]
         found.points.append(points[np.isfinite(points).all(axis=1)])
+        found.outlines.note(found.kind, detections)
         rates = detections.range_rate
         found.has_doppler |= rates is not None and bool(np.nan_to_num(rates).any())

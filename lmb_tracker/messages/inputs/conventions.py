@@ -6,12 +6,15 @@ from lmb_tracker.common.records import altered
 from lmb_tracker.messages.inputs.converter import Converter, LeftOut
 from lmb_tracker.sensing.boxes import Boxes
 from lmb_tracker.sensing.detections import Detections
+from lmb_tracker.sensing.sweep import Sweep, with_ends
 
 _MIRROR = np.array([1.0, -1.0, 1.0])
 
 
 def with_y_reversed(found: Detections) -> Detections:
     """Sizes and range rates are the same in a mirror."""
+    if isinstance(found, Sweep) and found.fan:
+        return with_ends(found, found.fan.ends * _MIRROR)
     covariance, heading = found.covariance, found.heading
     return altered(
         found,

@@ -12,6 +12,7 @@ from lmb_tracker.messages.inputs.conventions import check_classes, with_y_revers
 from lmb_tracker.messages.inputs.converter import Converter, NoScanError
 from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
 from lmb_tracker.messages.inputs.detection_3d import Detection3DArray
+from lmb_tracker.messages.inputs.laser_scan import LaserScan
 from lmb_tracker.messages.inputs.named_fields import NamedBoxes, NamedFields
 from lmb_tracker.messages.inputs.point_cloud import PointCloud2
 from lmb_tracker.messages.inputs.pose_array import PoseArray
@@ -29,7 +30,15 @@ from lmb_tracker.sensing.reading import Reading
 NO_CAMERA_INFO = "no CameraInfo"
 CONVERTERS: dict[str, Any] = {
     kind.__name__: kind
-    for kind in (PoseArray, RadarScan, RadarTracks, PointCloud2, Detection2DArray, Detection3DArray)
+    for kind in (
+        PoseArray,
+        RadarScan,
+        RadarTracks,
+        PointCloud2,
+        LaserScan,
+        Detection2DArray,
+        Detection3DArray,
+    )
 }
 
 

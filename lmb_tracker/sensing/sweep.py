@@ -1,0 +1,53 @@
+"""A laser's sweep: its echoes, and the beams that had none, each at its own time."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.records import altered
+from lmb_tracker.sensing.detections import Detections
+
+
+class Fan(NamedTuple):
+    """The n beams that tell anything, in the laser's frame."""
+
+    ends: Array  # (n, 3): the echo or, with none, the end of the laser's range
+    has_echo: Array
+    delay: Array  # after the middle of the sweep
+    step: float  # rad between neighbours
+    duration: float
+
+
+@dataclass
+class Sweep(Detections):
+    """Its points are the echoes."""
+
+    delay: Array | None = None
+    fan: Fan | None = None
+
+
+def sweep_of(fan: Fan) -> Sweep:
+    return Sweep(fan.ends.compress(fan.has_echo, 0), delay=fan.delay[fan.has_echo], fan=fan)
+
+
+def with_ends(sweep: Sweep, ends: Array) -> Sweep:
+    assert sweep.fan
+    points = ends.compress(sweep.fan.has_echo, 0)
+    return altered(sweep, points=points, fan=sweep.fan._replace(ends=ends))
+
+
+def deskewed(sweep: Sweep, motion: Array, interval: float) -> Sweep:
+    """As from the middle of the sweep, for a laser that moves by `motion` (4, 4) each interval."""
+    assert sweep.fan
+    ends, share = sweep.fan.ends, sweep.fan.delay[:, None] / interval
+    # To second order in the angle, which keeps a beam's length.
+    turn = (motion[:3, :3] - motion[:3, :3].T) / 2
+    turned = share * ends.dot(turn.T)
+    return with_ends(sweep, ends + turned + share * (turned.dot(turn.T) / 2 + motion[:3, 3]))
+
+
+def half_width(fan: Fan) -> float:
+    """The widest azimuth of any beam."""
+    return float(np.abs(np.arctan2(fan.ends[:, 1], fan.ends[:, 0])).max(initial=0.0))
