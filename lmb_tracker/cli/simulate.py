@@ -13,7 +13,7 @@ from lmb_tracker.recordings.detections_csv import write_detections
 from lmb_tracker.recordings.tracks_csv import Trajectories, write_truth
 from lmb_tracker.simulation import robot_scene, scenes
 
-_ROBOT_START, _ROBOT_SECONDS = 1000.0, 30.0
+_ROBOT_START = 1000.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     if options.scene == "robot":
-        return _robot(options.seed, options.out)
+        return write_robot_scene(options.seed, options.out)
     if options.scene == "speed":
         scene = scenes.speed_scene(options.seed, options.sensors)
     else:
@@ -46,14 +46,14 @@ def run(options: Namespace) -> None:
     return None
 
 
-def _robot(seed: int, folder: Path) -> None:
+def write_robot_scene(seed: int, folder: Path, seconds: float = 30.0) -> None:
     from lmb_tracker.recordings import bag, message_types
 
     events, truth = robot_scene.RobotScene(seed, _ROBOT_START).events(), []
     types = {"/" + topic.lstrip("/"): kind for topic, kind in robot_scene.TOPICS.items()}
     with bag.writer(folder / "bag", types) as write:
         for event in itertools.takewhile(
-            lambda one: one.sent < _ROBOT_START + _ROBOT_SECONDS, events
+            lambda one: one.sent < _ROBOT_START + seconds, events
         ):
             topic = "/" + event.topic.lstrip("/")
             write(topic, event.sent, message_types.serialised(types[topic], event.message))
