@@ -10,13 +10,11 @@ from lmb_tracker.filters import hypotheses
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Models, Prior
 from lmb_tracker.filters.variants import VARIANTS
-from lmb_tracker.models.attributes.base import Attributes
 from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.validation import build_settings, flatten
 from lmb_tracker.parameters.yaml_file import load_settings
 from lmb_tracker.simulation.scenes import accuracy_scene
-from lmb_tracker.tracking.workers import update_of
 from support import ROOT, dense
 
 
@@ -55,10 +53,11 @@ def merged(variant, tracks, scans):
         Density(logit(existence), mean, covariance),
         models,
         dict.fromkeys(sensors, SensorHistory()),
-        Attributes(len(tracks), models.settings),
+        models.layout.blank(len(tracks)),
     )
     ours = [Scan(name, 0.0, scan[0]) for name, scan in zip(sensors, scans, strict=True)]
-    return VARIANTS[variant].merge(prior, ours, [update_of(prior, scan) for scan in ours])[0]
+    update, merge = VARIANTS[variant]
+    return merge(prior, ours, [update and update(prior, scan) for scan in ours])[0]
 
 
 @pytest.mark.parametrize("seed", range(4))

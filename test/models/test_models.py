@@ -4,9 +4,10 @@ from scipy.integrate import quad_vec
 
 from lmb_tracker import Tracker
 from lmb_tracker.filters.prior import Models
+from lmb_tracker.models.exposure import behind_posts
 from lmb_tracker.models.measurement import MODELS
 from lmb_tracker.models.scan import Pose, Scan
-from lmb_tracker.models.view import in_shadow, visibility
+from lmb_tracker.models.view import visibility
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.parameters.validation import build_settings
 
@@ -92,6 +93,4 @@ def test_visibility_falls_smoothly_at_the_edge_of_the_view():
 
 def test_a_shadow_lies_behind_its_caster_even_across_the_wrap():
     points = np.array([[-20, 0.5], [-20, -0.5], [-20, 4], [-5, 0], [-10, 0], [20, 0]])
-    assert in_shadow(points, np.array([[-10.0, 0]]), 2.0, 0.0).tolist() == [True, True] + 4 * [
-        False
-    ]
+    assert behind_posts(points, np.array([[-10.0, 0]]), 2.0, 0.0).tolist() == [1, 1, 0, 0, 0, 0]
