@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -78,7 +79,10 @@ def _evidence(name: str, given: Detections | CameraBoxes, count: int) -> dict[st
         if (values := getattr(given, field, None)) is not None
     }
     if given.classes is not None and count:
-        names = np.asarray(given.classes, str)
+        try:
+            names = np.asarray(given.classes, str)
+        except ValueError as error:
+            raise InputError(f"classes of {name} are not an array of text: {error}") from error
         names = names[:, None] if names.ndim == 1 else names
         guesses = names.shape[-1] if names.ndim else 1
         fields["classes"] = _shaped(f"classes of {name}", names, count, guesses)
@@ -92,20 +96,40 @@ def _evidence(name: str, given: Detections | CameraBoxes, count: int) -> dict[st
     return fields
 
 
+def _pose_numbers(name: str, pose: Sequence[float], lengths: tuple[int, ...]) -> Sequence[float]:
+    with suppress(TypeError):
+        if len(pose) in lengths and all(map(math.isfinite, pose)):
+            return pose
+    raise InputError(
+        f"pose of {name} is {pose!r}; allowed: x, y, yaw or x, y, z, yaw; or, with Detections "
+        "or CameraBoxes, x, y, z, roll, pitch, yaw"
+    )
+
+
 def level_pose(name: str, pose: Sequence[float]) -> Pose:
-    if len(pose) not in (3, 4) or not all(map(math.isfinite, pose)):
-        raise InputError(
-            f"pose of {name} is {pose!r}; allowed: x, y, yaw or x, y, z, yaw; or, with Detections "
-            "or CameraBoxes, x, y, z, roll, pitch, yaw"
-        )
-    return Pose(pose[0], pose[1], pose[2] if len(pose) == 4 else 0.0, pose[-1])
+    return _levelled(_pose_numbers(name, pose, (3, 4)))
+
+
+def _levelled(pose: Sequence[float]) -> Pose:
+    return Pose(pose[0], pose[1], pose[2] if len(pose) > 3 else 0.0, pose[-1])
 
 
 def transform_of(name: str, pose: Sequence[float]) -> Array:
     """From a frame whose x is the way that the sensor faces to the fixed one."""
-    is_tilted = len(pose) == 6 and all(map(math.isfinite, pose))
-    level, transform = level_pose(name, [*pose[:3], pose[5]] if is_tilted else pose), np.eye(4)
+    level, transform = _levelled(_pose_numbers(name, pose, (3, 4, 6))), np.eye(4)
     transform[:3, :3], transform[:3, 3] = level.rotation(3), level[:3]
-    if is_tilted:
+    if len(pose) == 6:
         transform[:3, :3] = transform[:3, :3] @ Rotation.from_euler("xy", pose[3:5]).as_matrix()
     return transform
+
+
+def check_window(time: float, detections: object, poses: object) -> None:
+    try:
+        is_finite = math.isfinite(time)
+    except TypeError:
+        is_finite = False
+    if not is_finite:
+        raise InputError(f"time is {time!r}; it must be a finite number of seconds")
+    for what, given in (("detections", detections), ("poses", poses)):
+        if not hasattr(given, "get"):
+            raise InputError(f"{what} must map sensors' names to theirs, as a dict does")

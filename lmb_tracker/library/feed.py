@@ -1,6 +1,7 @@
 """From a program's detections of one sensor into the pipeline that `replay` and the nodes use."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Feed:
         self._name, self._models, self._sensor = name, models, models.sensors[name]
         self._preparation = Preparation(name, self.tally)
         self._camera: tuple[tuple[float, ...], Camera] | None = None
-        self._last: tuple[float, Array] | None = None
+        self._places: list[tuple[float, Array]] = []  # of the last two scans, with their times
 
     def scan(self, time: float, given: Detections | CameraBoxes, pose: Sequence[float]) -> Scan:
         transform = arguments.transform_of(self._name, pose)
@@ -36,15 +37,24 @@ class Feed:
             content = arguments.checked_detections(self._name, given)
         velocity = self._velocity(time, transform[:3, 3])
         reading = Reading(time + self._sensor.settings.time_offset, "", content)
-        with np.errstate(all="ignore"):
+        with self._naming_errors():
             return self._preparation.scan(reading, transform, lambda: velocity, self._models)
+
+    @contextmanager
+    def _naming_errors(self) -> Iterator[None]:
+        """The pipeline leaves it to its caller to say which sensor, and drops what overflows."""
+        try:
+            with np.errstate(all="ignore"):
+                yield
+        except InputError as error:
+            raise InputError(f"{self._name}: {error}") from error
 
     def _velocity(self, time: float, place: Array) -> Array:
         """The sensor's mean since its previous scan, which is taken out of its Doppler."""
-        before, self._last = self._last, (time, place)
-        return (
-            (place - before[1]) / (time - before[0]) if before and time > before[0] else 0 * place
-        )
+        earlier = [one for one in self._places if one[0] < time]  # A refused step may be retried.
+        self._places = [*earlier[-1:], (time, place)]
+        then, there = self._places[0]
+        return (place - there) / (time - then) if earlier else np.zeros(3)
 
     def _boxes(self, given: CameraBoxes) -> Boxes:
         own = self._sensor.settings
@@ -57,7 +67,7 @@ class Feed:
             self._camera = lens, pinhole_camera(pinhole_info(*lens), own)
         camera, first, last = self._camera[1], edges[:, :2], edges[:, 2:]
         camera.left_out = []
-        with np.errstate(all="ignore"):
+        with self._naming_errors():
             boxes = camera.boxes((first + last) / 2, last - first, evidence)
         for what, number, advice in camera.left_out:
             self.tally.count(what, number, advice.replace(".NAME.", f".{self._name}."))

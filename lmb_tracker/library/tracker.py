@@ -1,6 +1,5 @@
 """The filter for programs that bring their own windows."""
 
-import math
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels.bounds import all_below
-from lmb_tracker.library.arguments import level_pose, plain_values
+from lmb_tracker.library.arguments import check_window, level_pose, plain_values
 from lmb_tracker.library.camera_boxes import CameraBoxes
 from lmb_tracker.library.feed import Feed
 from lmb_tracker.models.scan import ORIGIN, Scan
@@ -60,8 +59,7 @@ class Tracker:
         `CameraBoxes` a pose may be x, y, z, roll, pitch, yaw, where a positive pitch looks down.
         """
         recursion, poses = self._recursion, poses or {}
-        if not math.isfinite(time):
-            raise InputError(f"time is {time}; it must be a finite number of seconds")
+        check_window(time, detections, poses)
         if recursion.time is not None and time <= recursion.time:
             raise InputError(f"time {time} is not after {recursion.time}; reset() to start again")
         sensors = recursion.models.settings.sensors
