@@ -11,6 +11,7 @@
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
   <build_depend>cython3</build_depend>
   <build_depend>python3-dev</build_depend>
+  <build_depend>python3-numpy</build_depend>
   <build_depend>python3-setuptools</build_depend>
 
   <depend>builtin_interfaces</depend>
@@ -41,6 +42,7 @@
   <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>ament_cmake_pytest</test_depend>
+  <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
