@@ -54,8 +54,8 @@ def _placed(scan: Scan, sensor: Sensor) -> tuple[Array, Array, Array, Array]:
     """Times, points, origins and which have a range. The rest end at the sensor's reach."""
     count, points = len(scan.values), sensor.model.locate(scan.geometry)
     has_range = np.full(count, sensor.model.gives_position)
-    if scan.has_range is not None:
-        has_range &= scan.has_range
+    if scan.image:
+        has_range &= scan.image.has_range
     distance = np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-9)
     points = np.where(has_range[:, None], points, points / distance * reach(sensor.settings))
     origins = np.tile(scan.pose[:2], (count, 1))
