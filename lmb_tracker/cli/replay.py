@@ -7,6 +7,7 @@ from lmb_tracker.cli import recording
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.messages.outputs.drawing import Drawing
+from lmb_tracker.messages.outputs.track_cloud import track_cloud
 from lmb_tracker.messages.outputs.track_messages import detection_3d_array, track_array
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.parameters.table import Settings
@@ -37,9 +38,11 @@ def run(options: Namespace) -> None:
 def _to_bag(options: Namespace, settings: Settings) -> None:
     from lmb_tracker.recordings import bag
 
-    drawing = Drawing(Models(settings))
+    models = Models(settings)
+    drawing = Drawing(models)
     types = {
         "/tracks": "lmb_tracker/msg/TrackArray",
+        "/track_cloud": "sensor_msgs/msg/PointCloud2",
         "/track_markers": "visualization_msgs/msg/MarkerArray",
     }
     if settings.output.detections_3d:
@@ -48,8 +51,9 @@ def _to_bag(options: Namespace, settings: Settings) -> None:
 
         def publish(tracks: Tracks, scans: list[Scan]) -> None:
             write("/tracks", tracks.time, track_array(tracks, settings.frame))
+            write("/track_cloud", tracks.time, track_cloud(tracks, models, tracks.time))
             if "/tracks_3d" in types:
-                write("/tracks_3d", tracks.time, detection_3d_array(tracks, settings.frame))
+                write("/tracks_3d", tracks.time, detection_3d_array(tracks, settings))
             if markers := drawing.frame(tracks, scans):
                 write("/track_markers", tracks.time, markers)
 

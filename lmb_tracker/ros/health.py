@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import Counter
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
@@ -14,6 +15,7 @@ from lmb_tracker.kernels import COMPILED
 from lmb_tracker.ros.clock_and_frames import ClockAndFrames
 from lmb_tracker.ros.diagnostics import Diagnostics, Finding
 from lmb_tracker.ros.estimates import Estimates
+from lmb_tracker.tracking.tracks import Tracks
 
 _LOST_AFTER = 4.0
 
@@ -43,6 +45,7 @@ class Health:
         }
         self._fates: dict[str, tuple[Tally, int]] = {}
         self._windows = self._tracks = 0
+        self._withheld: tuple[str, ...] = ()  # the cause for each track of the latest window
         self._delay = self._merge_seconds = 0.0
         node.create_timer(1.0, self._publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
@@ -55,10 +58,10 @@ class Health:
         windows = self._merger.windows
         return Tally() + windows.tallies[name], len(windows.waiting[name])
 
-    def note_window(self, tracks: int, delay: float, seconds: float) -> None:
+    def note_window(self, tracks: Tracks, delay: float, seconds: float) -> None:
         settings, tally = self._merger.windows.settings, self._merger.recursion.tally
         self._windows += 1
-        self._tracks, self._delay = tracks, delay
+        self._tracks, self._withheld, self._delay = len(tracks), tracks.withheld.causes, delay
         self._merge_seconds += 0.1 * (seconds - self._merge_seconds)
         tally.count("windows")
         if delay > settings.max_delay + 1 / settings.rate + SAME_TIME:
@@ -78,12 +81,15 @@ class Health:
     def _of_merger(self, now: float) -> Finding:
         recursion, tally = self._merger.recursion, Tally() + self._merger.recursion.tally
         tally.counts["overruns"] += 0
+        withheld = len(self._withheld)
         figures = {
             "rate (Hz)": self._windows / (now - self._reported),
             "delay (ms)": 1e3 * self._delay,
             "merge time (ms)": 1e3 * self._merge_seconds,
             "tracks": self._tracks,
-            "tentative tracks": max(len(recursion.density) - self._tracks, 0),
+            "tentative tracks": max(len(recursion.density) - self._tracks - withheld, 0),
+            "withheld now": withheld,
+            **Counter(f"withheld now: {cause}" for cause in self._withheld),
         }
         self._windows, self._reported = 0, now
         finding = Finding("merger", self._node.resolve_topic_name("tracks"), figures, tally)

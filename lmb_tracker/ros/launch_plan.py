@@ -11,6 +11,7 @@ from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.messages.inputs.dispatch import converter_for
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.yaml_file import load_settings, read_parameters
+from lmb_tracker.ros.rviz_layout import fitted_layout, layout_file
 from lmb_tracker.tracking.recursion import Recursion
 
 ARGUMENTS = {
@@ -18,6 +19,7 @@ ARGUMENTS = {
     "variant": ("", "Filter: rpu, pu, ga, aa, ic or mgs. The default is the file's."),
     "sim": ("", "Whether to run the simulated robot. The default is true with no config."),
     "rviz": ("true", "Whether to run RViz, if it is installed and there is a display."),
+    "rviz_config": ("", "RViz layout to open and save. If it does not exist, it is made."),
     "use_sim_time": ("", "Whether time comes from /clock. The default is the file's, or false."),
     "namespace": ("", "Namespace of every node."),
     "distributed": ("false", "Whether the merger and each sensor have a process of their own."),
@@ -95,8 +97,10 @@ def plan(given: Mapping[str, str], share: Path) -> Plan:
     if flag("sim", not arguments["config"]):
         processes.append(Launched("simulator", [clock]))
     if flag("rviz") and can_show_rviz():
-        layout = ["-d", str(share / "resource" / "tracks.rviz"), "-f", settings.frame]
-        processes.append(Launched("rviz2", [clock], "rviz2", layout))
+        layout = fitted_layout(share / "resource" / "tracks.rviz", settings)
+        file = layout_file(arguments["rviz_config"], layout)
+        notes.append(f"RViz opens and saves the layout {file}")
+        processes.append(Launched("rviz2", [clock], "rviz2", ["-d", str(file)]))
     elif flag("rviz"):
         notes.append("RViz is not started, as rviz2 is not installed or there is no display")
     return Plan(namespace, processes, notes)

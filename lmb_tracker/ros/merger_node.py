@@ -120,8 +120,8 @@ class MergerNode:
             self.tally.count("resets, as the filter failed", advice=f"the filter failed: {error!r}")
             return self._restart(now)
         self._announce()
-        self._health.note_window(len(tracks), now - tracks.time, time.perf_counter() - started)
-        return self._outputs.draw(published[0], scans)
+        self._health.note_window(tracks, now - tracks.time, time.perf_counter() - started)
+        return self._outputs.draw(published[0], models, scans)
 
     def _announce(self) -> None:
         self._serial += 1

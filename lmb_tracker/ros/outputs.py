@@ -1,9 +1,10 @@
-"""Publish tracks and markers."""
+"""Publish the tracks in each of their forms."""
 
 from rclpy.node import Node
 
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.messages.outputs.drawing import Drawing
+from lmb_tracker.messages.outputs.track_cloud import track_cloud
 from lmb_tracker.messages.outputs.track_messages import detection_3d_array, track_array
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.ros import topics
@@ -19,6 +20,9 @@ class Outputs:
         self._markers = topics.publisher(
             node, "visualization_msgs/msg/MarkerArray", "track_markers", topics.qos(10)
         )
+        self._cloud = topics.publisher(
+            node, "sensor_msgs/msg/PointCloud2", "track_cloud", topics.qos(10)
+        )
         self._boxes = None
         if models.settings.output.detections_3d:
             self._boxes = topics.publisher(
@@ -29,11 +33,14 @@ class Outputs:
         if models.settings.output.predict_to_now:
             tracks = predicted(tracks, models.motion, now)
         self._tracks.publish(track_array(tracks, self._frame))
+        if self._cloud.get_subscription_count():
+            self._cloud.publish(track_cloud(tracks, models, now))
         if self._boxes and self._boxes.get_subscription_count():
-            self._boxes.publish(detection_3d_array(tracks, self._frame))
+            self._boxes.publish(detection_3d_array(tracks, models.settings))
         return tracks
 
-    def draw(self, tracks: Tracks, scans: list[Scan]) -> None:
+    def draw(self, tracks: Tracks, models: Models, scans: list[Scan]) -> None:
+        self._drawing.models = models  # Live parameters may have changed.
         if self._markers.get_subscription_count() and (
             markers := self._drawing.frame(tracks, scans)
         ):

@@ -1,14 +1,22 @@
 """Our serialised messages, read back by rclpy."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message
+from scipy.spatial import KDTree
+from sensor_msgs.msg import PointCloud2, PointField
 from vision_msgs.msg import Detection3DArray
 from visualization_msgs.msg import Marker, MarkerArray
 
+from lmb_tracker.common.colours import colours_of, sensor_colour
 from lmb_tracker.messages.outputs.drawing import Drawing
+from lmb_tracker.messages.outputs.track_cloud import track_cloud
+from lmb_tracker.messages.outputs.track_markers import box_shaped
 from lmb_tracker.messages.outputs.track_messages import detection_3d_array, track_array
 from lmb_tracker.msg import TrackArray
+from lmb_tracker.tracking.tracks import Withheld
 from support import messages
 from support.offline import Offline
 
@@ -75,7 +83,9 @@ def test_track_arrays_hold_the_tracks(offline, frame):
 
 def test_detection_3d_arrays_hold_them_too(offline):
     tracks = offline.outputs[-1]
-    found = deserialize_message(detection_3d_array(tracks, "odom"), Detection3DArray).detections
+    found = deserialize_message(
+        detection_3d_array(tracks, offline.settings), Detection3DArray
+    ).detections
     assert [one.id for one in found] == [str(number) for number in tracks.ids] and len(found) == 2
     car = max(found, key=lambda one: len(one.results))
     assert [one.hypothesis.class_id for one in car.results] == ["größe", "x"] and xyz(
@@ -111,13 +121,17 @@ def test_every_marker_array_is_valid_and_an_object_that_leaves_is_deleted(offlin
         assert {number for (space, number), on in shown.items() if on and space == "body"} == set(
             tracks.ids
         )
-    of_sensors = {f"{name}/{part}" for name in offline.intakes for part in ("view", "detections")}
+    parts = ("view", "detections", "name")
+    of_sensors = {f"{name}/{part}" for name in offline.intakes for part in parts}
     assert {space for space, _ in shown} == {
         "body",
         "id",
         "velocity",
         "covariance",
         "trail",
+        "speed",
+        "support",
+        "path",
         *of_sensors,
     }
     assert len(colours) == 3 and len(tracks) == 2
@@ -133,7 +147,117 @@ def test_a_parked_car_faces_as_detected_and_is_drawn_as_a_box():
     drawn = Drawing(offline.merger.prior.models).frame(tracks, [])
     bodies = [one for one in deserialize_message(drawn, MarkerArray).markers if one.ns == "body"]
     track = deserialize_message(track_array(tracks, "map"), TrackArray).tracks[0]
-    box = deserialize_message(detection_3d_array(tracks, "map"), Detection3DArray).detections[0]
+    box = deserialize_message(
+        detection_3d_array(tracks, offline.settings), Detection3DArray
+    ).detections[0]
     for pose in (track.pose.pose, box.bbox.center, bodies[0].pose):
         assert 2 * np.arctan2(pose.orientation.z, pose.orientation.w) == pytest.approx(1, abs=0.01)
     assert [one.type for one in bodies] == [Marker.CUBE, Marker.CYLINDER]
+
+
+def drawn(offline, tracks):
+    """The markers, by namespace and id."""
+    data = Drawing(offline.merger.prior.models).frame(tracks, [])
+    return {(one.ns, one.id): one for one in deserialize_message(data, MarkerArray).markers}
+
+
+def test_3d_boxes_are_the_bodies_that_are_drawn(offline):
+    tracks = offline.outputs[-1]
+    markers, data = drawn(offline, tracks), detection_3d_array(tracks, offline.settings)
+    assert not tracks.size.all()
+    for one in deserialize_message(data, Detection3DArray).detections:
+        body, box = markers["body", int(one.id)], one.bbox
+        assert (box.center.position, box.size) == (body.pose.position, body.scale)
+        assert min(xyz(box.size)) >= 0.5
+        if tracks.position.shape[1] == 2:
+            assert box.center.position.z == box.size.z / 2
+
+
+def driving_car(velocity, yaw=0.5, **parameters):
+    """Seen by two of three sensors. It is 4 x 2 x 1.5 m, and ends at 10, 0 at time 103."""
+    sensors = {"a": {"type": "Detection3DArray"}, "blind": {"max_range": 1.0}, "c": {}}
+    offline = Offline(sensors, birth={"velocity_std": 10.0}, **parameters)
+    for ago in np.arange(30)[::-1] / 10:
+        place = [10 - ago * velocity[0], -ago * velocity[1], 1]
+        car = messages.box_3d(place)
+        car["bbox"]["center"]["orientation"] = {"z": np.sin(yaw / 2), "w": np.cos(yaw / 2)}
+        offline.send("a", messages.message(messages.BOXES_3D, 103 - ago, "map", detections=[car]))
+        offline.send("c", messages.poses(103 - ago, [place]))
+    return offline, offline.last()
+
+
+def test_a_cars_markers_clear_its_body_and_tell_its_speed_path_and_sensors():
+    offline, tracks = driving_car((1.5, 0.0), yaw=0.0, output={"horizon": 2.0})
+    markers, (number,) = drawn(offline, tracks), tracks.ids
+    label = markers["id", number]
+    assert markers["speed", number].text.strip() == "1.5 m/s"
+    assert label.pose.position.z > 1.5 + 2 and label.scale.x < 0.6 * label.scale.z
+    assert min(one.z for ns in ("velocity", "covariance") for one in markers[ns, 0].points) > 1.5
+    assert max(one.x for one in markers["path", 0].points) == pytest.approx(10 + 3 + 2, abs=0.1)
+    ring = {tuple(np.round([one.r, one.g, one.b], 3)) for one in markers["support", 0].colors}
+    assert ring == {sensor_colour(0), sensor_colour(2)}
+
+
+def test_withheld_tracks_are_drawn_faintly_with_their_causes_though_none_is_published():
+    offline = Offline({"a": {}})
+    offline.send("a", messages.poses(100.1, []))
+    tracks = offline.last()
+    tracks.withheld = Withheld(np.array([[3.0, 1.0], [6.0, 2.0]]), ("ghost", "low score"))
+    dots, *causes = drawn(offline, tracks).values()
+    assert [xyz(one) for one in dots.points] == [[3, 1, 0], [6, 2, 0]]
+    assert [(one.pose.position.x, one.text.strip()) for one in causes] == [
+        (3, "ghost"),
+        (6, "low score"),
+    ]
+    assert all(one.ns == "withheld" and one.color.a < 0.6 for one in [dots, *causes])
+
+
+def test_a_shape_does_not_flip_as_a_radars_size_wavers():
+    boxes, shapes = np.empty(0, int), []
+    for person, bicycle in [(0.4, 1.7), (1.2, 1.3), (0.5, 1.6), (1.1, 1.1)]:
+        size = np.array([[person, 0.4, 0], [bicycle, 0.6, 0]])
+        boxes = box_shaped(SimpleNamespace(ids=np.array([1, 2]), size=size), boxes)
+        shapes.append(boxes.tolist())
+    assert shapes == 4 * [[2]]
+
+
+def test_colours_can_be_read_on_the_background_and_no_track_takes_a_sensors():
+    def luminance(colour):  # As WCAG defines it.
+        return ((np.asarray(colour) + 0.055) / 1.055) ** 2.4 @ [0.2126, 0.7152, 0.0722]
+
+    tracks, sensors = colours_of(np.arange(500))[:, :3], [sensor_colour(n) for n in range(14)]
+    background = luminance(np.array([32, 34, 38]) / 255)
+    assert (luminance([*tracks, *sensors]).min() + 0.05) / (background + 0.05) > 4.5
+    assert KDTree(sensors).query(tracks)[0].min() > 0.2
+
+
+def cloud_of(offline, tracks, now):
+    cloud = deserialize_message(track_cloud(tracks, offline.merger.prior.models, now), PointCloud2)
+    assert [(one.name, one.offset, one.datatype, one.count) for one in cloud.fields] == [
+        (name, 4 * number, PointField.FLOAT32, 1) for number, name in enumerate("xyz")
+    ]
+    assert cloud.height * cloud.width * cloud.point_step == cloud.row_step == len(cloud.data)
+    return np.frombuffer(cloud.data, "<f4").reshape(-1, 3)
+
+
+@pytest.mark.parametrize(
+    ("velocity", "horizon"), [((4, 2), 1.0), ((-1, 1.5), 2.0), ((0, 0), 1.0), ((4, 2), 0.0)]
+)
+def test_the_cloud_fills_the_ground_that_a_track_will_cover_and_no_more(velocity, horizon):
+    offline, tracks = driving_car(velocity, output={"horizon": horizon})
+    points = cloud_of(offline, tracks, tracks.time + 0.2)
+    assert ((points[:, 2] > 0.05) & (points[:, 2] < 0.5)).all()
+    body = np.add.outer(np.linspace(-2, 2, 81), 1j * np.linspace(-1, 1, 41))
+    path = complex(*tracks.position[0]) + complex(*tracks.velocity[0]) * (
+        0.2 + np.linspace(0, horizon, 80)
+    )
+    covered = np.add.outer(path, body * np.exp(1j * tracks.yaw[0])).ravel()
+    covered = np.unique(covered.round(2)).view(float).reshape(-1, 2)
+    assert KDTree(covered).query(points[:, :2])[0].max() < 0.05
+    assert KDTree(points[:, :2]).query(covered)[0].max() < 0.1
+
+
+def test_the_cloud_of_a_long_sweep_is_bounded_and_reaches_its_end():
+    offline, tracks = driving_car((20, 0), yaw=0.0, output={"horizon": 60.0})
+    points = cloud_of(offline, tracks, tracks.time)
+    assert len(points) < 70_000 and points[:, 0].max() == pytest.approx(1212, rel=0.02)

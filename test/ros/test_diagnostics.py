@@ -146,3 +146,22 @@ def test_counts_add_up_while_scans_flow_and_recovery_is_logged(rig):
 
     rig.wait_for(lambda: "OK again" in tracker.log and rig.status("sensor a")["scans used"], flow)
     assert unaccounted == {0}
+
+
+def test_a_withheld_track_is_counted_with_its_cause_while_it_lasts(rig):
+    rig.track({"sensors.a": {"type": "Detection3DArray", "even_score": 0.5}})
+    a = rig.publisher("a", messages.BOXES_3D)
+    boxes = [messages.box_3d([5, 0, 1]), messages.box_3d([15, 8, 1], [("car", 0.2)])]
+
+    def scan():
+        rig.tick()
+        a.publish(messages.message(messages.BOXES_3D, rig.now, "map", detections=boxes))
+
+    def merger_once(condition):
+        return rig.wait_for(lambda: condition(status := rig.status("merger")) and status, scan)
+
+    status = merger_once(lambda status: status["withheld now"] and status["tracks"])
+    assert status["tracks"] == status["withheld now"] == status["withheld now: low score"] == 1
+    boxes.pop()
+    status = merger_once(lambda status: not status["withheld now"])
+    assert (status["withheld now: low score"], status["tracks withheld: low score"]) == (0, 1)

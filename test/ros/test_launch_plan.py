@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 import yaml
 
@@ -15,8 +17,18 @@ def started(**arguments):
     }
 
 
+def layout_of(**arguments):
+    _, file = started(**arguments)["rviz2",].arguments
+    return Path(file)
+
+
+def manager_in(layout):
+    return yaml.safe_load(layout.read_text())["Visualization Manager"]
+
+
 @pytest.fixture(autouse=True)
-def display(monkeypatch):
+def display(monkeypatch, tmp_path):
+    monkeypatch.setenv("ROS_HOME", str(tmp_path / "ros"))
     monkeypatch.setattr(launch_plan, "can_show_rviz", lambda: True)
 
 
@@ -40,13 +52,34 @@ def test_the_variant_the_clock_and_the_frame_are_passed_on(tmp_path):
     (tmp_path / "c.yaml").write_text("{use_sim_time: true, frame: odom, sensors.a.noise: 1}")
     processes = started(config=str(tmp_path / "c.yaml"), variant="ga")
     assert processes["tracker",].parameters[1] == {"filter.variant": "ga", "use_sim_time": True}
-    _, layout, _, frame = processes["rviz2",].arguments
-    with open(layout) as file:
-        assert (
-            yaml.safe_load(file)["Visualization Manager"]["Displays"][-1]["Topic"]["Value"]
-            == "track_markers"
-        )
-    assert frame == "odom"
+    manager = manager_in(layout_of(config=str(tmp_path / "c.yaml")))
+    assert manager["Displays"][-1]["Topic"]["Value"] == "track_markers"
+    assert manager["Global Options"]["Fixed Frame"] == "odom"
+
+
+def test_the_layout_follows_the_robot_suits_the_range_and_shows_each_image(tmp_path):
+    def fitted(**camera):
+        sensors = {"front": {"type": "Detection2DArray", "range_from": "ground", **camera}}
+        (tmp_path / "c.yaml").write_text(yaml.safe_dump({"frame": "r2/odom", "sensors": sensors}))
+        return manager_in(layout_of(config=str(tmp_path / "c.yaml")))
+
+    near, far = fitted(max_range=10), fitted(max_range=80, image="a: [b] #c")
+    views = near["Views"]["Current"], far["Views"]["Current"]
+    assert views[0]["Target Frame"] == "r2/base_link"
+    assert views[1]["Distance"] == pytest.approx(8 * views[0]["Distance"])
+    (camera,) = far["Displays"][len(near["Displays"]) :]
+    assert camera["Class"].endswith("/Camera") and camera["Topic"]["Value"] == "a: [b] #c"
+
+
+def test_a_layout_is_the_users_own_file_and_what_they_save_is_kept(tmp_path):
+    usual, named = layout_of(), layout_of(rviz_config=str(tmp_path / "mine.rviz"))
+    assert usual.is_relative_to(tmp_path / "ros") and named == tmp_path / "mine.rviz"
+    assert manager_in(named) == manager_in(usual)
+    for file, argument in [(usual, ""), (named, str(named))]:
+        file.write_text("saved")
+        assert layout_of(rviz_config=argument).read_text() == "saved"
+    with pytest.raises(InputError, match=r"rviz_config: .* folder"):
+        layout_of(rviz_config=str(tmp_path))
 
 
 def test_without_rviz_the_rest_starts_and_says_so(monkeypatch):
@@ -74,5 +107,5 @@ def test_a_bare_name_finds_an_example_unless_the_user_has_such_a_file(tmp_path, 
         launch_plan.plan({"config": "./robot.yaml"}, ROOT)
 
     (tmp_path / "robot.yaml").write_text("{sensors.a.noise: 1}")
-    own = launch_plan.plan({"config": "robot.yaml"}, ROOT)
+    own = launch_plan.plan({"config": "robot.yaml", "rviz": "false"}, ROOT)
     assert own.processes[0].parameters[0] == str(tmp_path / "robot.yaml") and not own.notes

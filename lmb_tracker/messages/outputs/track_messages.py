@@ -9,6 +9,8 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.messages.outputs import cdr
+from lmb_tracker.messages.outputs.bodies import bodies_of
+from lmb_tracker.parameters.table import Settings
 from lmb_tracker.tracking.tracks import Tracks
 
 _UNKNOWN_VARIANCE = 1e6
@@ -92,12 +94,14 @@ def track_array(tracks: Tracks, frame: str) -> bytes:
     return b"".join(parts)
 
 
-def detection_3d_array(tracks: Tracks, frame: str) -> bytes:
+def detection_3d_array(tracks: Tracks, settings: Settings) -> bytes:
     """A hypothesis for each class, scored as existence times the class's probability."""
-    writer, header = cdr.Writer(), cdr.header(tracks.time, frame)
+    writer, header = cdr.Writer(), cdr.header(tracks.time, settings.frame)
     writer.put(header, 4)
     writer.pack("I", len(tracks))
-    for row, classes in zip(_fixed_parts(tracks), tracks.classes, strict=True):
+    rows, bodies = _fixed_parts(tracks), bodies_of(tracks, settings)
+    boxes = np.column_stack([bodies.centre, rows["pose"]["orientation"], bodies.size]).astype("<f8")
+    for row, box, classes in zip(rows, boxes, tracks.classes, strict=True):
         pose = row["pose"].tobytes()
         writer.put(header, 4)
         writer.pack("I", len(classes) or 1)
@@ -105,6 +109,6 @@ def detection_3d_array(tracks: Tracks, frame: str) -> bytes:
             writer.text(name)
             writer.pack("d", row["existence"] * probability)
             writer.put(pose, 8)
-        writer.put(pose[: 7 * 8] + row["size"].tobytes(), 8)
+        writer.put(box.tobytes(), 8)
         writer.text(str(row["id"]))
     return writer.message()
