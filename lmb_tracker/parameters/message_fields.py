@@ -9,7 +9,7 @@ from lmb_tracker.parameters.rule import parameter
 
 PLACES, IMAGE_BOXES = "places", "image boxes"
 _LAYOUTS = {"posearray": PLACES, "detection3darray": PLACES, "detection2darray": IMAGE_BOXES}
-BUILT_IN = (*_LAYOUTS, "radarscan", "radartracks", "pointcloud2")
+BUILT_IN = (*_LAYOUTS, "radarscan", "radartracks", "pointcloud2", "laserscan")
 
 
 def _paths(description: str) -> Any:

@@ -5,6 +5,8 @@ from typing import Any
 
 from lmb_tracker.parameters.table import SensorSettings
 
+LASER = {"noise": 0.1, "cluster_radius": 0.5, "free_space_time": 3.0}
+
 
 def model_defaults(given: Mapping[str, Any], sensors: Sequence[str]) -> dict[str, Any]:
     defaults: dict[str, Any] = {}
@@ -20,4 +22,6 @@ def model_defaults(given: Mapping[str, Any], sensors: Sequence[str]) -> dict[str
         kind = given.get(f"sensors.{name}.type", "").rpartition("/")[2]
         if SensorSettings(type=kind).is_detector:
             defaults[f"sensors.{name}.silent_when_empty"] = True
+        if kind.lower() == "laserscan":
+            defaults |= {f"sensors.{name}.{key}": value for key, value in LASER.items()}
     return defaults
