@@ -52,9 +52,7 @@ def write_robot_scene(seed: int, folder: Path, seconds: float = 30.0) -> None:
     events, truth = robot_scene.RobotScene(seed, _ROBOT_START).events(), []
     types = {"/" + topic.lstrip("/"): kind for topic, kind in robot_scene.TOPICS.items()}
     with bag.writer(folder / "bag", types) as write:
-        for event in itertools.takewhile(
-            lambda one: one.sent < _ROBOT_START + seconds, events
-        ):
+        for event in itertools.takewhile(lambda one: one.sent < _ROBOT_START + seconds, events):
             topic = "/" + event.topic.lstrip("/")
             write(topic, event.sent, message_types.serialised(types[topic], event.message))
             for person in event.message.get("tracks", []):

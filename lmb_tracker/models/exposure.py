@@ -10,7 +10,9 @@ import math
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.neighbours import nearest
 from lmb_tracker.kernels.silhouettes import hidden_shares, silhouettes
+from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.table import Attributes
@@ -19,6 +21,7 @@ from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
 
 _SEEN_IN_SHADOW = 0.3
+_SEEN_IN_CLUTTER = 0.1  # as it may move off
 _MOST_CASTERS = 200  # those that look widest
 
 
@@ -26,15 +29,44 @@ def exposure_of(
     sensor: Sensor, scan: Scan, points: Array, covariance: Array, log_odds: Array, known: Attributes
 ) -> Array | None:
     """Of tracks at `points` in the sensor's frame. None stands for 1 throughout."""
-    share = sensor.share_in_view(points, covariance, scan)
+    share = None
+    for factor in (
+        sensor.share_in_view(points, covariance, scan),
+        _light(sensor, scan, points, log_odds, known),
+        _apart_from_clutter(sensor, scan, points, log_odds, known),
+    ):
+        if factor is not None:
+            share = factor if share is None else share * factor
+    return share
+
+
+def _light(
+    sensor: Sensor, scan: Scan, points: Array, log_odds: Array, known: Attributes
+) -> Array | None:
     if sensor.settings.shadow_width:
         hidden = behind_posts(points, points[log_odds > 0], sensor.settings.shadow_width, 0.0)
     elif Visibility in known and sensor.casts_shadows(scan):
         hidden = _behind_bodies(sensor, scan, points, log_odds, known)
     else:
-        return share
-    light = 1.0 - (1.0 - _SEEN_IN_SHADOW) * hidden
-    return light if share is None else share * light
+        return None
+    return 1.0 - (1.0 - _SEEN_IN_SHADOW) * hidden
+
+
+def _apart_from_clutter(
+    sensor: Sensor, scan: Scan, points: Array, log_odds: Array, known: Attributes
+) -> Array | None:
+    """Until a detector has confirmed one who stands, their returns are dropped as static."""
+    if scan.static_returns is None or not scan.static_dropped or Classification not in known:
+        return None
+    is_in_sight = np.any(known[Classification].is_in_sight(scan.time), axis=1)
+    (waiting,) = (is_in_sight & (log_odds <= 0)).nonzero()
+    if not len(waiting):
+        return None
+    apart = nearest(scan.static_returns, scan.pose.to_world(points[waiting]), 1)[0][:, 0]
+    reach = max(sensor.settings.cluster_radius, 2 * sensor.settings.noise)
+    share = np.ones(len(points))
+    share[waiting[apart < reach]] = _SEEN_IN_CLUTTER
+    return share
 
 
 def behind_posts(points: Array, posts: Array, width: float, behind: float) -> Array:

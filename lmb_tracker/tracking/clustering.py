@@ -35,7 +35,7 @@ class _Claimants(NamedTuple):
     centres: Array
     spreads: Array
     rate_std: Array  # of the predicted range rate
-    count: Array  # of its usual returns
+    usual_count: Array  # of its returns
     arrival: Array  # since when static returns may be its own
 
 
@@ -45,7 +45,7 @@ def _claimants(prior: Prior, scan: Scan, sensor: Sensor) -> _Claimants:
         return _Claimants(
             np.empty(0, np.intp), *(np.empty((0, k)) for k in (5, 4, 5)), *np.empty((3, 0))
         )
-    is_in_sight = prior.attributes[Classification].is_in_sight(prior.time).any(axis=1)
+    is_in_sight = np.any(prior.attributes[Classification].is_in_sight(prior.time), axis=1)
     lately = scan.time - max(_SEEN_LATELY, 2.5 * prior.history[scan.sensor].period)
     is_recent = prior.attributes[Sightings].latest > lately
     (track,) = (((density.log_odds > 0) | is_in_sight) & is_recent).nonzero()
@@ -62,9 +62,10 @@ def _claimants(prior: Prior, scan: Scan, sensor: Sensor) -> _Claimants:
     )
     count = np.maximum(prior.attributes[Extent].count[track, sensor.number], 0.5)
     # What has never moved has not stopped, and may be part of a wall; unless a detector sees it.
+    # The wall was there anyway, so its returns are no evidence until the detector has confirmed it.
     arrival = prior.attributes[Travel].arrival[track]
     arrival[arrival == NEVER] = MOVING
-    arrival[is_in_sight[track]] = NEVER
+    arrival[(is_in_sight & (density.log_odds > 0))[track]] = NEVER
     return _Claimants(track, extent, *expected, count, arrival)
 
 
@@ -86,7 +87,7 @@ def clustered(prior: Prior, scan: Scan) -> Scan:
     period = (
         np.zeros(len(rows)) if returns.doppler_period is None else returns.doppler_period[order]
     )
-    owner = claim(rows, period, claimants.centres, claimants.spreads, claimants.count, _GATE)
+    owner = claim(rows, period, claimants.centres, claimants.spreads, claimants.usual_count, _GATE)
     moving, static = rows, None
     if returns.static_since is not None:
         since = returns.static_since[order]
