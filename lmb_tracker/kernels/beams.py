@@ -10,7 +10,13 @@ import cython
 import numpy as np
 from cython import Py_ssize_t, double
 from cython.cimports.libc.math import atan2, cos, floor, sin, sqrt
-from cython.cimports.lmb_tracker.kernels.views import FlagMatrix, Matrix, MutableVector, Vector
+from cython.cimports.lmb_tracker.kernels.views import (
+    FlagMatrix,
+    Matrix,
+    MutableMatrix,
+    MutableVector,
+    Vector,
+)
 
 from lmb_tracker.common.arrays import Array
 
@@ -40,41 +46,61 @@ def binned(ends: Matrix, has_echo: FlagMatrix, bins: Py_ssize_t) -> Array:
     return found
 
 
-def votes(
-    places: Matrix, margin: Vector, poses: Matrix, reach: Matrix, trusted: double
-) -> tuple[Array, Array, Array]:
-    """Of earlier sweeps from `poses` (k, 3) of x, y and yaw: how many saw each place free, how
-    many saw it occupied, and the last that saw it free, or -1.
+def votes(places: Matrix, poses: Matrix, errors: Matrix, reach: Matrix) -> Array:
+    """How many sweeps, from `poses` (k, 3) of x, y and yaw, said each of three things (3, m).
 
-    It was free if every beam within its `margin` went further, and occupied if one ended there.
+    A sweep's `errors` (k, 2), of position and heading, give each place a margin.
+    Of the beams that pass within its margin of a place: one ended there, so it was occupied; or all
+    went further, most to an echo, so it was free; or all went further, but most gave no echo.
     """
-    m: Py_ssize_t = len(places)
     bins: Py_ssize_t = reach.shape[1]
-    frees, occupieds, lasts = np.zeros(m), np.zeros(m), np.full(m, -1.0)
-    free: MutableVector = frees
-    occupied: MutableVector = occupieds
-    last: MutableVector = lasts
+    found = np.zeros((3, len(places)))
+    count: MutableMatrix = found
     for sweep in range(len(poses)):
         along, across = cos(poses[sweep, 2]), sin(poses[sweep, 2])
-        for one in range(m):
+        for one in range(len(places)):
             x, y = places[one, 0] - poses[sweep, 0], places[one, 1] - poses[sweep, 1]
-            distance, azimuth = (
-                sqrt(x * x + y * y),
-                atan2(along * y - across * x, along * x + across * y),
-            )
-            near, far = distance - margin[one], distance + margin[one]
-            half = min(margin[one] / max(distance, 1e-9), _WIDEST) + _PI / bins
-            centre = _bin(azimuth, bins)
-            is_free: cython.bint = reach[sweep, centre % bins] != 0.0
-            for beam in range(_bin(azimuth - half, bins), _bin(azimuth + half, bins) + 1):
-                length = reach[sweep, beam % bins]
-                if near <= length <= far and length > 0.0:
-                    occupied[one] += 1.0
-                    is_free = False
-                    break
-                if 0.0 < length < near or 0.0 < -length * trusted < far:
-                    is_free = False
-            if is_free:
-                free[one] += 1.0
-                last[one] = sweep
-    return frees, occupieds, lasts
+            azimuth = atan2(along * y - across * x, along * x + across * y)
+            distance = sqrt(x * x + y * y)
+            margin = errors[sweep, 0]
+            near, far = distance - margin, distance + margin
+            half = min(margin / max(distance, 1e-9) + errors[sweep, 1], _WIDEST) + _PI / bins
+            is_occupied: cython.bint = False
+            is_hidden: cython.bint = reach[sweep, _bin(azimuth, bins) % bins] == 0.0
+            echoes = 0.0  # less the beams with none
+            beam = _bin(azimuth - half, bins)
+            beams = _bin(azimuth + half, bins) + 1 - beam
+            beam %= bins
+            while beams and not is_occupied:
+                length = reach[sweep, beam]
+                if length > far:
+                    echoes += 1.0
+                elif length < -far:
+                    echoes -= 1.0
+                elif length > 0.0 and length >= near:
+                    is_occupied = True
+                elif length != 0.0:
+                    is_hidden = True
+                beam, beams = beam + 1 if beam + 1 < bins else 0, beams - 1
+            if is_occupied:
+                count[0, one] += 1.0
+            elif not is_hidden:
+                count[1 if echoes > 0.0 else 2, one] += 1.0
+    return found
+
+
+def unseen_shares(points: Matrix, radius: double, reach: Vector) -> Array:
+    """For a body of this radius at each point, the share of its width that no beam comes near."""
+    bins: Py_ssize_t = len(reach)
+    found = np.zeros(len(points))
+    unseen: MutableVector = found
+    for one in range(len(points)):
+        x, y = points[one, 0], points[one, 1]
+        distance, azimuth = sqrt(x * x + y * y), atan2(y, x)
+        half = min(radius / max(distance, 1e-9), _WIDEST)
+        first, last = _bin(azimuth - half, bins), _bin(azimuth + half, bins)
+        for beam in range(first, last + 1):
+            # Its own returns may lie a whole width before its centre.
+            if abs(reach[beam % bins]) <= max(distance - 2.0 * radius, 0.0):
+                unseen[one] += 1.0 / (last + 1 - first)
+    return found

@@ -6,7 +6,7 @@ import cython
 import numpy as np
 from cython import Py_ssize_t, double
 from cython.cimports.libc.math import floor
-from cython.cimports.lmb_tracker.kernels.pointers import doubles
+from cython.cimports.lmb_tracker.kernels.pointers import doubles, flags
 
 from lmb_tracker.common.arrays import Array
 
@@ -44,4 +44,29 @@ def occupy(spans: Array, points: Array, error: Array, time: double, memory: doub
                     span[cell] = time
                 span[cell + 1] = time
             out[one] = span[2 * (centre & mask)]
+    return since
+
+
+def stir(
+    spans: Array, points: Array, moves: Array, time: double, memory: double, never: double
+) -> Array:
+    """As `occupy` in the finest grid, but a cell holds when its occupant last moved, or `never`."""
+    m, mask, since = len(points), len(spans) - 1, np.empty(len(points))
+    span, point = doubles(spans, 2 * max(len(spans), 1)), doubles(points, 2 * m)
+    is_moving, out = flags(moves, m), doubles(since, m)
+    for one in range(m):
+        centre = _cell(point[2 * one], point[2 * one + 1], 0)
+        own = 2 * (centre & mask)
+        if is_moving[one]:
+            span[own] = time
+        elif abs(time - span[own + 1]) > memory:
+            span[own] = never
+        span[own + 1], out[one] = time, span[own]
+    for one in range(m):  # The occupant may sway, or odometry drift, into the next cell.
+        centre = _cell(point[2 * one], point[2 * one + 1], 0)
+        for side in range(-2, 3):
+            cell = 2 * ((centre + (side if side % 2 else side // 2 * _ROW)) & mask)
+            if abs(time - span[cell + 1]) > memory:
+                span[cell] = out[one]
+            span[cell + 1] = time
     return since

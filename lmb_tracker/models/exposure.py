@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.beams import unseen_shares
 from lmb_tracker.kernels.neighbours import nearest
 from lmb_tracker.kernels.silhouettes import hidden_shares, silhouettes
 from lmb_tracker.models.attributes.classification import Classification
@@ -22,6 +23,7 @@ from lmb_tracker.models.sensor import Sensor
 
 _SEEN_IN_SHADOW = 0.3
 _SEEN_IN_CLUTTER = 0.1  # as it may move off
+_SEEN_BEHIND_AN_ECHO = 0.1  # as the track may not be where it is thought to be
 _MOST_CASTERS = 200  # those that look widest
 
 
@@ -43,6 +45,9 @@ def exposure_of(
 def _light(
     sensor: Sensor, scan: Scan, points: Array, log_odds: Array, known: Attributes
 ) -> Array | None:
+    if scan.beams is not None:
+        hidden = unseen_shares(points, sensor.settings.cluster_radius / 2, scan.beams)
+        return 1.0 - (1.0 - _SEEN_BEHIND_AN_ECHO) * hidden
     if sensor.settings.shadow_width:
         hidden = behind_posts(points, points[log_odds > 0], sensor.settings.shadow_width, 0.0)
     elif Visibility in known and sensor.casts_shadows(scan):
@@ -56,7 +61,7 @@ def _apart_from_clutter(
     sensor: Sensor, scan: Scan, points: Array, log_odds: Array, known: Attributes
 ) -> Array | None:
     """Until a detector has confirmed one who stands, their returns are dropped as static."""
-    if scan.static_returns is None or not scan.static_dropped or Classification not in known:
+    if scan.static_returns is None or not len(scan.static_returns) or Classification not in known:
         return None
     is_in_sight = np.any(known[Classification].is_in_sight(scan.time), axis=1)
     (waiting,) = (is_in_sight & (log_odds <= 0)).nonzero()

@@ -46,7 +46,10 @@ def _rotation(yaw: float, axes: int) -> Array:
 
 
 ORIGIN = Pose()
+# In place of a time in `Returns.static_since`.
 MOVING = 1e30
+UNMOVED = -1e20  # a thing that a laser has never seen move, and only a detector can confirm
+SCENERY = -1e40  # a wall or a speck, which is no object's
 
 
 @dataclass
@@ -79,8 +82,10 @@ class Returns:
 
     slant: Array  # range in three dimensions
     strength: Array | None = None
-    static_since: Array | None = None  # since when its place has been occupied, or MOVING
+    static_since: Array | None = None  # since when it has stood still, or one of the above
     doppler_period: Array | None = None  # at which the range rate wraps
+    delay: Array | None = None  # of each beam after the scan's time
+    is_seen_at_rest: bool = False  # by a laser that has not moved while it remembers
 
 
 @dataclass
@@ -93,6 +98,7 @@ class Clusters:
     slant: Array
     strength: Array  # of the strongest return, or 0
     moving_returns: Array  # (k, 4) of the whole scan: x, y, z and range rate, in order of x
+    has_moved: Array | None = None  # whether a laser is sure of that from this scan alone
 
 
 PARTS = {
@@ -102,7 +108,7 @@ PARTS = {
     "returns": Returns,
     "clusters": Clusters,
 }
-_OF_THE_WHOLE_SCAN = ("frustum", "static_returns", "moving_returns")
+_OF_THE_WHOLE_SCAN = ("frustum", "beams", "static_returns", "moving_returns")
 
 
 @dataclass
@@ -115,6 +121,7 @@ class Scan:
     pose: Pose = ORIGIN
     has_doppler: bool = False
     frustum: Array | None = None  # (planes, axes + 1): in view where normal . point + offset > 0
+    beams: Array | None = None  # a laser's reach at each azimuth, as in kernels/beams.py
     ego_velocity: tuple[float, float] = (0.0, 0.0)  # as taken out of the Doppler
     odometry: Pose | None = None  # where the localiser had the odometry frame
 
@@ -133,6 +140,7 @@ class Scan:
     # What was left out of it.
     emptied_by: str = ""  # the cause for which its last detections were dropped
     static_returns: Array | None = None  # (k, axes) in the fixed frame, that no track kept
+    scenery: int = 0  # further static returns, which can be no object's
     shed: int = 0  # clusters, beyond the limit
 
     @property
@@ -153,7 +161,7 @@ class Scan:
 
     @property
     def static_dropped(self) -> int:
-        return 0 if self.static_returns is None else len(self.static_returns)
+        return self.scenery + (0 if self.static_returns is None else len(self.static_returns))
 
     def take(self, rows: Array) -> "Scan":
         taken = rows_of(self, rows, _OF_THE_WHOLE_SCAN)

@@ -1,31 +1,40 @@
-"""Tell what moves with no Doppler: it stands where the sensor lately saw free space."""
+"""Tell what moves with no Doppler: it stands where the sensor lately saw free space.
 
-import math
-from collections import deque
+A beam that passed a place and gave an echo from further on shows that it was free. A beam with no
+echo shows less, as a dark, distant or slanting wall gives none either. So what appears there, or
+in a shadow, moves only if something close by has also left its place.
+"""
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.tally import Tally
-from lmb_tracker.kernels import beams
 from lmb_tracker.kernels.geometry import lengths
-from lmb_tracker.models.scan import MOVING, Pose, Scan
+from lmb_tracker.kernels.neighbours import nearest
+from lmb_tracker.models.scan import MOVING, SCENERY, Scan
 from lmb_tracker.parameters.table import SensorSettings
+from lmb_tracker.sensing.beam_memory import BeamMemory, Seen, Votes
 from lmb_tracker.sensing.detections import Detections
 from lmb_tracker.sensing.mounting import Mounting
+from lmb_tracker.sensing.outline import Outliner
 from lmb_tracker.sensing.reading import Reading
+from lmb_tracker.sensing.segments import Segments
 from lmb_tracker.sensing.static_map import StaticMap
 from lmb_tracker.sensing.sweep import Sweep
 
-_SWEEPS = 12  # that are remembered, spread over `free_space_time`
-_MOST_BINS = 720
-_HEADING_ERROR = 0.01  # rad, between two sweeps
+# In cluster radii, which are the scale of the objects. The sizes are for the default.
+_MARGIN = 0.06  # 3 cm, the error of a laser's range
+_THINNEST = 0.15  # an ankle; thinner are rain, dust, sunlight and beams that graze an edge
+_GAP = 0.25  # between two returns of one surface
+_STRIDE = 2.0
+_LONGEST = 3.0  # what is longer and stands still is a wall
+_SLANT = 3.0  # beam spacings between neighbouring returns, on a surface at 70 degrees
 
 
 class FreeSpace:
     def __init__(self, name: str, tally: Tally) -> None:
         self._name, self._tally = name, tally
-        self._sweeps: deque[tuple[float, Pose, Array]] = deque(maxlen=_SWEEPS)
+        self._outliner, self._memory = Outliner(), BeamMemory()
         self._static_map: StaticMap | None = None
 
     def sort(
@@ -36,7 +45,7 @@ class FreeSpace:
         mounting: Mounting,
         own: SensorSettings,
     ) -> None:
-        """Mark which of the scan's returns move. `found` has their levelled points."""
+        """Give the scan its beams, and mark which returns move. `found` has them levelled."""
         if scan.has_doppler or not (scan.returns and own.cluster_radius):
             advice = (
                 f"sensors.{self._name}.free_space_time has no effect; it needs ranges, a "
@@ -44,33 +53,59 @@ class FreeSpace:
             )
             self._tally.count("scans with no free space", advice=advice)
             return
+        # A localiser's correction moves the robot and the walls alike.
         pose = reading.odometry.inverse().after(scan.pose) if reading.odometry else scan.pose
-        reach = _reach(found, mounting)
-        if self._sweeps and (
-            scan.time < self._sweeps[-1][0] or len(reach) != len(self._sweeps[-1][2])
-        ):
-            self._sweeps.clear()
-        is_moving = np.zeros(len(found), bool)
-        if self._sweeps:
-            margin = own.cluster_radius / 4 + _HEADING_ERROR * lengths(found.points)
-            poses = np.array([(one.x, one.y, one.yaw) for _, one, _ in self._sweeps])
-            earlier = np.array([one for _, _, one in self._sweeps])
-            free, occupied, _ = beams.votes(
-                pose.to_world(found.points), margin, poses, earlier, 1.0
-            )
-            is_moving = free > occupied
-        if not self._sweeps or scan.time >= self._sweeps[-1][0] + own.free_space_time / _SWEEPS:
-            self._sweeps.append((scan.time, pose, reach))
+        points, step, scan.beams, place = self._outliner.outline(found, mounting.rotation, own)
+        radius, memory, places = own.cluster_radius, self._memory, pose.to_world(points)
+        shapes, margin = _Shapes(points, step, radius), _MARGIN * radius
+        memory.forget_unless_it_fits(now := Seen(scan.time, pose, scan.beams, places))
+        votes, is_at_rest = memory.votes(places, pose, margin), memory.is_at_rest(pose, margin)
+        moves = _is_in_free_space(shapes, votes)
+        if len(vacated := memory.vacated(now, margin)) and len(places):
+            is_near = nearest(vacated, places, 1)[0][:, 0] < _STRIDE * radius
+            # As the robot drives, the part of a dark wall that gives echoes slides along it.
+            moves |= _is_new(shapes, votes, is_near) & (is_at_rest or shapes.stands_alone())
+        is_thing = moves | shapes.is_thing
+        memory.remember(now._replace(things=places[is_thing]), own.free_space_time)
+
         self._static_map = self._static_map or StaticMap(own)
-        since = scan.returns.static_since = np.full(len(found), MOVING)
-        since[~is_moving] = self._static_map.since(
-            found.points.compress(~is_moving, 0), pose, scan.time
+        since = np.full(len(points), SCENERY)
+        since[is_thing] = self._static_map.last_motion(
+            points[is_thing], moves[is_thing], pose, scan.time
         )
+        since[moves] = MOVING
+        scan.returns.static_since = np.append(since, SCENERY)[place]
+        scan.returns.is_seen_at_rest = is_at_rest
+        scan.returns.delay = found.delay if isinstance(found, Sweep) else None
 
 
-def _reach(found: Detections, mounting: Mounting) -> Array:
-    if isinstance(found, Sweep) and (fan := found.fan):
-        bins = min(max(int(2 * math.pi / (1.1 * fan.step + 1e-9)), 8), _MOST_BINS)
-        ends = fan.ends.dot(mounting.rotation.T)
-        return beams.binned(ends, fan.has_echo.view(np.uint8)[:, None], bins)
-    return beams.binned(found.points, np.ones((len(found), 1), np.uint8), _MOST_BINS)
+class _Shapes:
+    """Of the segment that each point of an outline is part of."""
+
+    def __init__(self, points: Array, step: float, radius: float) -> None:
+        self._points, self._radius, self._spacing = points, radius, step * lengths(points)
+        self.segments = Segments.of(points, _GAP * radius + _SLANT * self._spacing)
+        self.is_wide = self.width(self.segments) > _THINNEST
+        self.is_thing = self.is_wide & (self.segments.length(points) < _LONGEST * radius)
+
+    def width(self, segments: Segments) -> Array:
+        """Across the beams, in cluster radii."""
+        return segments.total(self._spacing) / self._radius
+
+    def stands_alone(self) -> Array:
+        """Whether it is small even with its neighbours, unlike the pieces of a wall."""
+        chains = Segments.of(self._points, self._radius + _SLANT * self._spacing)
+        return chains.length(self._points) < _LONGEST * self._radius
+
+
+def _is_in_free_space(shapes: _Shapes, votes: Votes) -> Array:
+    """Most of its segment is, or else a whole leg's width of it, as when one brushes a wall."""
+    was_free = votes.free > votes.occupied
+    is_part = was_free & (shapes.width(shapes.segments.cut(was_free)) > 2 * _THINNEST)
+    return shapes.is_wide & (is_part | (shapes.segments.mean(was_free) > 0.5))
+
+
+def _is_new(shapes: _Shapes, votes: Votes, is_near_vacated: Array) -> Array:
+    """Most of its segment is where nothing was, or little, and close to where something was."""
+    was_empty = (votes.long_occupied == 0) | (votes.free + votes.void > 2 * votes.occupied)
+    return shapes.is_wide & (shapes.segments.mean(was_empty & is_near_vacated) > 0.5)

@@ -6,8 +6,8 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.kernels.geometry import carried, lengths
-from lmb_tracker.kernels.occupancy import occupy
-from lmb_tracker.models.scan import Pose
+from lmb_tracker.kernels.occupancy import occupy, stir
+from lmb_tracker.models.scan import UNMOVED, Pose
 from lmb_tracker.parameters.table import SensorSettings
 
 _CELLS = 1 << 18  # Places share cells by a hash, so memory is bounded however far the robot goes.
@@ -29,11 +29,20 @@ class StaticMap:
 
     def since(self, points: Array, pose: Pose, time: float) -> Array:
         """Note these static returns of a sensor at `pose`, and return since when each has been."""
+        error = lengths(points) * (self._angle_noise / self._cell)
+        return occupy(self._spans, self._places(points, pose), error, time, self._memory(time))
+
+    def last_motion(self, points: Array, moves: Array, pose: Pose, time: float) -> Array:
+        """Note a laser's returns, and return when what stands at each last moved, or UNMOVED."""
+        places = self._places(points, pose)
+        return stir(self._spans, places, moves, time, self._memory(time), UNMOVED)
+
+    def _places(self, points: Array, pose: Pose) -> Array:
         # The grid lies where the sensor first was, so the fixed frame's origin does not matter.
         self._to_grid = self._to_grid or pose.inverse()
+        return carried(points, 2, self._to_grid.after(pose), False) / self._cell
+
+    def _memory(self, time: float) -> float:
         if time > self._time:  # A pause may only be a while with no static returns.
             self._period, self._time = min(time - self._time, 2 * self._period), time
-        memory = max(_LEAST_MEMORY, _LEAST_SCANS * self._period if self._period < math.inf else 0)
-        places = carried(points, 2, self._to_grid.after(pose), False) / self._cell
-        error = lengths(points) * (self._angle_noise / self._cell)
-        return occupy(self._spans, places, error, time, memory)
+        return max(_LEAST_MEMORY, _LEAST_SCANS * self._period if self._period < math.inf else 0)

@@ -19,7 +19,7 @@ from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.extent import Extent
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.travel import Travel
-from lmb_tracker.models.scan import MOVING, Clusters, Scan
+from lmb_tracker.models.scan import MOVING, SCENERY, UNMOVED, Clusters, Scan
 from lmb_tracker.models.sensor import Sensor
 
 _GATE = 3.3  # standard deviations
@@ -27,6 +27,7 @@ _GATE = 3.3  # standard deviations
 _MOST_COMPARED_SINGLY = 300
 _SEEN_LATELY = 0.5  # s; a track that is lost for longer is too vague to claim anything
 _SLOWING_TAKES = 1.5  # s, for which a stopping person already gives static returns
+_TOO_MANY_FOR_NOISE = 5  # returns
 
 
 class _Claimants(NamedTuple):
@@ -88,14 +89,17 @@ def clustered(prior: Prior, scan: Scan) -> Scan:
         np.zeros(len(rows)) if returns.doppler_period is None else returns.doppler_period[order]
     )
     owner = claim(rows, period, claimants.centres, claimants.spreads, claimants.usual_count, _GATE)
-    moving, static = rows, None
+    moving, static, scenery = rows, None, 0
     if returns.static_since is not None:
         since = returns.static_since[order]
-        is_kept = _moving_or_stopped(since, owner, claimants.arrival)
-        moving, static = rows.compress(since == MOVING, 0), rows[~is_kept, : sensor.motion.axes]
+        keep = _moving_or_stopped if scan.beams is None else _moving_or_stirred
+        is_kept, is_scenery = keep(since, owner, claimants.arrival), since == SCENERY
+        moving, scenery = rows.compress(since == MOVING, 0), int(np.count_nonzero(is_scenery))
+        static = rows[~(is_kept | is_scenery), : sensor.motion.axes]
         order, rows, owner = order[is_kept], rows.compress(is_kept, 0), owner[is_kept]
     found = _pooled(prior, scan, claimants, order, rows, owner, moving)
-    found.static_returns, most = static, prior.models.settings.limits.detections
+    found.static_returns, found.scenery = static, scenery
+    most = prior.models.settings.limits.detections
     if found.clusters and (shed := len(found.values) - most) > 0:
         return altered(found.take(found.clusters.count.argsort(kind="stable")[shed:]), shed=shed)
     return found
@@ -137,6 +141,13 @@ def _pooled(
         if returns.strength is not None:
             strength = pooling.greatest(returns.strength[order], group, len(count))
         found.clusters = Clusters(count, scatter, doppler_scatter, slant, strength, moving)
+        if returns.is_seen_at_rest and returns.static_since is not None:
+            moves = np.bincount(group, returns.static_since[order] == MOVING, len(count))
+            found.clusters.has_moved = moves >= _TOO_MANY_FOR_NOISE
+    if returns.delay is not None:  # An object moves on while the laser sweeps round to it.
+        delay = np.bincount(group, returns.delay[order], len(count))[claimed] / count[claimed]
+        axes, states = sensor.motion.axes, prior.density.mean[claimants.track[owner]]
+        mean[claimed, :axes] -= delay[:, None] * states[:, axes : 2 * axes]
     _measure(found, sensor, mean, wander.reshape(-1, 2, 2), is_ambiguous)
     return found
 
@@ -149,6 +160,17 @@ def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:
     votes = np.bincount(owner[claimed], 2.0 * is_new - 1, len(arrival))
     is_moving[claimed] = is_new & (votes[owner[claimed]] > 0)
     return is_moving
+
+
+def _moving_or_stirred(since: Array, owner: Array, arrival: Array) -> Array:
+    """A laser knows of each return when it last moved, so furniture cannot outvote a person."""
+    is_kept = since == MOVING
+    is_walking = np.bincount(owner[is_kept & (owner >= 0)], minlength=len(arrival)) > 0
+    (claimed,) = np.nonzero(~is_kept & (owner >= 0))
+    since, owner = since[claimed], owner[claimed]
+    is_furniture = (since == UNMOVED) & is_walking[owner]
+    is_kept[claimed] = (since > arrival[owner] - _SLOWING_TAKES) & ~is_furniture
+    return is_kept
 
 
 def _labels(scan: Scan, rows: Array, owner: Array, claimants: int, radius: float) -> Array:

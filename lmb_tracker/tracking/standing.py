@@ -30,7 +30,7 @@ def born_standing(window: Window, look: Look, unexplained: Array) -> tuple[Densi
         scan
         for own in window.history.values()
         if (scan := own.latest)
-        and scan.static_dropped
+        and scan.static_dropped > scan.scenery
         and look.scan.time < scan.time + _SCANS_OLD * prior.period(scan.sensor)
     ]
     if not latest:

@@ -1,0 +1,66 @@
+"""A laser's sweep or a cloud, seen from above: the nearest surface at each azimuth."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels import beams
+from lmb_tracker.kernels.geometry import lengths
+from lmb_tracker.parameters.table import SensorSettings
+from lmb_tracker.sensing.detections import FURTHEST, Detections
+from lmb_tracker.sensing.sweep import Fan, Sweep
+
+_FEWEST_BINS, _MOST_BINS = 8, 720
+_BEAMS_A_BIN = 1.1  # so that none is empty, though turning spreads the beams
+_ENOUGH_POINTS = 10  # for their spacing to be that of the beams
+
+
+class Outline(NamedTuple):
+    points: Array  # (k, 2), levelled and in order of azimuth
+    step: float  # rad between neighbours
+    reach: Array  # as in kernels/beams.py
+    place: Array  # of each return in `points`, or -1 for one behind the nearest surface
+
+
+class Outliner:
+    """It keeps to one number of bins, as some lasers' number of beams varies with their speed."""
+
+    def __init__(self) -> None:
+        self._bins = _MOST_BINS
+
+    def outline(self, found: Detections, rotation: Array, own: SensorSettings) -> Outline:
+        """`found` has levelled points, and `rotation` levels its beams."""
+        points = np.ascontiguousarray(found.points[:, :2])
+        azimuth = np.arctan2(points[:, 1], points[:, 0])
+        if isinstance(found, Sweep) and found.fan:
+            return self._of_sweep(points, azimuth, found.fan, rotation)
+        return self._of_cloud(points, azimuth, own)
+
+    def _suit(self, step: float) -> None:
+        bins = min(max(int(2 * math.pi / (_BEAMS_A_BIN * step + 1e-9)), _FEWEST_BINS), _MOST_BINS)
+        if not 0.9 < bins / self._bins < 1.5:
+            self._bins = bins
+
+    def _of_sweep(self, points: Array, azimuth: Array, fan: Fan, rotation: Array) -> Outline:
+        self._suit(fan.step)
+        has_echo, order = fan.has_echo.view(np.uint8)[:, None], azimuth.argsort(kind="stable")
+        reach = beams.binned(fan.ends.dot(rotation.T), has_echo, self._bins)
+        return Outline(points.take(order, 0), fan.step, reach, order.argsort(kind="stable"))
+
+    def _of_cloud(self, points: Array, azimuth: Array, own: SensorSettings) -> Outline:
+        """A cloud leaves out the beams with no echo, so any azimuth in view with no point is one."""
+        gaps = np.diff(np.sort(azimuth))
+        if len(gaps := gaps[gaps > 1e-4]) >= _ENOUGH_POINTS:
+            self._suit(float(np.median(gaps)))
+        step, distance = 2 * math.pi / self._bins, lengths(points)
+        bins = np.floor((azimuth + math.pi) / step).astype(np.intp) % self._bins
+        by_range = distance.argsort()
+        filled, first, place = np.unique(bins[by_range], return_index=True, return_inverse=True)
+        nearest, place = by_range[first], place[by_range.argsort()]
+        is_in_view = np.abs((np.arange(self._bins) + 0.5) * step - math.pi) < own.field_of_view / 2
+        reach = np.where(is_in_view, -(own.max_range or FURTHEST), 0.0)
+        reach[filled] = distance[nearest]
+        place[distance > reach[bins] + own.cluster_radius] = -1
+        return Outline(points.take(nearest, 0), step, reach, place)
