@@ -46,7 +46,7 @@ class BeamMemory:
             self._sweeps.clear()
 
     def remember(self, now: Seen, span: float) -> None:
-        """Only enough sweeps to spread over `span` seconds, so the cost owes nothing to the rate."""
+        """A few sweeps are spread over `span` seconds, so the cost owes nothing to the rate."""
         if not self._sweeps or now.time >= self._sweeps[-1].time + span / _SWEEPS:
             self._sweeps.append(now)
 
@@ -54,7 +54,9 @@ class BeamMemory:
         """On places that are now seen from `pose`."""
         sweeps = list(self._sweeps)
         split = max(len(sweeps) - _RECENT, len(sweeps) // 2)
-        old, recent = (_votes(places, pose, own, margin) for own in (sweeps[:split], sweeps[split:]))
+        old, recent = (
+            _votes(places, pose, own, margin) for own in (sweeps[:split], sweeps[split:])
+        )
         occupied, free, void = old + recent
         return Votes(occupied, free, void, old[0])
 

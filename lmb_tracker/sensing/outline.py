@@ -50,7 +50,7 @@ class Outliner:
         return Outline(points.take(order, 0), fan.step, reach, order.argsort(kind="stable"))
 
     def _of_cloud(self, points: Array, azimuth: Array, own: SensorSettings) -> Outline:
-        """A cloud leaves out the beams with no echo, so any azimuth in view with no point is one."""
+        """A cloud leaves out beams with no echo, so an azimuth in view with no point is one."""
         gaps = np.diff(np.sort(azimuth))
         if len(gaps := gaps[gaps > 1e-4]) >= _ENOUGH_POINTS:
             self._suit(float(np.median(gaps)))
