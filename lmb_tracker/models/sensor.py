@@ -17,7 +17,7 @@ from lmb_tracker.models.measurement import MODELS, MeasurementModel
 from lmb_tracker.models.motion import Motion
 from lmb_tracker.models.profiles import Profiles
 from lmb_tracker.models.scan import Scan
-from lmb_tracker.models.view import has_edges, opening, visibility
+from lmb_tracker.models.view import has_edges, opening, visibility, widened
 from lmb_tracker.parameters.table import Settings
 
 # No clutter at all would make likelihood ratios infinite.
@@ -75,7 +75,8 @@ class Sensor:
         """The share of `detection_probability` that view and range leave, or None for all of it."""
         own, share = self.settings, None
         if self._has_edges or scan.frustum is not None:
-            share = visibility(own, points, covariance, scan.frustum)
+            view = own if own.crop_to_view else widened(own, self.model.locate(scan.geometry))
+            share = visibility(view, points, covariance, scan.frustum)
         if own.half_detection_range:
             distance = np.hypot(points[:, 0], points[:, 1])
             fading = 1 / (1 + (distance / own.half_detection_range) ** 4)

@@ -1,6 +1,7 @@
 """The edges of a sensor's view."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from lmb_tracker.kernels.view import depths, share_inside
 from lmb_tracker.parameters.table import SensorSettings
 
 _UNSEEN_BELOW = 1e-3
+_MARGIN = 3.0  # standard deviations
 
 
 def sees_all_round(sensor: SensorSettings) -> bool:
@@ -28,6 +30,27 @@ def depth_in_view(sensor: SensorSettings, points: Array, frustum: Array | None) 
 def may_be_in_view(sensor: SensorSettings, points: Array, frustum: Array | None) -> Array:
     """Of detections, allowing for noise. A track born outside the view could never be updated."""
     return depth_in_view(sensor, points, frustum) > -2 * sensor.noise
+
+
+def is_kept(sensor: SensorSettings, points: Array) -> Array:
+    """Of detections."""
+    if sensor.crop_to_view:
+        return may_be_in_view(sensor, points, None)
+    return np.hypot(points[:, 0], points[:, 1]) >= sensor.min_range
+
+
+def widened(sensor: SensorSettings, points: Array) -> SensorSettings:
+    """The view of a scan with these detections, as a sensor evidently sees where it detects."""
+    if not np.count_nonzero(is_outside := depth_in_view(sensor, points, None) < 0):
+        return sensor
+    x, y, margin = points[is_outside, 0], points[is_outside, 1], _MARGIN * sensor.noise
+    distance = np.hypot(x, y)
+    angle = np.abs(np.arctan2(y, x)) + np.arctan2(margin, distance) + _MARGIN * sensor.angle_noise
+    return replace(
+        sensor,
+        field_of_view=max(sensor.field_of_view, 2 * float(angle.max())),
+        max_range=sensor.max_range and max(sensor.max_range, float(distance.max()) + margin),
+    )
 
 
 def visibility(

@@ -269,6 +269,11 @@ class SensorSettings:
     )
     min_range: float = parameter(0.0, "Near end of the view.", "m", 0, 1e7)
     max_range: float = parameter(0.0, "Far end of the view; 0 for none.", "m", 0, 1e7)
+    crop_to_view: bool = parameter(
+        True,
+        "Whether detections beyond `field_of_view` and `max_range` are dropped. If not, those say "
+        "only where a miss counts.",
+    )
     starts_tracks: bool = parameter(True, "Whether its detections may start tracks.", live=True)
     cluster_radius: float = parameter(
         0.0,
@@ -340,7 +345,17 @@ class SensorSettings:
         "How a box gives range: from its foot on the ground, or from `object_height`.",
         choices=("none", "ground", "height"),
     )
-    ground_z: float = parameter(0.0, "Height of the ground in `frame`.", "m", -1e5, 1e5)
+    ground_z: float = parameter(
+        0.0, "Height of the ground in `frame`, or above `ground_frame`.", "m", -1e5, 1e5
+    )
+    ground_frame: str = parameter(
+        "", "A frame that keeps its height above the ground, such as `base_footprint`."
+    )
+    boxes_hidden_parts: bool = parameter(
+        False,
+        "Whether its detector boxes the whole of a partly hidden object, as those trained on "
+        "crowds do. Then no box is taken to stop short of the feet.",
+    )
     foot_offset: float = parameter(
         0.0, "How far an object's centre lies beyond the range that its box gives.", "m", -100, 100
     )

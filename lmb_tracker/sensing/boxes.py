@@ -10,7 +10,7 @@ from lmb_tracker.kernels import boxes as geometry
 from lmb_tracker.kernels.partial_boxes import allowing_for_hidden_feet, compare
 from lmb_tracker.models.measurement import reach
 from lmb_tracker.models.profiles import UNKNOWN, Profiles
-from lmb_tracker.models.view import may_be_in_view
+from lmb_tracker.models.view import may_be_in_view, widened
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.detections import Detections
 
@@ -73,7 +73,8 @@ def located(
     points, covariance, size = geometry.placed(
         sights, angles, cut, ranges, is_whole, sensor.angle_noise
     )
-    inside = may_be_in_view(sensor, points[:, : view.shape[1] - 1], view)
+    level = points[:, : view.shape[1] - 1]
+    inside = may_be_in_view(sensor if sensor.crop_to_view else widened(sensor, level), level, view)
     may_start, is_cut = is_whole & ~(cut[1] | cut[3]) & inside, cut.T.copy()
     is_cut[:, 2] |= has_range & ~is_whole
     overlaps, is_repeat = compare(angles, tallest, profile)
@@ -112,10 +113,11 @@ def _ranges(
     above = camera_z - sensor.ground_z if by_ground else 0.0
     height = above if by_ground else sensor.object_height
     ranges, usable = geometry.ranged(angles, boxes.cut, by_ground, height, sensor.angle_noise)
-    is_plain = usable & ~np.logical_or.reduce(boxes.cut)
-    ranges, is_whole = allowing_for_hidden_feet(
-        angles, tallest, ranges, person * is_plain[:, None], above
-    )
+    is_plain, is_whole = usable & ~np.logical_or.reduce(boxes.cut), usable
+    if not sensor.boxes_hidden_parts:
+        ranges, is_whole = allowing_for_hidden_feet(
+            angles, tallest, ranges, person * is_plain[:, None], above
+        )
     if (score := boxes.detections.score) is not None and sensor.weigh_by_score:
         ranges[:, 1] /= np.where(is_whole, np.fmin(np.fmax(score, _LEAST_SCORE), 1.0), 1.0)
     ranges[:, 0] += sensor.foot_offset

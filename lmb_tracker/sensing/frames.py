@@ -19,7 +19,8 @@ MOST_TRANSFORMS_A_FRAME = 10_000
 # Localisers date their transforms ahead, but not by this much.
 _FURTHEST_AHEAD = 30.0
 _STRAY_BEYOND = 0.5
-_VELOCITY_SPAN = 0.02
+# Odometry is often stamped on arrival, a few milliseconds either way. Over this, that is slight.
+_VELOCITY_SPAN = 0.3  # s
 _IDENTITY = np.eye(4)
 
 
@@ -202,9 +203,15 @@ class FrameHistory:
                 (name for name in self.ancestry(source.lstrip("/")) if name.endswith("odom")),
                 target,
             )
-        end, gap = self.lookup(smooth, source, time)
-        start, _ = self.lookup(smooth, source, time - max(gap, 0.0) - _VELOCITY_SPAN)
-        return self.lookup(target, smooth, time)[0].dot((end - start)[:, 3])[:3] / _VELOCITY_SPAN
+        end, late = self.lookup(smooth, source, time)
+        newest = time - max(late, 0.0)
+        start, early = self.lookup(smooth, source, newest - _VELOCITY_SPAN)
+        if (span := _VELOCITY_SPAN + min(early, 0.0)) < 1e-6:
+            return np.zeros(3)
+        middle, _ = self.lookup(smooth, source, newest - span / 2)
+        # The slope at the end of a parabola through the three, so braking and turning add no lag.
+        slope = (3 * (end - middle) - (middle - start))[:, 3] / span
+        return self.lookup(target, smooth, time)[0].dot(slope)[:3]
 
     def ancestry(self, name: str) -> list[str]:
         names = [name]

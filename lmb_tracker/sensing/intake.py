@@ -146,6 +146,9 @@ class Intake:
             if reading.transform is None:
                 reading.odometry = self._odometry(reading)
                 self._deskew(reading)
+                if base := settings.sensors[self.name].ground_frame:
+                    under, _ = self._frames.lookup(settings.frame, base, reading.time)
+                    reading.base_z = under[2, 3]
             scan = self._preparation.scan(reading, transform, velocity, self.models)
         scan.odometry = reading.odometry
         return scan

@@ -14,12 +14,12 @@ from lmb_tracker.kernels.geometry import lengths, level_shares
 from lmb_tracker.models.profiles import canonical
 from lmb_tracker.models.scan import MOVING, Returns, Scan
 from lmb_tracker.models.sensor import Sensor
-from lmb_tracker.models.view import has_edges, may_be_in_view
+from lmb_tracker.models.view import has_edges, is_kept
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing import boxes
 from lmb_tracker.sensing.detections import FURTHEST, Detections, in_plain_arrays
 from lmb_tracker.sensing.free_space import FreeSpace
-from lmb_tracker.sensing.mounting import Mounting, mounting_of
+from lmb_tracker.sensing.mounting import mounting_of
 from lmb_tracker.sensing.reading import Reading
 from lmb_tracker.sensing.scans import as_scan
 from lmb_tracker.sensing.static_map import StaticMap
@@ -49,12 +49,12 @@ class Preparation:
         self._emptied_by, self._ego = "", None
         self._tally.count("detections received", len(content))
         if isinstance(content, boxes.Boxes):
-            self._check_camera(mounting, own)
+            self._check_camera(rotation, height := pose.z - reading.base_z, own)
             content = boxes.upright(content, rotation)
             content.detections = in_plain_arrays(content.detections)
-            frustum = boxes.frustum(content, rotation, pose.z, own, axes)
+            frustum = boxes.frustum(content, rotation, height, own, axes)
             found = self._sound(
-                boxes.located(content, rotation, pose.z, own, frustum, models.profiles), sensor
+                boxes.located(content, rotation, height, own, frustum, models.profiles), sensor
             )
         else:
             content = in_plain_arrays(content)
@@ -116,9 +116,8 @@ class Preparation:
             )
         return returns
 
-    def _check_camera(self, mounting: Mounting, own: SensorSettings) -> None:
-        height = mounting.pose.z
-        if mounting.rotation[2, 2] > 0.9:
+    def _check_camera(self, rotation: Array, height: float, own: SensorSettings) -> None:
+        if rotation[2, 2] > 0.9:
             raise InputError(
                 "its frame's z axis points up, so it is not an optical frame; set "
                 f"sensors.{self._name}.frame to the camera's optical frame"
@@ -169,7 +168,7 @@ class Preparation:
                 "some detections are outside its view, which starts at the fixed frame's origin, "
                 f"as they come in that frame; name its own frame in sensors.{self._name}.view_frame"
             )
-        inside = may_be_in_view(own, found.points, None)
+        inside = is_kept(own, found.points)
         return self._where(found, inside, "outside the view", advice)
 
     def _with_doppler(

@@ -18,3 +18,4 @@ class Reading:
     transform: Array | None = None
     velocity: Array | None = None
     odometry: Pose | None = None  # where the localiser had the odometry frame
+    base_z: float = 0.0  # of the sensor's `ground_frame`, in the fixed one
