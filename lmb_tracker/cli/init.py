@@ -1,6 +1,8 @@
 """Learn a configuration from a bag or a detections CSV, with no truth."""
 
+import sys
 from argparse import ArgumentParser, Namespace
+from itertools import takewhile
 from pathlib import Path
 
 from lmb_tracker.common.errors import InputError
@@ -29,3 +31,5 @@ def run(options: Namespace) -> None:
             scratch.write_text(text, encoding="utf-8")
     else:
         print(text, end="")
+    for line in takewhile(lambda line: line.startswith("# "), text.splitlines()):
+        print(line[2:], file=sys.stderr)

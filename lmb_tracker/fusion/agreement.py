@@ -44,7 +44,7 @@ class Agreement:
         """Of its detections, those that confirmed tracks took."""
         each = list(self._each)  # Another thread may be adding to them.
         detections = sum(len(one.scan.values) for one in each)
-        return sum(one.explained for one in each) / max(detections, 1)
+        return sum(len(one.taken) for one in each) / max(detections, 1)
 
     def advice(self) -> str:
         if self._sensor and self._fresh >= _FEWEST_A_BURST:
@@ -56,8 +56,7 @@ class Agreement:
         from lmb_tracker.fusion.estimation import doppler, statistics  # SciPy is slow to import.
 
         own, rows = seen.sensor.settings, seen.rows
-        self.estimates = statistics.noise(seen) | statistics.misses(seen) | statistics.clutter(seen)
-        self.estimates |= statistics.even_score(seen) | doppler.doppler_noise(seen)
+        self.estimates = dict(statistics.estimates(seen, has_peers=len(self._peers) > 1))
         self.estimates |= doppler.doppler(seen) or {}
         if changes := self._to_set("doppler", "ego_compensated", "max_doppler"):
             return f"its Doppler disagrees with how ranges change; {changes}"
@@ -102,7 +101,7 @@ class Agreement:
             else Observations(peer._sensor, list(peer._each))
         )
         found, own = (
-            offsets(seen.sensor, [one.scan for one in seen.each], reference),
+            offsets(seen.sensor, seen.scans, reference),
             seen.sensor.settings,
         )
         if not (found and any(found)):

@@ -1,4 +1,4 @@
-"""Check a CameraInfo, and find the size of the image that a detector's boxes refer to."""
+"""Check a CameraInfo, and find how a detector draws boxes, and in what size of image."""
 
 import math
 import warnings
@@ -16,6 +16,8 @@ _SECONDS = 8.0
 # The widths that networks take, and the proportions of their inputs beside the camera's own.
 _WIDTHS = (224, 256, 300, 320, 384, 416, 448, 480, 512, 544, 608, 640, 672, 800, 960, 1024, 1280)
 _PROPORTIONS = (1.0, 3 / 4, 9 / 16, 3 / 5)
+_ENOUGH_BOXES = 100
+_SQUAT, _FEW_SQUAT = 0.8, 0.15  # of the usual height for its width, and of the covered boxes
 _AGREES, _CLEARLY_BETTER = 0.4, 2.0
 
 
@@ -37,6 +39,26 @@ def check_calibration(name: str, info: Any) -> None:
         f"{name}: its CameraInfo is implausible, with {fault}; calibrate the camera at this size"
     )
     warnings.warn(warning, InputWarning, 2)
+
+
+def learn_box_style(draft: Draft, name: str, seen: Observations) -> None:
+    """If a detector boxes only what shows, many people whose feet are covered look squat."""
+    rows = [np.empty((0, 2))]
+    for scan in seen.scans:
+        if scan.image and scan.profile is not None:
+            azimuth, wide, top, bottom = scan.image.angles.T
+            is_behind = (bottom + (top - bottom) / 10 < bottom[:, None]) & (bottom[:, None] < top)
+            is_behind &= np.abs(azimuth[:, None] - azimuth) < wide / 2
+            is_uncut = ~scan.image.is_cut[:, (0, 1, 3)].any(axis=1) & (wide > 0)
+            counts = is_uncut & seen.sensor.profiles.is_person[scan.profile]
+            shape = (top - bottom)[counts] / wide[counts]
+            rows.append(np.column_stack([shape, is_behind.any(axis=1)[counts]]))
+    shape, is_covered = np.concatenate(rows).T
+    covered, clear = shape[is_covered > 0], shape[is_covered == 0]
+    if min(len(covered), len(clear)) >= _ENOUGH_BOXES:
+        squat = float(np.mean(covered < _SQUAT * np.median(clear)))
+        why = f"{MEASURED}: {squat:.0%} of covered boxes stop short"
+        draft.set(f"sensors.{name}.boxes_hidden_parts", squat < _FEW_SQUAT, why)
 
 
 def _agreement(camera: Observations | None, reference: Observations, upright: bool) -> float:

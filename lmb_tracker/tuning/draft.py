@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 from lmb_tracker.parameters.table import Settings
 from lmb_tracker.parameters.validation import build_settings, rules
 
-MEASURED, DEFAULT = "measured", "a default"
+MEASURED, FROM_SCANS, DEFAULT = "measured", "from the scans alone", "a default"
 
 
 class Draft:
@@ -16,31 +17,43 @@ class Draft:
         self.comments: dict[str, str] = {}
         self.sensor_notes: dict[str, str] = {}
         self.left_out: list[str] = []
-        self.summary = ""
+        self.summary: list[str] = []
 
     def set(self, key: str, value: Any, comment: str = "") -> None:
         """A number is rounded, and brought within what its parameter allows."""
         if isinstance(value, float):
-            rule = rules(self.sensor_notes)[key]
+            rule = rules(self.sensor_notes, key.split(".")[1:2])[key]
             value = min(max(float(f"{value:.3g}"), rule.low), rule.high)
             comment = ", ".join(filter(None, [rule.unit, comment]))
         self.values[key], self.comments[key] = value, comment
+
+    def copy(self) -> "Draft":
+        return deepcopy(self)
+
+    def restore(self, earlier: "Draft") -> None:
+        self.values, self.comments = dict(earlier.values), dict(earlier.comments)
 
     def settings(self, changes: Mapping[str, Any] | None = None) -> Settings:
         return build_settings({**self.values, **(changes or {})})
 
     def text(self) -> str:
-        body = [self._line(key, key) for key in self.values if not key.startswith("sensors.")]
+        blocks = ("objects.", "sensors.")
+        body = [self._line(key, key) for key in self.values if not key.startswith(blocks)]
+        if objects := {key.split(".")[1] for key in self.values if key.startswith("objects.")}:
+            body.append("objects:")
+        for name in sorted(objects):
+            body += self._block("objects", name)
         body.append("sensors:")
         for name, note in self.sensor_notes.items():
-            prefix = f"sensors.{name}."
-            own = [
-                self._line(key, key[len(prefix) :]) for key in self.values if key.startswith(prefix)
-            ]
-            body += [f"  # {_one_line(note)}", f"  {name}:", *(f"    {line}" for line in own)]
+            body += [f"  # {_one_line(note)}", *self._block("sensors", name)]
         body += [f"  # {_one_line(line)}" for line in self.left_out]
-        head = [f"# {_one_line(self.summary)}", "/**:", "  ros__parameters:"]
+        head = [*(f"# {_one_line(line)}" for line in self.summary), "/**:", "  ros__parameters:"]
         return "\n".join([*head, *(f"    {line}" for line in body), ""])
+
+    def _block(self, kind: str, name: str) -> list[str]:
+        prefix = f"{kind}.{name}."
+        own = [self._line(key, key[len(prefix) :]) for key in self.values if key.startswith(prefix)]
+        return [f"  {name}:", *(f"    {line}" for line in own)]
 
     def _line(self, key: str, shown: str) -> str:
         text, comment = f"{shown}: {json.dumps(self.values[key])}", self.comments[key]

@@ -1,10 +1,11 @@
-"""Part of a recording, held in memory so that the tracker can run over it again and again."""
+"""Stretches from all through a recording, held in memory for the tracker to run over many times."""
 
-import itertools
+import re
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,23 +16,90 @@ from lmb_tracker.recordings.detections_csv import CsvScan, read_detections
 if TYPE_CHECKING:
     from lmb_tracker.recordings.bag import Bag
 
-# An excerpt ends at the first of these. They bound the time and memory that `init` takes.
-_MOST_SCANS, _MOST_SECONDS, _MOST_BYTES = 1200, 300.0, 12e6
-_MOST_OTHER_MESSAGES = 20_000
-_MOST_EXCERPTS = 12
+_PARTS = 4
+# A stretch ends at the first of these. They bound the time and memory that `init` takes.
+_SCANS_A_SENSOR, _MOST_SCANS, _MOST_MESSAGES = 300, 900, 6000
+_MOST_SECONDS, _MOST_BYTES = 300.0, 3e6
 _MOST_CSV_BYTES = 4_000_000
+_BYTES_A_ROW = 100
+_HEADER_LINES = 50
 
 
 class Excerpt(Protocol):
+    cuts: int
+    """How often it skips a part of the recording."""
+
     def play(self, replay: Replay) -> Iterator[None]:
         """Feed it to the replay, yielding after each message."""
 
 
-class BagExcerpt:
-    """Stands for its bag, but has only these messages."""
+class _Entry(NamedTuple):
+    number: int
+    time: float
+    size: int  # in bytes, and 0 for what is not a scan
+    content: Any
 
-    def __init__(self, bag: "Bag", held: list[tuple[str, float, bytes]]) -> None:
-        self._bag, self._held = bag, held
+
+@dataclass
+class _Stretch:
+    entries: list[_Entry] = field(default_factory=list)
+    scans: int = 0
+    size: int = 0
+
+    def add(self, entry: _Entry) -> None:
+        self.entries.append(entry)
+        self.scans, self.size = self.scans + bool(entry.size), self.size + entry.size
+
+    def is_full(self, sensors: int) -> bool:
+        return (
+            self.scans >= min(_SCANS_A_SENSOR * sensors, _MOST_SCANS)
+            or self.size > _MOST_BYTES
+            or len(self.entries) > _MOST_MESSAGES
+            or self.entries[-1].time - self.entries[0].time > _MOST_SECONDS
+        )
+
+
+def _sampled(entries: Iterable[_Entry], scans: int, sensors: int) -> tuple[list[_Entry], int]:
+    """Of each part of the recording, the stretch with the most detections. Also counts the cuts."""
+    busiest, stretch, passed = [_Stretch() for _ in range(_PARTS)], _Stretch(), 0
+    for entry in entries:
+        part = min(passed * _PARTS // max(scans, 1), _PARTS - 1)
+        stretch.add(entry)
+        passed += bool(entry.size)
+        if stretch.size > busiest[part].size:
+            busiest[part] = stretch
+        if stretch.is_full(sensors) or part < passed * _PARTS // max(scans, 1) < _PARTS:
+            stretch = _Stretch()
+    kept = [entry for stretch in busiest for entry in stretch.entries]
+    return kept, int(np.count_nonzero(np.diff([entry.number for entry in kept]) > 1))
+
+
+class BagExcerpt:
+    """Stands for its bag, but has fewer messages. It keeps static transforms and CameraInfo."""
+
+    def __init__(self, bag: "Bag", sensors: Collection[str], infos: Collection[str]) -> None:
+        from lmb_tracker.recordings.bag_recording import tf_topics
+
+        self._bag, lasting = bag, dict[object, _Entry]()
+
+        def entries() -> Iterator[_Entry]:
+            number, ticked = 0, -np.inf
+            for message in bag.messages([*sensors, *infos, *tf_topics(bag, sensors), "/clock"]):
+                topic, recorded, data = message
+                if topic == "/clock":
+                    if abs(recorded - ticked) < 0.01:
+                        continue
+                    ticked = recorded
+                entry = _Entry(
+                    number := number + 1, recorded, len(data) * (topic in sensors), message
+                )
+                if topic in infos or topic.endswith("_static"):
+                    lasting.setdefault(topic if topic in infos else bytes(data[12:]), entry)
+                yield entry
+
+        kept, self.cuts = _sampled(entries(), bag.count(sensors), len(sensors))
+        by_number = {entry.number: entry.content for entry in (*kept, *lasting.values())}
+        self._held = [by_number[number] for number in sorted(by_number)]
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._bag, name)
@@ -45,36 +113,16 @@ class BagExcerpt:
         return iter(BagRecording(self, replay))  # type: ignore[arg-type]
 
 
-def bag_excerpts(bag: "Bag", sensors: Collection[str], infos: Collection[str]) -> Iterator[Excerpt]:
-    """One after another from the start. Each keeps the static transforms and the CameraInfo."""
-    from lmb_tracker.recordings.bag_recording import tf_topics
-
-    messages = bag.messages([*sensors, *infos, *tf_topics(bag, sensors), "/clock"])
-    lasting: dict[object, tuple[str, bytes]] = {}
-    for first in itertools.islice(messages, _MOST_EXCERPTS):
-        held, scans, size = [(topic, first[1], data) for topic, data in lasting.values()], 0, 0
-        ticked = -np.inf
-        for message in itertools.chain([first], messages):
-            topic, recorded, data = message
-            if topic == "/clock":
-                if abs(recorded - ticked) < 0.01:
-                    continue
-                ticked = recorded
-            held.append(message)
-            if topic in sensors:
-                scans, size = scans + 1, size + len(data)
-            elif topic in infos or topic.endswith("_static"):
-                lasting[topic if topic in infos else bytes(data[12:])] = topic, data
-            is_full = scans >= _MOST_SCANS or size > _MOST_BYTES or len(held) > _MOST_OTHER_MESSAGES
-            if is_full or recorded - first[1] > _MOST_SECONDS:
-                break
-        yield BagExcerpt(bag, held)
-
-
 class CsvExcerpt:
-    def __init__(self, scans: list[CsvScan]) -> None:
-        self.scans = scans
-        self.arrivals = np.maximum.accumulate([scan.time for scan in scans]).tolist()
+    def __init__(self, path: str) -> None:
+        scans = [(k, scan) for k, piece in enumerate(_csv_pieces(path)) for scan in piece]
+        entries = (
+            _Entry(number + piece, scan.time, 1 + _BYTES_A_ROW * len(scan.detections), scan)
+            for number, (piece, scan) in enumerate(scans)
+        )
+        kept, self.cuts = _sampled(entries, len(scans), len({scan.sensor for _, scan in scans}))
+        self.scans: list[CsvScan] = [entry.content for entry in kept]
+        self.arrivals = np.maximum.accumulate([scan.time for scan in self.scans]).tolist()
 
     def play(self, replay: Replay) -> Iterator[None]:
         for now, scan in zip(self.arrivals, self.scans, strict=True):
@@ -84,25 +132,48 @@ class CsvExcerpt:
             yield
 
 
-def csv_scans(path: str) -> list[CsvScan]:
-    """From the start of the file, as a whole table of text would fill the memory."""
+def _csv_pieces(path: str) -> list[list[CsvScan]]:
+    """A whole table of text would fill the memory, so a long file is read in pieces."""
     source = Path(path).expanduser()
-    if not source.is_file() or source.stat().st_size <= _MOST_CSV_BYTES:
-        return read_detections(path)
+    if not source.is_file() or (size := source.stat().st_size) <= _MOST_CSV_BYTES:
+        return [read_detections(path)]
+    length, pieces, passed = _MOST_CSV_BYTES // _PARTS // 4 * 4, [], 0
+    starts = {round(start) for start in np.linspace(0, size // length - 1, _PARTS)}
     with source.open("rb") as file:
-        head = file.read(_MOST_CSV_BYTES)
-    end = max(head.rfind(b"\n"), head.rfind(b"\r")) + 1
-    end += head[end : end + 1] == b"\0" and end % 2  # The rest of that character, in UTF-16.
+        for number, block in enumerate(iter(lambda: file.read(length), b"")):
+            if not number:
+                newline = b"\n" if b"\n" in block else b"\r"
+            ends = _line_ends(block, newline) if number in starts else []
+            if len(ends) > 1 and not number:
+                head = block[: ends[min(_HEADER_LINES, len(ends)) - 1]]
+                pieces.append(_read_piece(path, block[: ends[-1]], 0))
+            elif len(ends) > 1 and pieces:
+                repeated = head.count(newline)
+                scans = _read_piece(path, head + block[ends[0] : ends[-1]], passed + 1 - repeated)
+                pieces.append([scan for scan in scans if scan.line > repeated][1:])
+            passed += block.count(newline)
+    return pieces or [read_detections(path)]
+
+
+def _line_ends(block: bytes, newline: bytes) -> list[int]:
+    """In UTF-16, a line may end with the rest of that character."""
+    ends = (found.end() for found in re.finditer(newline, block))
+    return [end + (block[end : end + 1] == b"\0" and end % 2) for end in ends]
+
+
+def _read_piece(path: str, text: bytes, skipped_lines: int) -> list[CsvScan]:
+    """Less its last scan, which may be cut short."""
     with tempfile.TemporaryDirectory() as folder:
-        (start := Path(folder, "start.csv")).write_bytes(head[:end])
+        (piece := Path(folder, "piece.csv")).write_bytes(text)
         try:
-            scans = read_detections(start)
+            scans = read_detections(piece)
         except InputError as error:
-            raise InputError(str(error).replace(str(start), path)) from None
+            where = re.escape(str(piece)) + r"(?::(\d+))?"
+            raise InputError(
+                re.sub(
+                    where,
+                    lambda at: f"{path}:{int(at[1]) + skipped_lines}" if at[1] else path,
+                    str(error),
+                )
+            ) from None
     return scans[:-1] or scans
-
-
-def csv_excerpts(scans: list[CsvScan]) -> Iterator[Excerpt]:
-    """Rows cost less than messages, so these are longer."""
-    for first in range(0, len(scans), 2 * _MOST_SCANS)[:_MOST_EXCERPTS]:
-        yield CsvExcerpt(scans[first : first + 2 * _MOST_SCANS])

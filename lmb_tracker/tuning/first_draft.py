@@ -15,7 +15,8 @@ from lmb_tracker.tuning.survey import Found, Survey
 
 _DENSE_CLOUD = 5000
 _PLAUSIBLE_LATENCY = 5.0
-_BASE = "base_link"
+_BASE, _FOOTPRINT = "base_link", "base_footprint"
+_TALLEST_LEGS = 1.0  # m
 RADARS = ("RadarScan", "RadarTracks", "PointCloud2")
 
 
@@ -121,6 +122,8 @@ def first_draft(survey: Survey, named: dict[str, Found]) -> Draft:
     for name, found in named.items():
         _add_sensor(draft, f"sensors.{name}.", found, name in arrival, has_range)
         _name_frame(draft, name, found, _own_frame(survey, found) or frame)
+        if found.is_camera and not has_range:
+            _find_ground(draft, f"sensors.{name}.", survey, _own_frame(survey, found), frame)
         learn_flip_y(draft, name, found)
         if found.outlines.are_surfaces and not found.has_doppler:
             laser.describe(draft, name, found.outlines)
@@ -147,6 +150,22 @@ def _name_frame(draft: Draft, name: str, found: Found, frame: str) -> None:
         draft.set(key, frame, "a guess, as its frame_id is empty")
         warning = f"{name}: its frame_id is empty, so it is taken to be at {frame!r}; check {key}"
         warnings.warn(warning, InputWarning, 2)
+
+
+def _find_ground(draft: Draft, at: str, survey: Survey, camera: str, fixed: str) -> None:
+    """The height in odometry drifts, and floors slope, but a robot stays on the ground."""
+    above = survey.ancestry(camera)
+    carriers = above[: above.index(fixed)] if fixed in above else []
+    for frame in (*carriers, *survey.parents):
+        if frame.endswith(_FOOTPRINT) and {frame, survey.parents[frame]} & set(carriers):
+            return draft.set(at + "ground_frame", frame, "the robot stands on the ground")
+    for frame in (frame for frame in carriers if frame.endswith(_BASE)):
+        draft.set(at + "ground_frame", frame, "the robot stands on the ground")
+        height = sum(survey.heights[own] for own in carriers[carriers.index(frame) :])
+        if 0 < height < _TALLEST_LEGS:
+            return draft.set(at + "ground_z", -height, f"{frame} started so high in {fixed}")
+        return draft.set(at + "ground_z", 0.0, f"{DEFAULT}: minus the height of {frame}")
+    return None
 
 
 def set_delay(draft: Draft, max_delay: float) -> None:

@@ -1,128 +1,161 @@
 """Learn a configuration from a recording, with no truth.
 
-Each sensor that measures range first tracks alone, on loose settings. The most precise becomes
-the reference for the others' mountings. Then all track together, twice, and are measured again.
+1. The scans alone give the scale, the classes, the worth of scores, and cautious first values.
+2. Each sensor that measures range tracks alone. The most precise is the others' reference.
+3. All track together, and are measured against their tracks, until the values settle.
+4. The result is tried on shuffled scans. If it tracks as much there, step 3 learned from clutter.
 """
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
 from lmb_tracker.common.errors import InputWarning
-from lmb_tracker.fusion.estimation import statistics
-from lmb_tracker.fusion.estimation.doppler import doppler, doppler_noise
-from lmb_tracker.fusion.estimation.observations import Observations
-from lmb_tracker.fusion.estimation.offsets import offsets
-from lmb_tracker.tuning import camera, measures, radar
-from lmb_tracker.tuning.draft import MEASURED, Draft
+from lmb_tracker.fusion.estimation.doppler import doppler
+from lmb_tracker.fusion.estimation.observations import ENOUGH
+from lmb_tracker.parameters.object_profiles import BUILT_IN, FOR_ALL_OBJECTS, built_in_of
+from lmb_tracker.tuning import classes, measures, radar, robot, trust
+from lmb_tracker.tuning.alignment import align
+from lmb_tracker.tuning.camera import check_calibration, learn_box_style
+from lmb_tracker.tuning.draft import DEFAULT, Draft
 from lmb_tracker.tuning.excerpts import Excerpt
-from lmb_tracker.tuning.first_draft import set_delay
-from lmb_tracker.tuning.trial import NO_TRACKS, alone, trial
+from lmb_tracker.tuning.scale import Scale, learn_scale, ranging, start_from_links
+from lmb_tracker.tuning.trial import NO_TRACKS, Trial, alone, trial
 
-_ROUNDS = 2
-_GLANCE = 30.0  # s
-_ANY_SPEED = 10.0  # m/s
+_MOST_ROUNDS = 4
+_SETTLED = 1.3  # the most by which a value may still change, as a ratio
+_FEW_TRACKS = 5
+_PARTLY_CHANCE, _MOSTLY_CHANCE = 0.2, 0.6
+_SOME_FALSE_TRACKS = 0.1  # at a time
 
 
-def learn(draft: Draft, excerpts: Iterator[Excerpt], infos: Mapping[str, Any]) -> None:
+def learn(draft: Draft, excerpt: Excerpt, infos: Mapping[str, Any]) -> None:
     """`infos` holds each camera's CameraInfo."""
     for name, info in infos.items():
-        camera.check_calibration(name, info)
-    with tqdm(total=2 + _ROUNDS, unit=" passes", desc="learning", disable=None) as progress:
-        untouched = dict(draft.values), dict(draft.comments)
-        for excerpt in excerpts:
-            solo = _each_alone(draft, excerpt)
-            if any(len(seen.hits) >= statistics.ENOUGH for seen in solo.values()):
-                break
-            draft.values, draft.comments = map(dict, untouched)
-        else:
-            draft.summary = (
-                "Too little was tracked to measure the sensors, so their values are defaults."
-            )
-            warnings.warn(draft.summary.lower().rstrip("."), InputWarning, 2)
-            return
+        check_calibration(name, info)
+    with tqdm(total=3 + _MOST_ROUNDS, unit=" passes", desc="learning", disable=None) as progress:
+        scale, dopplers = _from_scans(draft, excerpt)
         progress.update()
-        measures.of_motion(draft, solo)
-        _align(draft, excerpt, solo, infos)
+        solo = _each_alone(draft, excerpt, dopplers)
+        if all(len(seen.hits) < ENOUGH for seen in solo.values()):
+            return _distrust(draft, "too little was tracked to measure the sensors")
+        align(draft, excerpt, solo, infos)
+        cautious = draft.copy()
+        for name, seen in solo.items():
+            measures.of_sensor(draft, name, seen, scale, has_peers=False)
+        measures.of_motion(draft, solo, scale)
         progress.update()
-        for _ in range(_ROUNDS):
-            together = trial(excerpt, draft.settings())
+        for _ in range(_MOST_ROUNDS):
+            before, together = draft.copy(), trial(excerpt, draft.settings())
             for name, seen in together.items():
-                measures.of_sensor(draft, name, seen)
-                measures.write(draft, f"sensors.{name}.", doppler_noise(seen))
-            measures.of_motion(draft, together)
+                measures.of_sensor(draft, name, seen, scale, has_peers=len(together) > 1)
+            measures.of_motion(draft, together, scale)
             progress.update()
-    for name, seen in together.items():
-        measures.of_view(draft, name, seen)
-    times = [one.scan.time for seen in together.values() for one in seen.each]
-    draft.summary = (
-        f"Learned from {max(times) - min(times):.0f} s of the recording, with no truth. "
-        "What is not marked as measured is a default."
-    )
+            if not (unsettled := _changed(before, draft)):
+                break
+        for name, seen in ranging(together).items():
+            measures.of_view(draft, name, seen)
+        found = trust.check(draft.settings(), together)
+    if found.by_chance > _MOSTLY_CHANCE:
+        if len(infos) < len(together):  # For cameras alone, the first values are mere defaults.
+            draft.restore(cautious)
+        return _distrust(draft, "it tracks about as much in scans that are shuffled in time")
+    draft.summary = _summary(together, found, unsettled)
+    return None
 
 
-def _each_alone(draft: Draft, excerpt: Excerpt) -> dict[str, Observations]:
+def _from_scans(draft: Draft, excerpt: Excerpt) -> tuple[Scale, dict[str, float]]:
+    """Also returns the largest Doppler of each radar whose convention is still in doubt."""
+    settings, dopplers = draft.settings(), {}
+    unclustered = {f"sensors.{name}.cluster_radius": 0.0 for name in settings.sensors}
+    bare = trial(excerpt, draft.settings(NO_TRACKS | unclustered | classes.ANY_SIZE))
+    scale, before = learn_scale(draft, bare), draft.copy()
+    for name, raw in ranging(bare).items():
+        robot.learn_body(draft, name, raw, scale)
+        learn_box_style(draft, name, raw)
+        if settings.sensors[name].cluster_radius:
+            radar.learn_cluster_radius(draft, name, raw, scale)
+        if f"sensors.{name}.doppler" in draft.values:
+            robot.check_motion(name, raw)
+            if not radar.learn_still_world(draft, name, raw, scale):
+                dopplers[name] = radar.largest_doppler(raw)
+    classes.learn_sizes(draft, bare)
+    if draft.values != before.values or any(
+        one.cluster_radius for one in settings.sensors.values()
+    ):
+        bare = trial(excerpt, draft.settings(NO_TRACKS))
+    for name, seen in bare.items():
+        measures.of_silence(draft, name, seen, excerpt.cuts)
+    classes.learn_scores(draft, bare)
+    start_from_links(draft, bare, scale)
+    if any(scan.profile is not None for seen in bare.values() for scan in seen.scans):
+        _keep_built_in_motion(draft)
+    return scale, dopplers
+
+
+def _keep_built_in_motion(draft: Draft) -> None:
+    """The values for all objects would outrank these, though they are of other classes."""
+    for name in draft.settings().objects:
+        for key in FOR_ALL_OBJECTS if built_in_of(name) else ():
+            draft.set(f"objects.{name}.{key}", BUILT_IN[built_in_of(name)][key], DEFAULT)
+
+
+def _each_alone(draft: Draft, excerpt: Excerpt, dopplers: Mapping[str, float]) -> Trial:
     """Cameras that have only each other go together, as each one's range is poor."""
     settings, solo = draft.settings(), {}
-    loose: dict[str, Any] = {"birth.velocity_std": _ANY_SPEED}
     if all(own.camera_info for own in settings.sensors.values()):
-        return trial(excerpt, draft.settings(loose))
-    for name, own in settings.sensors.items():
-        if own.model == "bearing":
-            continue
-        at, changes = f"sensors.{name}.", loose | alone(settings, name)
-        largest = (
-            radar.learn_from_returns(draft, excerpt, name)
-            if at + "doppler" in draft.values
-            else None
-        )
-        if largest is None and own.model == "position" and not own.cluster_radius:
-            measures.of_crowding(
-                draft, name, trial(excerpt, draft.settings(changes | NO_TRACKS), _GLANCE).get(name)
+        return trial(excerpt, settings)
+    for name in (name for name, own in settings.sensors.items() if own.model != "bearing"):
+        at, changes = f"sensors.{name}.", dict[str, Any](alone(settings, name))
+        if name in dopplers:  # Until its sign and limit are known, it must not steer tracks.
+            changes[at + "doppler_noise"] = min(
+                6 * settings.birth.velocity_std / math.sqrt(math.tau), 1e3
             )
-        if largest is not None:  # Until its sign and limit are known, it must not steer tracks.
-            changes[at + "doppler_noise"] = 6 * _ANY_SPEED / math.sqrt(2 * math.pi)
         if seen := trial(excerpt, draft.settings(changes)).get(name):
             solo[name] = seen
-            if largest is not None and (found := doppler(seen, largest)) is not None:
-                measures.write(draft, at, {"doppler": draft.values[at + "doppler"]} | found)
-            measures.of_sensor(draft, name, seen)
+            if name in dopplers and (found := doppler(seen, dopplers[name])) is not None:
+                for key, value in ({"doppler": draft.values[at + "doppler"]} | found).items():
+                    measures.write(draft, at + key, value)
     return solo
 
 
-def _align(
-    draft: Draft, excerpt: Excerpt, solo: dict[str, Observations], infos: Mapping[str, Any]
-) -> None:
-    def imprecision(name: str) -> float:
-        error, _ = statistics.roughness(solo[name].hits, 1, solo[name].period)
-        return float(np.median(np.abs(error))) if len(error) >= statistics.ENOUGH else math.inf
+def _changed(before: Draft, after: Draft) -> list[str]:
+    return [
+        key
+        for key, new in after.values.items()
+        if isinstance(new, float)
+        and isinstance(old := before.values.get(key), float)
+        and max(abs(new), abs(old)) > _SETTLED * min(abs(new), abs(old))
+    ]
 
-    sensors = draft.settings().sensors
-    ranging = [name for name in solo if not sensors[name].camera_info]
-    if not ranging or not len(solo[best := min(ranging, key=imprecision)].hits):
-        return
-    for name in (name for name in sensors if name != best):
-        if name in infos:
-            camera.learn_image_size(draft, excerpt, name, infos[name], solo[best])
-        settings = draft.settings()
-        if not (
-            seen := solo.get(name)
-            or trial(excerpt, draft.settings(alone(settings, name))).get(name)
-        ):
-            continue
-        found = offsets(seen.sensor, [one.scan for one in seen.each], solo[best])
-        if not (found and any(found)):
-            continue
-        for key, value in zip(("yaw_offset", "time_offset"), found, strict=True):
-            if value:
-                draft.set(f"sensors.{name}.{key}", value, f"{MEASURED} against {best}")
-        set_delay(draft, settings.max_delay + max(-found.time, 0.0))
-        warning = (
-            f"{name}: against {best} it has {found}. The file applies both; if you correct tf or "
-            "the stamps, remove yaw_offset or time_offset"
-        )
-        warnings.warn(warning, InputWarning, 2)
+
+def _distrust(draft: Draft, cause: str) -> None:
+    advice = "record a minute or two with objects moving through all the views"
+    draft.summary = [f"Do not trust this file: {cause}.", f"Its values are guesses; {advice}."]
+    warnings.warn(f"{cause}, so the values are guesses; {advice}", InputWarning, 2)
+
+
+def _summary(together: Trial, found: trust.Check, unsettled: list[str]) -> list[str]:
+    seconds = max(len(seen.each) * seen.period for seen in together.values())
+    tracks = max(len(np.unique(seen.hits.track)) for seen in together.values())
+    unmeasured = [name for name, seen in together.items() if len(seen.hits) < ENOUGH]
+    faults = {
+        "some tracks may be chance": found.by_chance > _PARTLY_CHANCE,
+        "clutter makes tracks": found.false_tracks > _SOME_FALSE_TRACKS,
+        "so few tracks may not be typical": tracks < _FEW_TRACKS,
+        f"{', '.join(unsettled[:3])} did not settle": unsettled,
+        f"{', '.join(unmeasured)} saw too little of the tracks to be measured": unmeasured,
+    }
+    doubts = "; ".join(doubt for doubt, holds in faults.items() if holds)
+    return [
+        f"Learned from {tracks} tracks in {seconds:.0f} s of the recording, with no truth.",
+        f"In scans shuffled in time it follows {found.by_chance:.0%} as much, and clutter alone "
+        f"makes {found.false_tracks:.2f} false tracks at a time.",
+        f"Look at the tracks before you trust it: {doubts}."
+        if doubts
+        else "The values settled. False detections that persist would not show in this check.",
+    ]

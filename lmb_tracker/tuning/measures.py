@@ -6,104 +6,121 @@ from typing import Any
 
 import numpy as np
 
-from lmb_tracker.fusion.estimation import statistics
+from lmb_tracker.fusion.estimation.motion import noise_density, speeds
+from lmb_tracker.fusion.estimation.noise import noise
 from lmb_tracker.fusion.estimation.observations import Observations
+from lmb_tracker.fusion.estimation.statistics import estimates
+from lmb_tracker.parameters.object_profiles import BUILT_IN, built_in_of
 from lmb_tracker.tuning.draft import MEASURED, Draft
 from lmb_tracker.tuning.first_draft import RADARS
+from lmb_tracker.tuning.scale import Scale, points_of, ranging
+from lmb_tracker.tuning.trial import Trial
 
 # No object is a point, no calibration is perfect, and limbs and wheels move.
-_FLOORS = {"noise": 0.1, "angle_noise": 0.005, "doppler_noise": 0.15, "miss_run": 0.3}
-_LEAST_NOISE_DENSITY, _MOST_NOISE_DENSITY = 0.05, 5.0
-_OF_RETURNS = {
-    "noise": (0.2, math.inf),
-    "angle_noise": (0.03, 1),
-    "detection_probability": (0, 0.8),
-}
-_LEAST_VELOCITY_STD, _LEAST_BIRTH_RATE = 1.5, 0.1
+_LEAST_NOISE, _LEAST_DOPPLER_NOISE = 0.1, 0.15  # m, m/s
+_LEAST_ANGLE_NOISE = (0.002, 0.005)  # rad: alone, and where it must agree with other sensors
+_LEAST_MISS_RUN, _LEAST_CLUTTER, _LEAST_BIRTH_RATE = 0.3, 0.1, 0.1  # s, a scan, 1/s
+# A radar's worst moments end tracks, so the tracks that lasted do not show them.
+_FADING_NOISE, _FADING_ANGLE_NOISE, _FADING_DETECTION = 0.4, 0.03, 0.8  # cluster radii, rad
+# What was not seen in a few minutes may yet come. These are for objects of no known class.
+_LEAST_VELOCITY_STD, _LEAST_NOISE_DENSITY = 1.5, 0.05
+_CALMEST = 0.1  # of a built-in profile's variances
 _VEHICLE_SPEED, _VEHICLE_RADIUS = 3.0, 1.5
 _OBJECTS_TO_FILL_A_VIEW = 10
-_CROWDED = 10  # detections a scan
 
 
-def write(draft: Draft, at: str, found: Mapping[str, Any]) -> None:
-    for key, value in found.items():
-        if key in _FLOORS and value < _FLOORS[key]:
-            draft.set(at + key, _FLOORS[key], f"the least that is safe; {MEASURED} {value:.2g}")
-        else:
-            draft.set(at + key, value, MEASURED)
+def write(draft: Draft, key: str, value: Any, least: float = 0.0, most: float = math.inf) -> None:
+    if isinstance(value, float) and not least <= value <= most:
+        safe = min(max(value, least), most)
+        draft.set(
+            key, safe, f"the {'least' if value < least else 'most'} that is safe, for {value:.2g}"
+        )
+    else:
+        draft.set(key, value, MEASURED)
 
 
-def of_crowding(draft: Draft, name: str, seen: Observations | None) -> None:
-    """Before any tracking. Were thick clutter taken for thin, it would all become tracks."""
-    scans = [one.scan for one in seen.each if one.scan.score is None] if seen else []
-    if not scans or (count := np.median([len(scan.values) for scan in scans])) < _CROWDED:
-        return
-    points = np.concatenate([scan.geometry[:, :2] for scan in scans])
-    low, high = np.percentile(points, [0.5, 99.5], axis=0)
-    corners = np.column_stack([np.floor(low - 1), np.ceil(high + 1)])
-    draft.set(f"sensors.{name}.region", corners.ravel().tolist(), f"{MEASURED}: where it detects")
-    draft.set(f"sensors.{name}.clutter_per_scan", count / 2, "half of its detections")
-
-
-def of_sensor(draft: Draft, name: str, seen: Observations) -> None:
+def of_sensor(draft: Draft, name: str, seen: Observations, scale: Scale, has_peers: bool) -> None:
     at, own = f"sensors.{name}.", seen.sensor.settings
-    found = statistics.noise(seen) | statistics.misses(seen) | statistics.clutter(seen)
-    if own.camera_info:  # Its range is as good as its angles make it.
-        found.pop("noise", None)
-        found |= statistics.foot_offset(seen)
-    write(draft, at, found | statistics.even_score(seen))
-    if own.cluster_radius and own.type != "RadarTracks":
-        _allow_for_fading(draft, at, found)
-    speeds = statistics.speeds(seen)
-    if own.type in RADARS and len(speeds) and np.median(speeds) > _VEHICLE_SPEED:
-        draft.set(at + "cluster_radius", _VEHICLE_RADIUS, f"{MEASURED}: objects move like vehicles")
-    has_empty = any(not len(one.scan.values) and not one.scan.emptied_by for one in seen.each)
-    intervals = np.diff([one.scan.time for one in seen.each])
-    if not has_empty and not own.is_detector and (intervals > max(10 * seen.period, 2.0)).any():
-        draft.set(at + "silent_when_empty", True, f"{MEASURED}: it pauses, and sends no empty scan")
+    limits: dict[str, tuple[float, ...]] = {
+        "noise": (_LEAST_NOISE * scale.length,),
+        "angle_noise": (_LEAST_ANGLE_NOISE[has_peers] * (own.model != "position"),),
+        "doppler_noise": (_LEAST_DOPPLER_NOISE * scale.length,),
+        "miss_run": (_LEAST_MISS_RUN * scale.time,),
+        "clutter_per_scan": (_LEAST_CLUTTER,),
+    }
+    if own.cluster_radius and own.type != "RadarTracks" and not own.free_space_time:
+        limits |= {
+            "noise": (_FADING_NOISE * own.cluster_radius,),
+            "angle_noise": (_FADING_ANGLE_NOISE * (own.model != "position"),),
+            "detection_probability": (0.0, _FADING_DETECTION),
+        }
+    for key, value in estimates(seen, has_peers).items():
+        if value or key != "angle_noise" or own.angle_noise:
+            write(draft, at + key, value, *limits.get(key, ()))
+    is_fast = len(pace := speeds(seen)) and np.median(pace) > _VEHICLE_SPEED
+    if own.type in RADARS and is_fast and own.cluster_radius < _VEHICLE_RADIUS:
+        draft.set(at + "cluster_radius", _VEHICLE_RADIUS, "its objects move like vehicles")
 
 
-def _allow_for_fading(draft: Draft, at: str, found: Mapping[str, float]) -> None:
-    """A radar's worst moments end tracks, so the tracks that lasted do not show them."""
-    for key, (least, most) in _OF_RETURNS.items():
-        if key in found and not least <= found[key] <= most:
-            safe = float(np.clip(found[key], least, most))
-            draft.set(at + key, safe, f"allows for fading; {MEASURED} {found[key]:.2g}")
-
-
-def of_motion(draft: Draft, trial: Mapping[str, Observations]) -> None:
-    ranging = [
-        seen for seen in trial.values() if seen.sensor.model.gives_position and len(seen.hits)
-    ]
-    if not ranging:
+def of_motion(draft: Draft, trial: Trial, scale: Scale) -> None:
+    """For all objects together, and then for each profile that a detector has named."""
+    if not (placing := [seen for seen in ranging(trial).values() if len(seen.hits)]):
         return
-    speeds = np.concatenate([statistics.speeds(seen) for seen in ranging])
-    spread = max(float(np.percentile(speeds, 95)) / 1.5, _LEAST_VELOCITY_STD)
-    draft.set(
-        "birth.velocity_std", spread, f"{MEASURED}: the median speed is {np.median(speeds):.1f}"
-    )
-    if densities := [
-        one for seen in ranging if (one := statistics.noise_density(seen)) is not None
-    ]:
-        density = float(np.clip(min(densities), _LEAST_NOISE_DENSITY, _MOST_NOISE_DENSITY))
-        draft.set("motion.noise_density", density, MEASURED)
-    rate = max(len(statistics.speeds(seen)) / (len(seen.each) * seen.period) for seen in ranging)
-    draft.set("birth.rate", max(rate, _LEAST_BIRTH_RATE), MEASURED)
+    rate = max(len(speeds(seen)) / (len(seen.each) * seen.period) for seen in placing)
+    write(draft, "birth.rate", rate, _LEAST_BIRTH_RATE / scale.time)
+    noises = [(seen, *_own_noise(seen)) for seen in placing]
+
+    def measure(keys: tuple[str, str], profile: int | None, least: Mapping[str, float]) -> None:
+        if len(pace := np.concatenate([speeds(seen, profile) for seen in placing])):
+            write(draft, keys[0], float(np.percentile(pace, 95)) / 1.5, least["velocity_std"])
+        if (density := noise_density(noises, profile)) is not None:
+            write(draft, keys[1], density, least["noise_density"])
+
+    of_any = {
+        "velocity_std": _LEAST_VELOCITY_STD * scale.length,
+        "noise_density": _LEAST_NOISE_DENSITY * scale.length**2,
+    }
+    measure(("birth.velocity_std", "motion.noise_density"), None, of_any)
+    named = np.unique(np.concatenate([seen.hits.profile for seen in placing]))
+    for profile in named[named > 0].tolist():
+        name, least = placing[0].sensor.profiles.names[profile], of_any
+        if usual := BUILT_IN.get(built_in_of(name)):
+            least = {
+                "velocity_std": max(
+                    math.sqrt(_CALMEST) * usual["velocity_std"], of_any["velocity_std"]
+                ),
+                "noise_density": _CALMEST * usual["noise_density"],
+            }
+        measure((f"objects.{name}.velocity_std", f"objects.{name}.noise_density"), profile, least)
+
+
+def _own_noise(seen: Observations) -> tuple[float, float]:
+    """With no floor, which would hide the bends of a path."""
+    own, found = seen.sensor.settings, noise(seen, has_peers=False)
+    return found.get("noise", own.noise), found.get("angle_noise", own.angle_noise)
+
+
+def of_silence(draft: Draft, name: str, seen: Observations, cuts: int) -> None:
+    has_empty = any(not len(scan.values) and not scan.emptied_by for scan in seen.scans)
+    intervals = np.diff([scan.time for scan in seen.scans])
+    pauses = np.count_nonzero(intervals > max(10 * seen.period, 2.0))
+    if pauses > cuts and not (has_empty or seen.sensor.settings.is_detector):
+        why = f"{MEASURED}: it pauses, and sends no empty scan"
+        draft.set(f"sensors.{name}.silent_when_empty", True, why)
 
 
 def of_view(draft: Draft, name: str, seen: Observations) -> None:
-    """Only where enough has been detected to fill it, as detections outside a view are dropped."""
+    """Only where enough has been detected to fill it, and where the sensor's place is known."""
     at, own = f"sensors.{name}.", seen.sensor.settings
-    if own.camera_info or not seen.sensor.model.gives_position:
-        return
-    points = np.concatenate([seen.sensor.model.locate(one.scan.geometry) for one in seen.each])
     is_filled = len(np.unique(seen.rows.track)) >= _OBJECTS_TO_FILL_A_VIEW
-    if not is_filled or (
-        all(one.scan.pose[:2] == (0, 0) for one in seen.each) and own.reports_places
-    ):
+    if own.camera_info or own.max_range or not is_filled:
         return
+    if own.reports_places and all(scan.pose[:2] == (0, 0) for scan in seen.scans):
+        return
+    points = points_of(seen)
     widest = float(np.abs(np.arctan2(points[:, 1], points[:, 0])).max())
     if widest < 0.8 * math.pi:
         draft.set(at + "field_of_view", 2.1 * widest + 0.1, f"{MEASURED}, with a margin")
     furthest = float(np.hypot(points[:, 0], points[:, 1]).max())
-    draft.set(at + "max_range", float(math.ceil(1.25 * furthest)), f"{MEASURED}, with a margin")
+    draft.set(at + "max_range", 1.25 * furthest, f"{MEASURED}, with a margin")
+    draft.set(at + "crop_to_view", False, "so that view says only where a miss counts")

@@ -2,11 +2,10 @@
 
 import re
 from contextlib import suppress
-from functools import partial
 
 from lmb_tracker.common.errors import InputError
-from lmb_tracker.tuning import excerpts
 from lmb_tracker.tuning.draft import DEFAULT
+from lmb_tracker.tuning.excerpts import BagExcerpt, CsvExcerpt
 from lmb_tracker.tuning.first_draft import first_draft, fixed_frames, sensor_names
 from lmb_tracker.tuning.learning import learn
 from lmb_tracker.tuning.rehearsal import rehearse
@@ -27,17 +26,17 @@ def configuration_of_bag(path: str) -> str:
                     break
         topics = {found.topic for found in named.values()}
         info_topics = {found.camera_info for found in named.values() if found.camera_info}
-        from_the_start = partial(excerpts.bag_excerpts, opened, topics, info_topics)
-        rehearse(draft, from_the_start, fixed_frames(surveyed, named))
-        learn(draft, from_the_start(), infos)
+        excerpt = BagExcerpt(opened, topics, info_topics)
+        rehearse(draft, excerpt, fixed_frames(surveyed, named))
+        learn(draft, excerpt, infos)
     return draft.text()
 
 
 def configuration_of_csv(path: str) -> str:
     from lmb_tracker.tuning.survey import Found, Survey
 
-    scans, named = excerpts.csv_scans(path), dict[str, Found]()
-    for arrival, scan in zip(excerpts.CsvExcerpt(scans).arrivals, scans, strict=True):
+    excerpt, named = CsvExcerpt(path), dict[str, Found]()
+    for arrival, scan in zip(excerpt.arrivals, scans := excerpt.scans, strict=True):
         if not re.fullmatch(r"\w+", scan.sensor, re.ASCII):
             raise InputError(
                 f"{path}:{scan.line}: name the sensor {scan.sensor!r} with letters, digits "
@@ -59,5 +58,5 @@ def configuration_of_csv(path: str) -> str:
             draft.set(at + "model", "range_bearing", "it has Doppler, so is taken for a radar")
             draft.set(at + "angle_noise", 0.04, DEFAULT)
             draft.set(at + "cluster_radius", 0.5, DEFAULT)
-    learn(draft, excerpts.csv_excerpts(scans), {})
+    learn(draft, excerpt, {})
     return draft.text()

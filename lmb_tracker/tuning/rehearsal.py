@@ -1,7 +1,7 @@
 """Play a draft before learning from it, so that `init` never writes a file that drops all scans."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
 from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.common.tally import RECEIVED, USED, Tally
@@ -13,16 +13,14 @@ from lmb_tracker.tuning.excerpts import Excerpt
 from lmb_tracker.tuning.trial import NO_TRACKS
 
 
-def rehearse(
-    draft: Draft, excerpts: Callable[[], Iterator[Excerpt]], frames: Sequence[str]
-) -> None:
+def rehearse(draft: Draft, excerpt: Excerpt, frames: Sequence[str]) -> None:
     """Keep the first of these fixed frames in which scans can be used, and name what cannot be.
 
     A transform can be in the bag and yet be useless, as when it is stamped by another clock.
     """
     causes = []
     for frame in frames:
-        tallies = _fates(draft.settings({"frame": frame} | NO_TRACKS), excerpts())
+        tallies = _fates(draft.settings({"frame": frame} | NO_TRACKS), excerpt)
         faults = [
             f"{name}: no scan can be used: {'; '.join(tally.advice.values()) or 'all are dropped'}"
             for name, tally in tallies.items()
@@ -40,19 +38,16 @@ def rehearse(
         warnings.warn(fault, InputWarning, 2)
 
 
-def _fates(settings: Settings, excerpts: Iterator[Excerpt]) -> dict[str, Tally]:
-    """What became of each sensor's scans, in the first excerpt of which any was used."""
+def _fates(settings: Settings, excerpt: Excerpt) -> dict[str, Tally]:
+    """What became of each sensor's scans, until one of each was used."""
     unused = set(settings.sensors)
-    for excerpt in excerpts:
-        replay = Replay(settings, lambda _, scans: unused.difference_update(_sensors(scans)))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)  # `replay` will give them.
-            for _ in excerpt.play(replay):
-                if not unused:
-                    break
-            replay.finish()
-        if len(unused) < len(settings.sensors):
-            break
+    replay = Replay(settings, lambda _, scans: unused.difference_update(_sensors(scans)))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # `replay` will give them.
+        for _ in excerpt.play(replay):
+            if not unused:
+                break
+        replay.finish()
     return {name: replay.tally(name) for name in settings.sensors}
 
 

@@ -55,6 +55,7 @@ class Found:
 class Survey:
     sensors: list[Found]
     parents: dict[str, str]  # of each frame
+    heights: dict[str, float] = field(default_factory=dict)  # above its parent, at first
 
     def ancestry(self, frame: str) -> list[str]:
         frames = [frame]
@@ -78,7 +79,7 @@ def survey(bag: Bag) -> Survey:
         for topic, kind in bag.types.items()
         if kind == CAMERA_INFO_TYPE and bag.count([topic])
     }
-    parents, first = {}, None
+    parents, heights, first = {}, dict[str, float](), None
     for topic, recorded, data in bag.messages([*converters, *infos, *tf_topics(bag, sensors)]):
         first = first or recorded
         if recorded - first > _SECONDS:
@@ -95,13 +96,14 @@ def survey(bag: Bag) -> Survey:
                 for link in message.transforms:
                     if child := link.child_frame_id.lstrip("/"):
                         parents[child] = link.header.frame_id.lstrip("/")
+                        heights.setdefault(child, link.transform.translation.z)
     for found in sensors.values():
         if found.is_camera:
             found.camera_info = max(
                 infos, key=lambda info: _kinship(found, info, infos[info]), default=""
             )
             found.camera_frame = infos.get(found.camera_info, "")
-    return Survey(_without_pictures(list(sensors.values())), parents)
+    return Survey(_without_pictures(list(sensors.values())), parents, heights)
 
 
 def _kinds(bag: Bag) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections import defaultdict
+from collections.abc import Iterable
 
 from lmb_tracker.common.errors import InputWarning
 from lmb_tracker.filters.prior import Prior
@@ -15,11 +16,17 @@ from lmb_tracker.tuning.excerpts import Excerpt
 NO_TRACKS = {"birth.rate": 1e-9, "filter.prune_below": 0.5}
 _MOST_WORK = 400_000  # tracks, summed over scans; a crowd tells enough in a short time
 
+Trial = dict[str, Observations]
+"""For each sensor of which a scan was used."""
 
-def trial(
-    excerpt: Excerpt, settings: Settings, seconds: float = math.inf
-) -> dict[str, Observations]:
-    """For each sensor of which a scan was used."""
+
+def trial(excerpt: Excerpt, settings: Settings, seconds: float = math.inf) -> Trial:
+    replay = Replay(settings, lambda *_: None)
+    return watched(replay, excerpt.play(replay), seconds)
+
+
+def watched(replay: Replay, steps: Iterable[None], seconds: float = math.inf) -> Trial:
+    """Each of the `steps` feeds the replay."""
     each: dict[str, list[Observation]] = defaultdict(list)
     work, first = 0, math.nan
 
@@ -29,11 +36,10 @@ def trial(
         each[scan.sensor].append(Observation.of(len(each[scan.sensor]), prior, look))
         work, first = work + len(prior.density), first if first == first else scan.time
 
-    replay = Replay(settings, lambda *_: None)
     replay.merger.observe = observe
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # `replay` will give them.
-        for _ in excerpt.play(replay):
+        for _ in steps:
             if work > _MOST_WORK or replay.now > first + seconds:
                 break
         replay.finish()

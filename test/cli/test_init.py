@@ -3,7 +3,6 @@
 import pytest
 
 from lmb_tracker.parameters.yaml_file import load_settings
-from lmb_tracker.tuning import excerpts
 from support.command import command, replay_score
 
 
@@ -24,12 +23,3 @@ def test_walls_are_found_on_a_moving_robot_whose_mounting_is_sound(tmp_path):
     _, said = command("init", tmp_path / "bag", "--out", config := tmp_path / "learned.yaml")
     assert 0.15 < load_settings(config).sensors["radar"].static_speed < 0.4
     assert "warning" not in said
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be"])
-def test_only_the_start_of_a_long_file_is_read(tmp_path, monkeypatch, encoding):
-    monkeypatch.setattr(excerpts, "_MOST_CSV_BYTES", 1001)
-    rows = "".join(f"{step},a,1,2\r\n" for step in range(1000))
-    (path := tmp_path / "long.csv").write_bytes(f"time,sensor,x,y\r\n{rows}".encode(encoding))
-    times = [scan.time for scan in excerpts.csv_scans(str(path))]
-    assert 20 < len(times) < 100 and times == list(range(len(times)))

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.fusion.estimation.observations import Observations, spread, triples
-from lmb_tracker.fusion.estimation.statistics import ENOUGH
+from lmb_tracker.fusion.estimation.observations import ENOUGH, Observations, spread, triples
 
 _BASELINE = 0.25  # s on each side
 _BLUNDER = 0.7  # m/s
@@ -40,7 +39,7 @@ def doppler(seen: Observations, largest: float = 0.0) -> dict[str, Any] | None:
     before, here, after = triples(hits, max(round(_BASELINE / seen.period), 1), seen.period)
     if len(here) < ENOUGH:
         return None
-    sight = hits.sight[here] + 1e-9
+    sight = hits.sight[here]
     toward = np.column_stack([sight.real, sight.imag]) / np.abs(sight)[:, None]
     travel = (hits.place[after] - hits.place[before]) / (hits.time[after] - hits.time[before])[
         :, None
@@ -72,7 +71,7 @@ def doppler_noise(seen: Observations) -> dict[str, float]:
     hits = seen.hits[np.isfinite(seen.hits.doppler)]
     if len(hits) < ENOUGH:
         return {}
-    sight = hits.sight + 1e-9
+    sight = hits.sight
     error = hits.doppler - ((hits.velocity @ np.array([1, 1j])) * sight.conj()).real / np.abs(sight)
     if limit := seen.sensor.settings.max_doppler:
         error = (error + limit) % (2 * limit) - limit

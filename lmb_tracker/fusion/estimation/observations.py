@@ -1,5 +1,6 @@
 """What one sensor made of each confirmed track, scan after scan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
 
+ENOUGH = 30  # samples
 _MOST_TRACKS = 200
 _LASTS, _LEAST_HITS = 0.8, 4  # s, and detections
 
@@ -30,14 +32,14 @@ class Observation(NamedTuple):
     mean: Array
     predicted: Array
     variance: Array  # of each predicted quantity
-    explained: int  # detections that confirmed tracks took, sampled here or not
+    taken: Array  # the detections that confirmed tracks took, sampled here or not
 
     @classmethod
     def of(cls, number: int, prior: Prior, look: Look) -> "Observation":
         density, label = prior.density, prior.attributes[Label]
         scan, sensor, match = look.scan, look.sensor, look.match
         confirmed = (density.log_odds > 0).nonzero()[0]
-        rows = confirmed[:_MOST_TRACKS]
+        rows, taken = confirmed[:_MOST_TRACKS], match[confirmed]
         mean, covariance = density.mean.take(rows, 0), density.covariance.take(rows, 0)
         _, predicted, jacobian = sensor.linearise(mean, scan, prior.offset(scan))
         return cls(
@@ -50,7 +52,7 @@ class Observation(NamedTuple):
             mean,
             predicted[:, : sensor.quantities],
             ((jacobian @ covariance) * jacobian).sum(axis=2)[:, : sensor.quantities],
-            int(np.count_nonzero(match[confirmed] >= 0)),
+            taken[taken >= 0],
         )
 
 
@@ -69,11 +71,14 @@ class Rows:
     variance: Array  # (rows, k)
     # The rest mean something only where it was detected.
     is_hit: Array
+    detection: Array  # its row in the scan
     innovation: Array  # (rows, k)
     noise: Array  # (rows, k): the variances that the filter assumed
+    reported: Array  # (rows, k): those that came with the detection, or 0
     place: Array  # (rows, 2) in the fixed frame
     doppler: Array  # or NaN
-    score: Array  # or NaN
+    profile: Array
+    credit: Array  # see `credit_of`
 
     def __len__(self) -> int:
         return len(self.track)
@@ -84,7 +89,7 @@ class Rows:
     @property
     def sight(self) -> Array:
         """From the sensor to each detection, as complex numbers."""
-        return (self.place - self.origin[:, :2]) @ np.array([1, 1j])
+        return (self.place - self.origin[:, :2]) @ np.array([1, 1j]) + 1e-9
 
 
 class Observations:
@@ -106,7 +111,7 @@ class Observations:
             for number, scan, *_ in each
         ]
         scans = np.repeat(of_scans, [len(one.key) for one in each], axis=0)
-        is_hit, found = match >= 0, np.tile([*[1.0] * 2 * k, 0, 0, np.nan, np.nan], (len(key), 1))
+        is_hit, found = match >= 0, np.tile([*[1.0] * 3 * k, 0, 0, np.nan, 0, 0], (len(key), 1))
         found[is_hit] = np.concatenate(list(map(self._detections, each)))
         innovation, angles = (found[:, :k] - predicted) * is_hit[:, None], self.sensor.model.angles
         innovation[:, list(angles)] = wrap_angle(innovation[:, list(angles)])
@@ -121,31 +126,44 @@ class Observations:
             velocity=mean[:, axes : axes + 2],
             variance=variance,
             is_hit=is_hit,
+            detection=match,
             innovation=innovation,
             noise=found[:, k : 2 * k],
-            place=found[:, -4:-2],
-            doppler=found[:, -2],
-            score=found[:, -1],
+            reported=found[:, 2 * k : 3 * k],
+            place=found[:, -5:-3],
+            doppler=found[:, -3],
+            profile=found[:, -2].astype(int),
+            credit=found[:, -1],
         )
 
     def _detections(self, one: Observation) -> Array:
-        """Of those that tracks took: k values, their variances, x, y, Doppler and score."""
+        """Of those that tracks took: the columns of `Rows`, from the values on."""
         scan, k, taken = one.scan, self.sensor.quantities, one.match[one.match >= 0]
-        found = np.empty((len(taken), 2 * k + 4))
+        found = np.zeros((len(taken), 3 * k + 5))
         if len(taken):
             values, noise = scan.values.take(taken, 0), self.sensor.noise(scan).diagonal(0, 1, 2)
             found[:, :k] = values[:, :k]
-            found[:, k:-4] = noise[taken, :k] if len(noise) > 1 else noise[:, :k]
-            found[:, -4:-2] = scan.pose.to_world(self.sensor.model.locate(values[:, :k]))[:, :2]
-            found[:, -2] = values[:, -1] if scan.has_doppler else np.nan
-            found[:, -1] = np.nan if scan.score is None else scan.score[taken]
+            found[:, k : 2 * k] = noise[taken, :k] if len(noise) > 1 else noise[:, :k]
+            if scan.reported_noise is not None:
+                found[:, 2 * k : 3 * k] = scan.reported_noise.diagonal(0, 1, 2)[taken, :k]
+            found[:, -5:-3] = scan.pose.to_world(self.sensor.model.locate(values[:, :k]))[:, :2]
+            found[:, -3] = values[:, -1] if scan.has_doppler else np.nan
+            found[:, -2] = 0 if scan.profile is None else scan.profile[taken]
+            found[:, -1] = self.credit_of(scan)[taken]
         return found
+
+    def credit_of(self, scan: Scan) -> Array:
+        """The share of each detection's weight that its score leaves it, in the filter."""
+        odds = self.sensor.score_odds(scan)
+        return np.ones(len(scan.values)) if odds is None else np.exp(2 * np.minimum(odds, 0.0))
+
+    @cached_property
+    def scans(self) -> list[Scan]:
+        return [one.scan for one in self.each]
 
     @cached_property
     def period(self) -> float:
-        times, numbers = np.transpose([(one.scan.time, one.number) for one in self.each])
-        intervals = np.diff(times)[np.diff(numbers) == 1]
-        return max(float(np.median(intervals)), 1e-3) if len(intervals) else 0.1
+        return period_of(self.scans)
 
     @cached_property
     def lasts(self) -> Array:
@@ -173,6 +191,11 @@ def triples(hits: Rows, step: int, period: float) -> tuple[Array, Array, Array]:
         (hits.track[before] == hits.track[after]) & (span > 0) & (span < 3.1 * step * period)
     ]
     return before, before + step, before + 2 * step
+
+
+def period_of(scans: Sequence[Scan]) -> float:
+    intervals = np.diff([scan.time for scan in scans])
+    return max(float(np.median(intervals)), 1e-3) if len(intervals) else 0.1
 
 
 def usual(errors: Array) -> float:

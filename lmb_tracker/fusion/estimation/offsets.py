@@ -6,8 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from lmb_tracker.common.arrays import Array, wrap_angle
-from lmb_tracker.fusion.estimation.observations import Observations, Rows
-from lmb_tracker.fusion.estimation.statistics import ENOUGH
+from lmb_tracker.fusion.estimation.observations import ENOUGH, Observations, Rows
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
 
