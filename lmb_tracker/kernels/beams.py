@@ -46,10 +46,10 @@ def binned(ends: Matrix, has_echo: FlagMatrix, bins: Py_ssize_t) -> Array:
     return found
 
 
-def votes(places: Matrix, poses: Matrix, errors: Matrix, reach: Matrix) -> Array:
+def votes(places: Matrix, margins: Vector, poses: Matrix, errors: Matrix, reach: Matrix) -> Array:
     """How many sweeps, from `poses` (k, 3) of x, y and yaw, said each of three things (3, m).
 
-    A sweep's `errors` (k, 2), of position and heading, give each place a margin.
+    A sweep's `errors` (k, 2), of position and heading, widen the margin of each place.
     Of the beams that pass within its margin of a place: one ended there, so it was occupied; or all
     went further, most to an echo, so it was free; or all went further, but most gave no echo.
     """
@@ -62,7 +62,7 @@ def votes(places: Matrix, poses: Matrix, errors: Matrix, reach: Matrix) -> Array
             x, y = places[one, 0] - poses[sweep, 0], places[one, 1] - poses[sweep, 1]
             azimuth = atan2(along * y - across * x, along * x + across * y)
             distance = sqrt(x * x + y * y)
-            margin = errors[sweep, 0]
+            margin = margins[one] + errors[sweep, 0]
             near, far = distance - margin, distance + margin
             half = min(margin / max(distance, 1e-9) + errors[sweep, 1], _WIDEST) + _PI / bins
             is_occupied: cython.bint = False

@@ -34,7 +34,7 @@ class Votes(NamedTuple):
 
 
 class BeamMemory:
-    """`margin` is the error of a return's place, from a laser at rest."""
+    """A `margin` is the error allowed in a place, to which that of odometry is added."""
 
     def __init__(self) -> None:
         self._sweeps: deque[Seen] = deque(maxlen=_SWEEPS)
@@ -50,7 +50,7 @@ class BeamMemory:
         if not self._sweeps or now.time >= self._sweeps[-1].time + span / _SWEEPS:
             self._sweeps.append(now)
 
-    def votes(self, places: Array, pose: Pose, margin: float) -> Votes:
+    def votes(self, places: Array, pose: Pose, margin: Array) -> Votes:
         """On places that are now seen from `pose`."""
         sweeps = list(self._sweeps)
         split = max(len(sweeps) - _RECENT, len(sweeps) // 2)
@@ -64,7 +64,7 @@ class BeamMemory:
         """The places (k, 2) where things lately were, and through which the beams now pass."""
         places = [np.empty((0, 2))]
         for then in list(self._sweeps)[-_RECENT:]:
-            _, free, void = _votes(then.things, then.pose, [now], margin)
+            _, free, void = _votes(then.things, then.pose, [now], np.full(len(then.things), margin))
             places.append(then.things[free + void > 0])
         return np.concatenate(places)
 
@@ -83,9 +83,9 @@ def _travel(poses: Array, pose: Pose) -> tuple[Array, Array]:
     return moved, np.abs(wrap_angle(poses[:, 2] - pose.yaw))
 
 
-def _votes(places: Array, pose: Pose, sweeps: Sequence[Seen], margin: float) -> Array:
+def _votes(places: Array, pose: Pose, sweeps: Sequence[Seen], margin: Array) -> Array:
     if not (sweeps and len(places)):
         return np.zeros((3, len(places)))
     moved, turned = _travel(poses := _poses(sweeps), pose)
-    errors = np.array([margin + _SLIP * moved, _VEER * moved + _OVERTURN * turned]).T
-    return beams.votes(places, poses, errors, np.array([one.reach for one in sweeps]))
+    errors = np.array([_SLIP * moved, _VEER * moved + _OVERTURN * turned]).T
+    return beams.votes(places, margin, poses, errors, np.array([one.reach for one in sweeps]))

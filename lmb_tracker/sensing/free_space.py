@@ -11,7 +11,7 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.tally import Tally
 from lmb_tracker.kernels.geometry import lengths
 from lmb_tracker.kernels.neighbours import nearest
-from lmb_tracker.models.scan import MOVING, SCENERY, Scan
+from lmb_tracker.models.scan import MOVING, SCENERY, UNMOVED, Scan
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.beam_memory import BeamMemory, Seen, Votes
 from lmb_tracker.sensing.detections import Detections
@@ -26,6 +26,7 @@ from lmb_tracker.sensing.sweep import Sweep
 _MARGIN = 0.06  # 3 cm, the error of a laser's range
 _THINNEST = 0.15  # an ankle; thinner are rain, dust, sunlight and beams that graze an edge
 _GAP = 0.25  # between two returns of one surface
+_SHIFT = 0.5  # by which a long surface must move, as a jolt that odometry misses shifts it a little
 _STRIDE = 2.0
 _LONGEST = 3.0  # what is longer and stands still is a wall
 _SLANT = 3.0  # beam spacings between neighbouring returns, on a surface at 70 degrees
@@ -59,7 +60,8 @@ class FreeSpace:
         radius, memory, places = own.cluster_radius, self._memory, pose.to_world(points)
         shapes, margin = _Shapes(points, step, radius), _MARGIN * radius
         memory.forget_unless_it_fits(now := Seen(scan.time, pose, scan.beams, places))
-        votes, is_at_rest = memory.votes(places, pose, margin), memory.is_at_rest(pose, margin)
+        votes = memory.votes(places, pose, np.where(shapes.is_small, margin, _SHIFT * radius))
+        is_at_rest = memory.is_at_rest(pose, margin)
         moves = _is_in_free_space(shapes, votes)
         if len(vacated := memory.vacated(now, margin)) and len(places):
             is_near = nearest(vacated, places, 1)[0][:, 0] < _STRIDE * radius
@@ -73,6 +75,7 @@ class FreeSpace:
         since[is_thing] = self._static_map.last_motion(
             points[is_thing], moves[is_thing], pose, scan.time
         )
+        since[(since == UNMOVED) & shapes.segments.is_through_a_gap(points, step)] = SCENERY
         since[moves] = MOVING
         scan.returns.static_since = np.append(since, SCENERY)[place]
         scan.returns.is_seen_at_rest = is_at_rest
@@ -86,16 +89,17 @@ class _Shapes:
         self._points, self._radius, self._spacing = points, radius, step * lengths(points)
         self.segments = Segments.of(points, _GAP * radius + _SLANT * self._spacing)
         self.is_wide = self.width(self.segments) > _THINNEST
-        self.is_thing = self.is_wide & (self.segments.length(points) < _LONGEST * radius)
+        length = self.segments.length(points) / radius
+        self.is_small, self.is_thing = length < 1, self.is_wide & (length < _LONGEST)
 
     def width(self, segments: Segments) -> Array:
         """Across the beams, in cluster radii."""
         return segments.total(self._spacing) / self._radius
 
     def stands_alone(self) -> Array:
-        """Whether it is small even with its neighbours, unlike the pieces of a wall."""
+        """Whether it is small, even with its neighbours, unlike the pieces of a wall."""
         chains = Segments.of(self._points, self._radius + _SLANT * self._spacing)
-        return chains.length(self._points) < _LONGEST * self._radius
+        return self.is_small & (chains.length(self._points) < _LONGEST * self._radius)
 
 
 def _is_in_free_space(shapes: _Shapes, votes: Votes) -> Array:

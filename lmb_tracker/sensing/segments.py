@@ -22,6 +22,14 @@ class Segments:
         """Cut further, wherever the flags change."""
         return Segments(self._is_first | (flags != np.roll(flags, 1)))
 
+    def is_through_a_gap(self, points: Array, step: float) -> Array:
+        """Whether something nearer cuts it off at both ends, so that it may be of any length."""
+        azimuth, distance = np.arctan2(points[:, 1], points[:, 0]), lengths(points)
+        is_edge = self._is_first & (np.abs(azimuth - np.roll(azimuth, 1)) < 2 * step)
+        recedes = distance > np.roll(distance, 1)
+        starts_behind, ends_behind = is_edge & recedes, np.roll(is_edge & ~recedes, -1)
+        return (self.total(starts_behind) > 0) & (self.total(ends_behind) > 0)
+
     def total(self, values: Array) -> Array:
         return np.bincount(self._label, values)[self._label]
 

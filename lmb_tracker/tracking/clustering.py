@@ -12,6 +12,8 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.records import altered
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.kernels import pooling
+from lmb_tracker.kernels.beams import unseen_shares
+from lmb_tracker.kernels.geometry import lengths
 from lmb_tracker.kernels.measurement import measured_noise
 from lmb_tracker.kernels.returns import claim, expected_returns, link
 from lmb_tracker.models.attributes.base import NEVER
@@ -21,6 +23,7 @@ from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.travel import Travel
 from lmb_tracker.models.scan import MOVING, SCENERY, UNMOVED, Clusters, Scan
 from lmb_tracker.models.sensor import Sensor
+from lmb_tracker.tracking.legs import with_legs_bridged
 
 _GATE = 3.3  # standard deviations
 # Beyond this many, returns are first pooled in cells, so that a dense cloud has few pairs.
@@ -92,9 +95,14 @@ def clustered(prior: Prior, scan: Scan) -> Scan:
     moving, static, scenery = rows, None, 0
     if returns.static_since is not None:
         since = returns.static_since[order]
-        keep = _moving_or_stopped if scan.beams is None else _moving_or_stirred
-        is_kept, is_scenery = keep(since, owner, claimants.arrival), since == SCENERY
-        moving, scenery = rows.compress(since == MOVING, 0), int(np.count_nonzero(is_scenery))
+        moving, is_scenery = rows.compress(since == MOVING, 0), since == SCENERY
+        if scan.beams is None:
+            is_kept = _moving_or_stopped(since, owner, claimants.arrival)
+        else:
+            is_kept = _moving_or_stirred(since, owner, claimants, prior, sensor)
+            moving = with_legs_bridged(moving, sensor.settings.cluster_radius)
+            moving = moving.take(moving[:, 0].argsort(kind="stable"), 0)
+        scenery = int(np.count_nonzero(is_scenery))
         static = rows[~(is_kept | is_scenery), : sensor.motion.axes]
         order, rows, owner = order[is_kept], rows.compress(is_kept, 0), owner[is_kept]
     found = _pooled(prior, scan, claimants, order, rows, owner, moving)
@@ -136,6 +144,11 @@ def _pooled(
     if radius:
         # The mean of a few returns from a large object is only roughly its centre.
         wander[claimed] = claimants.extent[owner, :4] / count[claimed, None]
+        if scan.beams is not None:  # Nor is the mean of the part that shows round a corner.
+            centres = scan.pose.to_sensor(claimants.centres[owner, :2])
+            wander[claimed, ::3] += (
+                radius**2 * unseen_shares(centres, radius / 2, scan.beams)[:, None] ** 2
+            )
         slant = np.bincount(group, returns.slant[order], len(count)) / count
         strength = np.zeros(len(count))
         if returns.strength is not None:
@@ -162,13 +175,20 @@ def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:
     return is_moving
 
 
-def _moving_or_stirred(since: Array, owner: Array, arrival: Array) -> Array:
-    """A laser knows of each return when it last moved, so furniture cannot outvote a person."""
-    is_kept = since == MOVING
-    is_walking = np.bincount(owner[is_kept & (owner >= 0)], minlength=len(arrival)) > 0
+def _moving_or_stirred(
+    since: Array, owner: Array, claimants: _Claimants, prior: Prior, sensor: Sensor
+) -> Array:
+    """A laser knows of each return when it last moved, so furniture cannot outvote a person.
+
+    What stands still beside one who walks is furniture, even if they have brushed it.
+    """
+    is_kept, arrival, axes = since == MOVING, claimants.arrival, sensor.motion.axes
+    moves = np.bincount(owner[is_kept & (owner >= 0)], minlength=len(arrival)) > 0
+    speed = lengths(prior.density.mean[claimants.track, axes : 2 * axes])
+    is_walking = speed * _SLOWING_TAKES > sensor.settings.cluster_radius
     (claimed,) = np.nonzero(~is_kept & (owner >= 0))
     since, owner = since[claimed], owner[claimed]
-    is_furniture = (since == UNMOVED) & is_walking[owner]
+    is_furniture = moves[owner] & (is_walking[owner] | (since == UNMOVED))
     is_kept[claimed] = (since > arrival[owner] - _SLOWING_TAKES) & ~is_furniture
     return is_kept
 
@@ -177,16 +197,23 @@ def _labels(scan: Scan, rows: Array, owner: Array, claimants: int, radius: float
     """The claimant's number or, above those, that of an unclaimed chain."""
     if not np.count_nonzero(owner < 0):
         return owner
+    if scan.beams is None:
+        return pooling.spread_claims(rows, owner, _chains(scan, rows, radius), claimants)
+    bridged = with_legs_bridged(rows, radius)
+    order = bridged[:, 0].argsort(kind="stable")
+    chain = _chains(scan, bridged.take(order, 0), radius)[order.argsort()]
+    return pooling.spread_claims(rows, owner, chain, claimants)
+
+
+def _chains(scan: Scan, rows: Array, radius: float) -> Array:
     if len(rows) > _MOST_COMPARED_SINGLY:
         side = radius / 4
         cells = np.floor(scan.pose.to_sensor(rows[:, :3]) / side)
         _, first, cell = np.unique(cells @ (1e10, 1e5, 1.0), return_index=True, return_inverse=True)
         centres = np.zeros((len(first), 4))
         centres[:, :3] = side * cells[first]
-        chain = link(centres, radius)[cell]
-    else:
-        chain = link(rows, radius)
-    return pooling.spread_claims(rows, owner, chain, claimants)
+        return link(centres, radius)[cell]
+    return link(rows, radius)
 
 
 def _measure(
