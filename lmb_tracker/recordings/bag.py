@@ -26,6 +26,8 @@ from lmb_tracker.recordings.salvage import (
 )
 from lmb_tracker.recordings.storage import Channel, File, open_file
 
+_FOR_EVER = 2**63 - 1
+
 
 class Bag:
     """A bag's folder, or one of its files. Of a damaged one, what can be read.
@@ -106,8 +108,15 @@ class Bag:
     def count(self, topics: Collection[str]) -> int:
         return sum(one.messages for one in self._channels if one.topic in topics)
 
-    def messages(self, topics: Collection[str]) -> Iterator[tuple[str, float, bytes]]:
-        """Topic, time of recording and the message as CDR."""
+    def span(self) -> tuple[int, int]:
+        """The first and last times of recording, in nanoseconds."""
+        starts, ends = zip(*(file.span() for file in self._files), strict=True)
+        return min(starts), max(ends)
+
+    def messages(
+        self, topics: Collection[str], start: int = -_FOR_EVER, stop: int = _FOR_EVER
+    ) -> Iterator[tuple[str, float, bytes]]:
+        """Topic, time of recording and the message as CDR. The limits are in nanoseconds."""
         for file in self._files:
             wanted = {one.id: one for one in file.channels if one.topic in topics}
             to_cdr = {
@@ -115,7 +124,9 @@ class Bag:
                 for number, one in wanted.items()
             }
             try:
-                for number, nanoseconds, data in file.read(set(wanted)) if wanted else ():
+                for number, nanoseconds, data in (
+                    file.read(set(wanted), start, stop) if wanted else ()
+                ):
                     yield wanted[number].topic, nanoseconds / 1e9, to_cdr[number](data)
             except Exception as error:
                 warnings.warn(f"{self.path}: damaged part way: {error}", InputWarning, 2)

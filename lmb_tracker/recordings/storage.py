@@ -25,8 +25,9 @@ class Channel(NamedTuple):
 
 class File(NamedTuple):
     channels: list[Channel]
-    read: Callable[[set[int]], Iterator[tuple[int, int, bytes]]]
-    """Of the channels with these ids: id, nanoseconds and data, in order of recording."""
+    read: Callable[[set[int], int, int], Iterator[tuple[int, int, bytes]]]
+    """Of these channels, from one time until another: id, nanoseconds and data, as recorded."""
+    span: Callable[[], tuple[int, int]]
 
 
 def open_file(path: Path, stack: ExitStack) -> File:
@@ -40,8 +41,9 @@ def open_file(path: Path, stack: ExitStack) -> File:
     # With no index, an mcap file is read in the order written.
     messages = reader.messages if path.suffix == ".bag" or reader.chunks else reader.messages_scan
 
-    def read(ids: set[int]) -> Iterator[tuple[int, int, bytes]]:
-        for one, time, data in messages([one for one in reader.connections if one.id in ids]):
+    def read(ids: set[int], start: int, stop: int) -> Iterator[tuple[int, int, bytes]]:
+        wanted = [one for one in reader.connections if one.id in ids]
+        for one, time, data in messages(wanted, start, stop):
             yield one.id, time, data
 
     channels = [
@@ -50,7 +52,12 @@ def open_file(path: Path, stack: ExitStack) -> File:
         )
         for one in reader.connections
     ]
-    return File(channels, read)
+    return File(channels, read, lambda: _span(reader))
+
+
+def _span(reader: Any) -> tuple[int, int]:
+    times = reader.metadata if isinstance(reader, McapReader) else reader
+    return times.start_time, times.end_time
 
 
 class _Bounded(io.BufferedReader):
@@ -90,11 +97,13 @@ def _sqlite(path: Path, stack: ExitStack) -> File:
         for number, topic, kind in database.execute("SELECT id, name, type FROM topics ORDER BY id")
     ]
 
-    def read(ids: set[int]) -> Iterator[tuple[int, int, bytes]]:
+    def read(ids: set[int], start: int, stop: int) -> Iterator[tuple[int, int, bytes]]:
         return database.execute(
             "SELECT topic_id, timestamp, data FROM messages "
-            f"WHERE topic_id IN ({', '.join('?' * len(ids))}) ORDER BY timestamp",
-            list(ids),
+            f"WHERE topic_id IN ({', '.join('?' * len(ids))}) "
+            "AND timestamp >= ? AND timestamp < ? ORDER BY timestamp",
+            [*ids, start, stop],
         )
 
-    return File(channels, read)
+    ends = "SELECT ifnull(min(timestamp), 0), ifnull(max(timestamp), 0) FROM messages"
+    return File(channels, read, lambda: database.execute(ends).fetchone())

@@ -1,5 +1,6 @@
 """Stretches from all through a recording, held in memory for the tracker to run over many times."""
 
+import itertools
 import re
 import tempfile
 from collections.abc import Collection, Iterable, Iterator
@@ -18,9 +19,10 @@ if TYPE_CHECKING:
 
 _PARTS = 4
 # A stretch ends at the first of these. They bound the time and memory that `init` takes.
-_SCANS_A_SENSOR, _MOST_SCANS, _MOST_MESSAGES = 300, 900, 6000
+_SCANS_A_SENSOR, _MOST_SCANS, _MOST_MESSAGES = 300, 600, 6000
 _MOST_SECONDS, _MOST_BYTES = 300.0, 3e6
-_MOST_CSV_BYTES = 4_000_000
+_MOST_CSV_BYTES, _MOST_BAG_BYTES = 4_000_000, 2_000_000_000  # that are read
+_LEAST_PIECE = 15.0  # s
 _BYTES_A_ROW = 100
 _HEADER_LINES = 50
 
@@ -71,7 +73,8 @@ def _sampled(entries: Iterable[_Entry], scans: int, sensors: int) -> tuple[list[
         if stretch.is_full(sensors) or part < passed * _PARTS // max(scans, 1) < _PARTS:
             stretch = _Stretch()
     kept = [entry for stretch in busiest for entry in stretch.entries]
-    return kept, int(np.count_nonzero(np.diff([entry.number for entry in kept]) > 1))
+    skipped = {entry.number - place for place, entry in enumerate(kept) if entry.size}
+    return kept, max(len(skipped) - 1, 0)
 
 
 class BagExcerpt:
@@ -81,23 +84,29 @@ class BagExcerpt:
         from lmb_tracker.recordings.bag_recording import tf_topics
 
         self._bag, lasting = bag, dict[object, _Entry]()
+        topics = [*sensors, *infos, *tf_topics(bag, sensors), "/clock"]
+        files = bag.path.iterdir() if bag.path.is_dir() else [bag.path]
+        share = _MOST_BAG_BYTES / sum(file.stat().st_size for file in files)
+        if share < 1:
+            share = max(share, _PARTS * _LEAST_PIECE * 1e9 / max(np.ptp(bag.span()), 1))
+        scans = round(min(share, 1) * bag.count(sensors))
 
         def entries() -> Iterator[_Entry]:
-            number, ticked = 0, -np.inf
-            for message in bag.messages([*sensors, *infos, *tf_topics(bag, sensors), "/clock"]):
-                topic, recorded, data = message
-                if topic == "/clock":
-                    if abs(recorded - ticked) < 0.01:
-                        continue
-                    ticked = recorded
-                entry = _Entry(
-                    number := number + 1, recorded, len(data) * (topic in sensors), message
-                )
-                if topic in infos or topic.endswith("_static"):
-                    lasting.setdefault(topic if topic in infos else bytes(data[12:]), entry)
-                yield entry
+            numbers, ticked = itertools.count(), -np.inf
+            for piece in _bag_pieces(bag, topics, share):
+                next(numbers)
+                for message in piece:
+                    topic, recorded, data = message
+                    if topic == "/clock":
+                        if abs(recorded - ticked) < 0.01:
+                            continue
+                        ticked = recorded
+                    entry = _Entry(next(numbers), recorded, len(data) * (topic in sensors), message)
+                    if topic in infos or topic.endswith("_static"):
+                        lasting.setdefault(topic if topic in infos else bytes(data[12:]), entry)
+                    yield entry
 
-        kept, self.cuts = _sampled(entries(), bag.count(sensors), len(sensors))
+        kept, self.cuts = _sampled(entries(), scans, len(sensors))
         by_number = {entry.number: entry.content for entry in (*kept, *lasting.values())}
         self._held = [by_number[number] for number in sorted(by_number)]
 
@@ -111,6 +120,23 @@ class BagExcerpt:
         from lmb_tracker.recordings.bag_recording import BagRecording
 
         return iter(BagRecording(self, replay))  # type: ignore[arg-type]
+
+
+def _bag_pieces(
+    bag: "Bag", topics: list[str], share: float
+) -> Iterator[Iterator[tuple[str, float, bytes]]]:
+    """A bag with images in it takes minutes to unpack, so only this share of each part is read."""
+    if share >= 1:
+        yield bag.messages(topics)
+        return
+    edges = np.linspace(*bag.span(), _PARTS + 1)
+    static = [topic for topic in topics if topic.endswith("_static")]
+    for start, end in itertools.pairwise(edges.tolist()):
+        stop = round(start + share * (end - start))
+        start = round(start) if start > edges[0] else 0
+        yield itertools.chain(
+            bag.messages(topics, start, stop), bag.messages(static, stop, round(end))
+        )
 
 
 class CsvExcerpt:

@@ -43,21 +43,19 @@ def test_a_fault_in_a_later_piece_is_named_by_its_line_in_the_file(tmp_path, mon
         CsvExcerpt(written(tmp_path, rows))
 
 
-def test_a_static_transform_is_kept_wherever_it_comes(monkeypatch):
-    pytest.importorskip("rosbags.rosbag2")
+@pytest.mark.parametrize("is_large", [False, True])
+def test_a_bag_is_sampled_all_through_with_its_static_transforms(tmp_path, monkeypatch, is_large):
+    bag = pytest.importorskip("lmb_tracker.recordings.bag")
+    types = {"/a": "geometry_msgs/msg/PoseArray", "/tf_static": "tf2_msgs/msg/TFMessage"}
+    with bag.writer(tmp_path / "bag", types) as write:
+        for second in range(1000, 1400):
+            write("/a", second, b"\0\1\0\0scan" * (2 if second // 10 == 105 else 1))
+            if second == 1070:
+                write("/tf_static", second, b"\0\1\0\0a static transform")
     monkeypatch.setattr(excerpts, "_SCANS_A_SENSOR", 10)
-
-    class Bag:
-        types = {"/a": "geometry_msgs/msg/PoseArray", "/tf_static": "tf2_msgs/msg/TFMessage"}  # noqa: RUF012
-
-        def count(self, topics):
-            return 400
-
-        def messages(self, topics):
-            for step in range(400):
-                yield "/a", step, b"scan"
-                if step == 50:
-                    yield "/tf_static", step, b"a static transform"
-
-    held = list(BagExcerpt(Bag(), ["/a"], []).messages(["/a", "/tf_static"]))
-    assert len(held) == 41 and held[10][:2] == ("/tf_static", 50) and held[-1][1] == 309
+    monkeypatch.setattr(excerpts, "_MOST_BAG_BYTES", 1 if is_large else 1e9)
+    with bag.opened(tmp_path / "bag") as opened:
+        excerpt = BagExcerpt(opened, ["/a"], [])
+    times = [time for _, time, _ in excerpt.messages(["/a"])]
+    assert np.histogram(times, 4, (1000, 1399))[0].tolist() == [10] * 4 and excerpt.cuts == 3
+    assert (1050 in times) != is_large and len(list(excerpt.messages(["/tf_static"]))) == 1

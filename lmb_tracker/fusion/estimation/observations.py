@@ -10,6 +10,7 @@ import numpy as np
 from lmb_tracker.common.arrays import Array, wrap_angle
 from lmb_tracker.common.records import rows_of
 from lmb_tracker.filters.prior import Prior
+from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.scan import Scan
@@ -27,6 +28,7 @@ class Observation(NamedTuple):
     scan: Scan
     key: Array  # stands for the track's label
     is_published: Array
+    profile: Array
     match: Array
     share: Array  # of the detection probability
     mean: Array
@@ -36,7 +38,7 @@ class Observation(NamedTuple):
 
     @classmethod
     def of(cls, number: int, prior: Prior, look: Look) -> "Observation":
-        density, label = prior.density, prior.attributes[Label]
+        density, known, label = prior.density, prior.attributes, prior.attributes[Label]
         scan, sensor, match = look.scan, look.sensor, look.match
         confirmed = (density.log_odds > 0).nonzero()[0]
         rows, taken = confirmed[:_MOST_TRACKS], match[confirmed]
@@ -47,6 +49,7 @@ class Observation(NamedTuple):
             scan,
             np.rint(label.birth_time[rows] % 1e6 * 1e3) * 1e6 + label.birth_index[rows],
             label.id[rows] > 0,
+            known[Classification].profiles()[rows] if Classification in known else 0 * rows,
             match[rows],
             look.exposure[rows],
             mean,
@@ -64,6 +67,7 @@ class Rows:
     number: Array
     time: Array
     is_published: Array  # at any time
+    profile: Array
     share: Array
     origin: Array  # (rows, 3): the sensor's x, y and yaw
     ego: Array  # (rows, 2): its velocity, as taken out of the Doppler
@@ -77,7 +81,6 @@ class Rows:
     reported: Array  # (rows, k): those that came with the detection, or 0
     place: Array  # (rows, 2) in the fixed frame
     doppler: Array  # or NaN
-    profile: Array
     credit: Array  # see `credit_of`
 
     def __len__(self) -> int:
@@ -103,7 +106,7 @@ class Observations:
 
     def _rows(self) -> Rows:
         each, axes, k = self.each, self.sensor.motion.axes, self.sensor.quantities
-        key, is_published, match, share, mean, predicted, variance = map(
+        key, is_published, profile, match, share, mean, predicted, variance = map(
             np.concatenate, list(zip(*each, strict=True))[2:-1]
         )
         of_scans = [
@@ -111,7 +114,7 @@ class Observations:
             for number, scan, *_ in each
         ]
         scans = np.repeat(of_scans, [len(one.key) for one in each], axis=0)
-        is_hit, found = match >= 0, np.tile([*[1.0] * 3 * k, 0, 0, np.nan, 0, 0], (len(key), 1))
+        is_hit, found = match >= 0, np.tile([*[1.0] * 3 * k, 0, 0, np.nan, 0], (len(key), 1))
         found[is_hit] = np.concatenate(list(map(self._detections, each)))
         innovation, angles = (found[:, :k] - predicted) * is_hit[:, None], self.sensor.model.angles
         innovation[:, list(angles)] = wrap_angle(innovation[:, list(angles)])
@@ -120,6 +123,7 @@ class Observations:
             number=scans[:, 0].astype(int),
             time=scans[:, 1],
             is_published=is_published,
+            profile=profile,
             share=share,
             origin=scans[:, 2:5],
             ego=scans[:, 5:],
@@ -130,25 +134,23 @@ class Observations:
             innovation=innovation,
             noise=found[:, k : 2 * k],
             reported=found[:, 2 * k : 3 * k],
-            place=found[:, -5:-3],
-            doppler=found[:, -3],
-            profile=found[:, -2].astype(int),
+            place=found[:, -4:-2],
+            doppler=found[:, -2],
             credit=found[:, -1],
         )
 
     def _detections(self, one: Observation) -> Array:
         """Of those that tracks took: the columns of `Rows`, from the values on."""
         scan, k, taken = one.scan, self.sensor.quantities, one.match[one.match >= 0]
-        found = np.zeros((len(taken), 3 * k + 5))
+        found = np.zeros((len(taken), 3 * k + 4))
         if len(taken):
             values, noise = scan.values.take(taken, 0), self.sensor.noise(scan).diagonal(0, 1, 2)
             found[:, :k] = values[:, :k]
             found[:, k : 2 * k] = noise[taken, :k] if len(noise) > 1 else noise[:, :k]
             if scan.reported_noise is not None:
                 found[:, 2 * k : 3 * k] = scan.reported_noise.diagonal(0, 1, 2)[taken, :k]
-            found[:, -5:-3] = scan.pose.to_world(self.sensor.model.locate(values[:, :k]))[:, :2]
-            found[:, -3] = values[:, -1] if scan.has_doppler else np.nan
-            found[:, -2] = 0 if scan.profile is None else scan.profile[taken]
+            found[:, -4:-2] = scan.pose.to_world(self.sensor.model.locate(values[:, :k]))[:, :2]
+            found[:, -2] = values[:, -1] if scan.has_doppler else np.nan
             found[:, -1] = self.credit_of(scan)[taken]
         return found
 
