@@ -25,6 +25,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _install(package: str) -> str:
+    """The command. A system's Python refuses pip (PEP 668), and holds what ROS took from apt."""
+    command = f"pip install --upgrade {package}"
+    if sys.prefix != sys.base_prefix:
+        return command
+    return (
+        "python3 -m venv --system-site-packages ~/lmb-venv && source ~/lmb-venv/bin/activate && "
+        + command
+    )
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     with warnings.catch_warnings():
@@ -40,12 +51,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except (InputError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             return 2
-        except ModuleNotFoundError as error:
-            if error.name not in ("rosbags", "backports"):
+        except ImportError as error:
+            if (error.name or "").partition(".")[0] not in ("rosbags", "backports"):
                 raise
-            print(
-                "error: bags need a recent rosbags: pip install --upgrade rosbags", file=sys.stderr
-            )
+            print(f"error: bags need a recent rosbags: {_install('rosbags')}", file=sys.stderr)
             return 2
         except KeyboardInterrupt:
             return 130

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -191,3 +193,17 @@ def test_evaluate_says_when_the_age_of_outputs_is_most_of_the_error(tmp_path):
     words = ["evaluate", tmp_path / "tracks.csv", "--truth", tmp_path / "truth.csv"]
     assert "between an output and the time" in command(*words)[1]
     assert not command(*words, "--every", 0.1)[1]
+
+
+@pytest.mark.parametrize("is_virtual", [False, True])
+def test_without_rosbags_the_advice_suits_the_python_in_use(is_virtual):
+    script = f"""
+import sys
+from lmb_tracker.cli.main import main
+sys.modules["rosbags"], sys.base_prefix = None, {"'elsewhere'" if is_virtual else "sys.prefix"}
+sys.exit(main(["init", sys.argv[1]]))
+"""
+    bag = ROOT / "test/released/version_1/robot_bag"
+    done = subprocess.run([sys.executable, "-c", script, bag], capture_output=True, text=True)
+    assert done.returncode == 2 and done.stderr.endswith("pip install --upgrade rosbags\n")
+    assert ("venv --system-site-packages" in done.stderr) != is_virtual
