@@ -3,18 +3,22 @@
 import math
 import threading
 import time
+import warnings
+from contextlib import suppress
 from typing import Any
 from weakref import WeakSet
 
 from rclpy.exceptions import InvalidHandle
 from rclpy.executors import MultiThreadedExecutor
+from rclpy.guard_condition import GuardCondition
 
-from lmb_tracker.ros.wait_set import Take, WaitSet
+from lmb_tracker.ros.wait_set import API_CHANGED, Take, WaitSet
 
 # How long a callback has to itself. One that took longer last time gets no head start.
 _HEAD_START = 0.01
 # Waking a thread for each callback would cost more than its looking in now and then.
 _WATCHES_FOR, _LOOKS_EVERY = 0.1, 0.025
+_STOPS_WITHIN = 0.1  # s; rclpy's own executor does not return when it is woken
 
 
 class QuietExecutor(MultiThreadedExecutor):
@@ -22,7 +26,7 @@ class QuietExecutor(MultiThreadedExecutor):
 
     rclpy's own rebuilds its wait set in a loop while a callback runs, which takes the GIL from that
     callback. Here the thread that finds a callback runs it, and another takes over the waiting only
-    if that lasts.
+    if that lasts. That needs rclpy's private API. Where that has changed, rclpy's own takes over.
     """
 
     def __init__(self, threads: int, context: Any = None) -> None:
@@ -34,9 +38,13 @@ class QuietExecutor(MultiThreadedExecutor):
         self._slow: WeakSet[Any] = WeakSet()
         self._wait_set: WaitSet | None = None
         self._ready: dict[Any, Take] = {}
+        self._has_fallen_back = False
 
     def spin_once(self, timeout_sec: float | None = None) -> None:
         """Run one callback, however long it is in coming."""
+        if self._has_fallen_back:
+            self._spin_as_rclpy_does()
+            return
         if not (self._waiting.acquire(blocking=False) or self._stand_by()):
             return
         try:
@@ -55,21 +63,49 @@ class QuietExecutor(MultiThreadedExecutor):
 
     def _next(self) -> tuple[Any, Take] | None:
         """An entity that is ready, with its group now held for it."""
-        while not self._is_ending:
+        while not (self._is_ending or self._has_fallen_back):
             for entity in self._ready:
                 if entity.callback_group.beginning_execution(entity):
                     return entity, self._ready.pop(entity)
-            if self._wait_set and self._wait_set.is_stale:
-                self._close_wait_set()
-            self._wait_set = self._wait_set or WaitSet(self.get_nodes(), self._guard, self.context)
-            self._ready.update(self._wait_set.wait())
+            try:
+                if self._wait_set and self._wait_set.is_stale:
+                    self._close_wait_set()
+                if not self._wait_set:
+                    self._wait_set = WaitSet(self.get_nodes(), self._guard, self.context)
+                self._ready.update(self._wait_set.wait())
+            except API_CHANGED as error:
+                self._fall_back(error)
         return None
+
+    def _fall_back(self, error: Exception) -> None:
+        if not self._has_fallen_back:
+            self._has_fallen_back = True
+            warning = (
+                f"this rclpy's private API is not as expected ({error!r}), so its own executor is "
+                "used, which adds latency and load"
+            )
+            warnings.warn(warning, stacklevel=2)
+        self._alert.set()
+        self.wake()
+
+    def _spin_as_rclpy_does(self) -> None:
+        with self._waiting:
+            with suppress(*API_CHANGED):
+                self._close_wait_set()
+            while self._ready:  # Waiting has cleared the guards, but everything else stays ready.
+                if isinstance(entity := self._ready.popitem()[0], GuardCondition):
+                    entity.trigger()
+            if not self._is_ending:
+                super().spin_once(_STOPS_WITHIN)
 
     def _run(self, entity: Any, take: Take) -> None:
         try:
             try:
                 callback = take(entity)
             except InvalidHandle:  # It was destroyed since it became ready.
+                return
+            except API_CHANGED as error:
+                self._fall_back(error)
                 return
             if callback:
                 callback()
@@ -81,7 +117,7 @@ class QuietExecutor(MultiThreadedExecutor):
     def _stand_by(self) -> bool:
         """Until a callback has outlasted its head start, and this thread has taken over."""
         with self._standing_by:
-            while not self._is_ending:
+            while not (self._is_ending or self._has_fallen_back):
                 self._is_watching = False
                 left = self._relieve_at - time.monotonic()
                 if left <= 0 and self._waiting.acquire(blocking=False):
@@ -94,9 +130,9 @@ class QuietExecutor(MultiThreadedExecutor):
         return False
 
     def _close_wait_set(self) -> None:
-        if self._wait_set:
-            self._wait_set.close()
-            self._wait_set = None
+        wait_set, self._wait_set = self._wait_set, None
+        if wait_set:
+            wait_set.close()
 
     def release_threads(self) -> None:
         self._is_ending = True

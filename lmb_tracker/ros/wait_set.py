@@ -11,19 +11,22 @@ from typing import Any
 
 from rclpy.exceptions import InvalidHandle
 from rclpy.guard_condition import GuardCondition
-from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.task import Task
 from rclpy.waitable import NumberOfEntities
 
+from lmb_tracker.ros.topics import TELLS_MESSAGE_INFO
+
 Callback = Callable[[], object]
 Take = Callable[[Any], Callback | None]
+API_CHANGED = (AttributeError, ImportError, TypeError, ValueError)
+"""What this module raises where rclpy's private API is not as it expects."""
 
 
 def take_message(subscription: Any) -> Callback | None:
     with subscription.handle:
         taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-    kind = getattr(subscription, "_callback_type", None)  # Humble has none.
+    kind = subscription._callback_type if TELLS_MESSAGE_INFO else None
     wants_info = kind is not None and kind is kind.WithMessageInfo
     return taken and partial(subscription.callback, *taken[: 1 + wants_info])
 
@@ -63,6 +66,9 @@ def _event(waitable: Any) -> Callback:
 class WaitSet:
     def __init__(self, nodes: Iterable[Node], wake: GuardCondition, context: Any) -> None:
         """`wake` is triggered when the nodes change, after which this set `is_stale`."""
+        # Here, so that the nodes still start if it has moved.
+        from rclpy.impl.implementation_singleton import rclpy_implementation
+
         self.is_stale = False
         self._in_use, self._wake, nodes = ExitStack(), wake, list(nodes)
         for handle in (context.handle, wake.handle):

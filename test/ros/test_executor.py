@@ -1,8 +1,11 @@
 """The executor, and topics that are read beside it."""
 
+import sys
 import threading
 from contextlib import contextmanager, suppress
 
+import numpy as np
+import pytest
 import rclpy
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.executors import ShutdownException
@@ -11,6 +14,21 @@ from lmb_tracker.ros.executor import QuietExecutor
 from lmb_tracker.ros.polling import Polled
 from lmb_tracker.ros.wait_set import WaitSet
 from support.messages import POSES, poses
+from support.rig import positions
+
+# Each has the tracker ask the real rclpy for something private that it lacks, as a new one might.
+CHANGES = {
+    "make": "wait_set.WaitSet._held = lambda self, nodes, kind: nodes[0].renamed",
+    "wait": "wait_set.WaitSet.wait = lambda self: self._set.wait()",
+    "take": "wait_set.take_message = lambda subscription: subscription.handle.take_renamed()",
+}
+TRACKER = """
+import sys
+from lmb_tracker.ros import wait_set
+{change}
+from lmb_tracker.ros.executables import main
+sys.exit(main("tracker"))
+"""
 
 
 @contextmanager
@@ -73,3 +91,17 @@ def test_a_polled_topic_gives_its_newest_message_and_costs_the_executor_no_turns
         assert not heard and len(looks) - before < 10
         rig.wait_for(lambda: heard and heard[-1].header.stamp.sec == 100, polled.poll)
         assert len(heard) < 3
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_it_tracks_on_rclpys_own_executor_where_the_private_api_has_changed(rig, change):
+    rig.tracks = rig.collect("tracks", "lmb_tracker/msg/TrackArray")
+    arguments = ["--ros-args", "-p", "use_sim_time:=true", "-p", "sensors.a.noise:=0.2"]
+    (script := rig.folder / "tracker.py").write_text(TRACKER.format(change=CHANGES[change]))
+    program = rig.run([sys.executable, script, *arguments])
+    a = rig.publisher("a", POSES)
+    rig.wait_for(lambda: rig.status("merger"))
+    rig.drive(15, lambda: a.publish(poses(rig.now, [[1, 2]])))
+    np.testing.assert_allclose(positions(rig.tracks[-1]), [[1, 2]], atol=0.05)
+    assert rig.set_parameter("sensors.a.noise", 0.3).successful
+    assert program.log.count("its own executor is used") == 1
