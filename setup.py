@@ -20,6 +20,7 @@ if Cython.__version__.startswith("0."):
     root = Path(generated, "respelt")
     runpy.run_path("tools/old_cython.py")["respell"](map(Path, OPTIMISATION), root)
     places = {"include_path": [str(root)]}
+    FLAGS.append("-Wno-unused-variable")  # Its own code for memoryviews has dozens.
 
 kernels = [
     Extension(

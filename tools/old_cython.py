@@ -1,7 +1,8 @@
 """Respell the compiled modules for Cython 0.29, which Ubuntu 22.04 and so Humble have.
 
 It knows no `cython.cimports`, but takes the same imports from a .pxd file beside the module.
-Its C functions never raise, so it has no word for saying so. Line numbers are kept.
+Its C functions never raise, so it has no word for saying so. Nor has it `:=`.
+Line numbers are kept in the modules that do not use that.
 """
 
 import ast
@@ -27,7 +28,7 @@ def respell(folders: Iterable[Path], root: Path) -> None:
 
 
 def _respelt(path: Path) -> tuple[str, str]:
-    source, pxd = path.read_text(), path.with_suffix(".pxd")
+    source, pxd = _without_walruses(path.read_text()), path.with_suffix(".pxd")
     declarations = [f"from {at} cimport {names}\n" for at, names in _CIMPORT.findall(source)]
     source, replaced = _ABS.subn("fabs(", _with_plain_classes(source))  # Its `abs` needs the GIL.
     declarations.append("from libc.math cimport fabs\n" * bool(replaced))
@@ -39,6 +40,25 @@ def _respelt(path: Path) -> tuple[str, str]:
     source = source.replace("from __future__ import annotations", "import typing")
     source = source.replace("Array | None", "object")
     return source.replace("@cython.exceptval(check=False)", ""), "".join(declarations)
+
+
+def _without_walruses(source: str) -> str:
+    return ast.unparse(_Hoisting().visit(ast.parse(source))) if ":=" in source else source
+
+
+class _Hoisting(ast.NodeTransformer):
+    """`if (x := value) ...` becomes `x = value` and `if x ...`, if `value` is evaluated first."""
+
+    def visit_If(self, node: ast.If) -> list[ast.stmt]:
+        self.generic_visit(node)
+        first = node.test
+        while isinstance(first, (ast.UnaryOp, ast.Compare, ast.BoolOp)):
+            first = next(one for one in ast.iter_child_nodes(first) if isinstance(one, ast.expr))
+        if not isinstance(first, ast.NamedExpr):
+            return [node]
+        name, test = first.target.id, ast.unparse(node.test)
+        node.test = ast.parse(test.replace(ast.unparse(first), name, 1), mode="eval").body
+        return [*ast.parse(f"{name} = {ast.unparse(first.value)}").body, node]
 
 
 def _with_plain_classes(source: str) -> str:
