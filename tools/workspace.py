@@ -24,7 +24,7 @@ WORKSPACE = ROOT / ".workspace" / ("system" if HAS_ROS else f"wheels{SUFFIX}")
 VENV, ENTER = WORKSPACE / "venv", WORKSPACE / "enter.bash"
 PYTHON = VENV / "bin" / "python"
 DEFINITIONS = ROOT / "lmb_tracker" / "messages" / "definitions.py"
-SOURCES = ("lmb_tracker", "msg", "launch", "config", "resource", "scripts")
+SOURCES = ("lmb_tracker", "msg", "launch", "config", "resource", "scripts", "examples")
 
 
 def run(command: str) -> None:
@@ -63,19 +63,39 @@ def write_entry_script() -> None:
     ENTER.write_text("\n".join(lines) + "\n")
 
 
-def install_packages() -> None:
-    for stale in ("venv", "interfaces", "build", "install"):
+def installed_versions() -> set[str]:
+    """Empty if the environment is missing or has been moved, which breaks its scripts."""
+    pip = VENV / "bin" / "pip"
+    if not (PYTHON.exists() and pip.exists() and str(VENV) in pip.read_text()):
+        return set()
+    return {path.name for path in VENV.glob("lib/*/site-packages/*.dist-info")}
+
+
+def forget_builds() -> None:
+    for stale in ("interfaces", "build", "install"):
         shutil.rmtree(WORKSPACE / stale, ignore_errors=True)
     for stamp in WORKSPACE.glob("*.done"):
         stamp.unlink()
-    options = ["--system-site-packages"] if HAS_ROS else []
+
+
+def make_environment() -> None:
+    forget_builds()
+    options = ["--clear"] + ["--system-site-packages"] * HAS_ROS
     if subprocess.run([sys.executable, "-m", "venv", *options, VENV], stdout=sys.stderr).returncode:
         sys.exit("Python could not make a virtual environment; install python3-venv")
+
+
+def install_packages() -> None:
+    """What is built lasts if packages are only added."""
+    if not (before := installed_versions()):
+        make_environment()
     lists = ["requirements.txt"] + ([] if HAS_ROS else [WHEELS.name])
     wanted = " ".join(f"-r {shlex.quote(str(TOOLS / name))}" for name in lists)
     run(f"python -m pip install --no-compile {wanted}" + " colcon-common-extensions" * HAS_ROS)
     if not HAS_ROS:
         fix_wheel_paths()
+    if before - installed_versions():
+        forget_builds()
 
 
 def fix_wheel_paths() -> None:
