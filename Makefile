@@ -4,10 +4,13 @@ DOMAIN ?= $(shell echo $$(( 30 + $$$$ % 60 )))
 # With no ROS sourced: jazzy or kilted.
 DISTRO ?= jazzy
 export LMB_TRACKER_DISTRO = $(DISTRO)
+# Node tests mostly wait, so there are two workers a core. WORKERS=0 runs one test at a time.
+WORKERS ?= $(shell echo $$(( $$(nproc) > 6 ? 12 : 2 * $$(nproc) )))
+PYTEST = python -m pytest --numprocesses $(WORKERS) --maxschedchunk 4
 HUMBLE = .workspace/humble
 HUMBLE_PYTHON ?= python3.10
 
-.PHONY: demo test quick humble bench bench-autoferry bench-real bench-live figures soak docs
+.PHONY: demo test quick humble bench bench-autoferry bench-laws bench-real bench-live figures soak docs
 
 demo:
 	$(IN_WORKSPACE) python tools/demo.py
@@ -16,13 +19,13 @@ test:
 	$(IN_WORKSPACE) ruff check .
 	$(IN_WORKSPACE) ruff format --check .
 	$(IN_WORKSPACE) mypy
-	$(IN_WORKSPACE) python -m pytest
+	$(IN_WORKSPACE) $(PYTEST)
 
-# For everyday work: the core's own tests, but for those marked slow.
+# For everyday work: the laws and the core's own tests, but for those marked slow.
 quick:
 	$(IN_WORKSPACE) ruff check .
-	$(IN_WORKSPACE) python -m pytest -q -m "not slow" \
-		$(addprefix test/,parameters kernels models filters tracking fusion)
+	$(IN_WORKSPACE) $(PYTEST) -q -m "not slow" \
+		$(addprefix test/,laws library models parameters kernels filters tracking fusion)
 
 # The kernels and the filters on Humble's Python, Cython 0.29, NumPy and SciPy. It needs no ROS.
 humble:
@@ -31,7 +34,7 @@ humble:
 	$(HUMBLE)/bin/python -m pip install -q -r tools/requirements-humble.txt
 	LMB_TRACKER_C_DIR=$(HUMBLE)/c $(HUMBLE)/bin/python setup.py -q build_ext --build-lib $(HUMBLE)/built --build-temp $(HUMBLE)/objects
 	PYTHONPATH=$(HUMBLE)/built $(HUMBLE)/bin/python -m pytest -q -m "not slow" \
-		test/kernels test/models test/filters test/tracking/test_tracker.py test/cli/test_commands.py
+		test/kernels test/library test/models test/filters test/tracking/test_tracker.py test/cli/test_commands.py
 
 bench:
 	tools/with-peers python benchmarks/speed.py
@@ -40,6 +43,9 @@ bench:
 
 bench-autoferry:
 	$(IN_WORKSPACE) python benchmarks/autoferry.py
+
+bench-laws:
+	$(IN_WORKSPACE) python benchmarks/laws.py
 
 bench-real:
 	tools/with-real-data python benchmarks/real_data/run.py

@@ -14,9 +14,9 @@ import numpy as np
 import report
 import yaml
 from load import Load, restamped
-from rig import PROGRAMS, Rig
 
 from lmb_tracker.ros import topics
+from support.rig import PROGRAMS, Rig
 
 OBJECTS, SENSORS, RATE = 100, 4, 20.0
 WARM_UP, SECONDS = 3.0, 20.0

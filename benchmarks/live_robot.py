@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 from load import restamped
 from rclpy.serialization import serialize_message
-from rig import Rig
 
 from lmb_tracker.ros import topics
 from lmb_tracker.ros.sources.filling import filled
+from support.rig import Rig
 
 RETURNS, PEOPLE, RETURNS_A_PERSON = 2000, 20, 30
 RATES = {"radar": 20.0, "camera/detections": 30.0, "camera/camera_info": 30.0, "/tf": 50.0}

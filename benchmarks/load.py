@@ -6,12 +6,12 @@ import time
 
 import numpy as np
 from rclpy.serialization import serialize_message
-from rig import Rig
 
 from lmb_tracker.messages.outputs.cdr import stamp
 from lmb_tracker.ros import topics
 from lmb_tracker.ros.sources.filling import filled
 from lmb_tracker.simulation.robot_scene import header, transform_message
+from support.rig import Rig
 
 TYPES = {
     "PoseArray": "geometry_msgs/msg/PoseArray",

@@ -1,10 +1,16 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
+# Humble's pytest has no `pythonpath` setting. It adds this folder to the path by itself.
+sys.path.append(str(Path(__file__).parents[1] / "examples"))
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
+# The matrices are tiny, so BLAS threads would only spin, on cores that other tests need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+_LOWEST_PRIORITY = 19
 
 
 @pytest.fixture(params=["pu", "rpu", "ga", "aa", "ic", "mgs"])
@@ -27,9 +33,29 @@ def rig(tmp_path):
         yield running
 
 
+def pytest_collection_modifyitems(items):
+    """Side by side, the node tests go first: they take longest, and leave the cores half idle."""
+    if os.environ.get("PYTEST_XDIST_WORKER"):
+        items.sort(key=lambda item: not _runs_nodes(item))
+
+
+def pytest_runtest_setup(item):
+    """Some nodes must keep up with the wall clock, so a worker that is past them gives way."""
+    if os.environ.get("PYTEST_XDIST_WORKER") and not _runs_nodes(item):
+        os.setpriority(os.PRIO_PROCESS, 0, _LOWEST_PRIORITY)
+
+
+def _runs_nodes(item):
+    return _path(item).parent.name == "ros"
+
+
+def _path(item):
+    return Path(item.location[0])  # Humble's pytest has no `item.path`.
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
     """In CI, only the launch test may skip."""
     report = (yield).get_result()
-    if report.skipped and os.environ.get("LMB_TRACKER_CI") and item.path.name != "test_launch.py":
+    if report.skipped and os.environ.get("LMB_TRACKER_CI") and _path(item).name != "test_launch.py":
         report.outcome = "failed"

@@ -60,7 +60,7 @@ def test_live_parameters_apply_and_the_rest_say_why_not(rig):
     assert_settles_at(0)
     for variant in ("pu", "mgs", "ga", "ic", "aa", "rpu"):
         assert rig.set_parameter("filter.variant", variant).successful
-        rig.drive(25, publish)
+        rig.drive(25, publish, lag=0.1)  # In step with it, so that no window misses a scan.
         assert [one.id for one in rig.tracks[-1].tracks] == [1]
         assert abs(positions(rig.tracks[-1])[0][0]) < 0.015
     for key, value, reason in (

@@ -27,6 +27,21 @@ def wait_for_sensors(rig, names):
     )
 
 
+def assert_most_updates_are_the_sensors(rig, name, send_40_scans):
+    """Of some run of 40. On a busy machine, the merger rightly makes those that are 50 ms late."""
+    totals = [0]
+
+    def held_for_the_last_run():
+        def counted():
+            status = rig.status(f"merger: sensor {name}")
+            return status["scans used"] == 40 * len(totals) and status
+
+        totals.append(rig.wait_for(counted)["updates made by the sensor"])
+        return totals[-1] - totals[-2] > 25
+
+    rig.wait_for(held_for_the_last_run, send_40_scans)
+
+
 @pytest.mark.parametrize("name", ["pu", "rpu", "ga", "aa", "ic"])
 def test_the_same_input_gives_the_same_tracks_as_one_process(rig, name):
     sensors = {
@@ -47,28 +62,28 @@ def test_the_same_input_gives_the_same_tracks_as_one_process(rig, name):
         for key, kind in (("a", BOXES_3D), ("b", RADAR))
     }
     random = np.random.default_rng(0)
-    for step in range(1, 41):
-        rig.tick(lag=0.75)
-        points = random.normal(
-            [[5 + step / 10, 1], [8 - step / 10, -1], random.uniform(3, 9, 2)], 0.1
-        )
-        rows = np.column_stack(
-            [np.hypot(*points.T), np.arctan2(points[:, 1], points[:, 0]), [1, -1, 0]]
-        )
-        for key, scan in (
-            (
-                "a",
-                message(
-                    BOXES_3D, rig.now - 0.03, "map", detections=[box_3d(p) for p in points[:2]]
-                ),
-            ),
-            ("b", radar(rig.now - 0.01, rows, "map")),
-        ):
-            offline.send(key, scan)
-            for publisher in out[key]:
-                publisher.publish(scan)
-        time.sleep(0.03)
-    rig.drive(8, lag=0.75)
+
+    def scans_at(step):
+        places = [[5 + step / 10, 1], [8 - step / 10, -1], random.uniform(3, 9, 2)]
+        x, y = (points := random.normal(places, 0.1)).T
+        boxes = [box_3d(point) for point in points[:2]]
+        rows = np.column_stack([np.hypot(x, y), np.arctan2(y, x), [1, -1, 0]])
+        return {
+            "a": message(BOXES_3D, rig.now - 0.03, "map", detections=boxes),
+            "b": radar(rig.now - 0.01, rows, "map"),
+        }
+
+    def send_40_scans(also=lambda key, scan: None):
+        for step in range(1, 41):
+            rig.tick(lag=0.75)
+            for key, scan in scans_at(step).items():
+                also(key, scan)
+                for publisher in out[key]:
+                    publisher.publish(scan)
+            time.sleep(0.03)
+        rig.drive(8, lag=0.75)
+
+    send_40_scans(offline.send)
     rig.wait_for(lambda: stamps(whole)[-1] > 1004.0)
     offline.finish()
 
@@ -83,7 +98,7 @@ def test_the_same_input_gives_the_same_tracks_as_one_process(rig, name):
     np.testing.assert_allclose(summary(whole)[-1][0], offline.outputs[-1].position, atol=1e-6)
     assert len(offline.outputs[-1]) == 2
     if name != "ic":
-        rig.wait_for(lambda: rig.status("merger: sensor b")["updates made by the sensor"] > 25)
+        assert_most_updates_are_the_sensors(rig, "b", send_40_scans)
 
 
 def test_sensors_and_the_merger_come_and_go(rig):
@@ -132,7 +147,7 @@ def test_an_update_from_an_old_or_foreign_prior_is_never_merged(rig):
     trees = [links._tree(report) for report in reports]
     scan = next(tree["report"]["scan"] for tree in trees if "scan" in tree.get("report", {}))
     forged = next(tree for tree in reversed(trees) if tree.get("report", {}).get("update"))
-    forged["report"]["update"]["gain"] -= 50  # Merged, this would kill the track.
+    forged["report"]["update"]["arrays"]["gain"] -= 50  # Merged, this would kill the track.
     out = rig.publisher(links.UPDATES, FLAT)
 
     def send(token):

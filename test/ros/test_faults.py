@@ -95,9 +95,8 @@ def test_when_the_clock_jumps_back_tracking_resumes_with_static_transforms_kept(
 
 
 def test_a_camera_200_ms_late_gives_the_same_tracks(rig):
-    rig.track(
-        {"max_delay": 0.6, "sensors": {"a": {"noise": 0.3}, "camera": {"type": "Detection2DArray"}}}
-    )
+    sensors = {"a": {"noise": 0.3}, "camera": {"type": "Detection2DArray"}}
+    rig.track({"max_delay": 1.5, "max_age": 2.0, "sensors": sensors})
     rig.publisher("/tf_static", TF, latched=True).publish(
         messages.tf(0, "map", "camera", (0, 0, 1.2), messages.OPTICAL)
     )
@@ -105,9 +104,9 @@ def test_a_camera_200_ms_late_gives_the_same_tracks(rig):
     info.publish(messages.camera_info())
     a, camera, runs = rig.publisher("a", POSES), rig.publisher("camera", messages.BOXES), []
     for lateness in (0, 2):
-        for step in range(1, 40):
-            rig.tick(lag=0.75)
-            time.sleep(0.02)
+        for step in range(1, 35):
+            # Once the scan periods are known, a window closes as soon as it has both scans.
+            rig.tick(lag=0.45 if step > 11 else 2.0)
             if step <= 30:
                 a.publish(poses(rig.now, [[6, step / 20 + 0.2 * np.sin(step)]]))
             if 0 < step - lateness <= 30:

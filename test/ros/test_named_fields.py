@@ -64,5 +64,5 @@ def test_fields_presets_and_lists_work_live_and_survive_a_dump(rig, tmp_path):
 def test_a_wrong_path_stops_start_up_and_lists_the_fields(rig):
     sensor = {"type": PATH, "fields": {"list": "poses", "position": "place"}}
     program = rig.start("tracker", {"sensors.a": sensor})
-    assert program.process.wait(30) == 2 and program.log.count("\n") == 1
+    assert program.wait() == 2 and program.log.count("\n") == 1
     assert "fields.position" in program.log and "header (Header), pose (Pose)" in program.log

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -94,10 +95,7 @@ def test_autoferry_through_the_player_follows_both_boats_as_replay_does(rig, aut
     rig.simulated = False  # The player keeps the clock.
     rig.track(config, "use_sim_time:=true")
     assert (
-        rig.start("player", config, f"file:={file}", "use_sim_time:=true", "speed:=3").process.wait(
-            120
-        )
-        == 0
+        rig.start("player", config, f"file:={file}", "use_sim_time:=true", "speed:=3").wait(90) == 0
     )
 
     live = [
@@ -127,10 +125,7 @@ def test_the_player_moves_a_file_to_the_present(tmp_path, kind):
     with Rig(tmp_path, simulated=False) as rig:
         rig.track({"sensors.a.type": kind})
         assert (
-            rig.start(
-                "player", {"sensors.a.type": kind}, f"file:={tmp_path / 'd.csv'}"
-            ).process.wait(30)
-            == 0
+            rig.start("player", {"sensors.a.type": kind}, f"file:={tmp_path / 'd.csv'}").wait() == 0
         )
         np.testing.assert_allclose(positions(rig.tracks[-1]), [[1, 7]], atol=1e-3)
 
@@ -151,20 +146,26 @@ def test_the_player_moves_a_file_to_the_present(tmp_path, kind):
 )
 def test_a_wrong_parameter_stops_start_up_with_one_line(rig, executable, given, words):
     program = rig.start(executable, {"sensors.a.noise": 1}, given)
-    assert program.process.wait(30) == 2
+    assert program.wait() == 2
     assert program.log.count("\n") == 1 and all(word in program.log for word in words)
 
 
+def handles_signals(process):
+    caught = Path(f"/proc/{process.pid}/status").read_text().split("SigCgt:")[1].split()[0]
+    return int(caught, 16) & 1 << signal.SIGTERM - 1
+
+
 @pytest.mark.parametrize(
-    ("after", "number"), [(0.3, signal.SIGINT), (3.0, signal.SIGINT), (3.0, signal.SIGTERM)]
+    ("is_running", "number"),
+    [(False, signal.SIGINT), (True, signal.SIGINT), (True, signal.SIGTERM)],
 )
-def test_repeated_signals_end_it_cleanly_at_any_time(rig, after, number):
+def test_repeated_signals_end_it_cleanly_while_it_loads_or_runs(rig, is_running, number):
     process = subprocess.Popen(
         [PROGRAMS / "tracker", "--ros-args", "-p", "sensors.a.noise:=1"],
         stderr=subprocess.PIPE,
         env=rig.environment,
     )
-    time.sleep(after)
+    rig.wait_for(lambda: rig.status("merger") if is_running else handles_signals(process))
     while process.poll() is None:
         process.send_signal(number)
         time.sleep(0.01)

@@ -1,11 +1,11 @@
 """Run the real executables, and talk to them over DDS on loopback."""
 
-import itertools
 import os
 import signal
 import subprocess
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import rclpy
@@ -18,10 +18,16 @@ from rclpy.parameter import Parameter
 from lmb_tracker.messages.inputs.dispatch import seconds
 from lmb_tracker.messages.outputs.cdr import stamp
 from lmb_tracker.ros import topics
+from support.domains import reserve_domain
 
 PROGRAMS = Path(get_package_prefix("lmb_tracker"), "lib", "lmb_tracker")
-PATIENCE = 30.0
-_domains = itertools.count(os.getpid())
+_PATIENCE = 30.0  # s, on a machine with a core to spare
+_CLOCK_REPEATS = 0.1  # s; for programs that start after it was set
+
+
+def patience():
+    """How long to wait for what should come at once. Tests side by side get a share of a core."""
+    return _PATIENCE * max(1.0, os.getloadavg()[0] / len(os.sched_getaffinity(0)))
 
 
 class Program:
@@ -36,10 +42,14 @@ class Program:
     def log(self):
         return self._log.read_text()
 
+    def wait(self, lasts=0.0):
+        """The exit status of a program that ends by itself, after about so many seconds."""
+        return self.process.wait(lasts + patience())
+
     def stop(self, number=signal.SIGINT):
         self.process.send_signal(number)
         try:
-            return self.process.wait(PATIENCE)
+            return self.process.wait(patience())
         finally:
             self.process.kill()
 
@@ -49,7 +59,7 @@ class Rig:
 
     def __init__(self, folder, simulated=True):
         self.folder, self.simulated, self.now = folder, simulated, 1000.0
-        domain = 30 + next(_domains) % 60
+        domain, self._reservation = reserve_domain()
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         if os.environ.get("ROS_DISTRO") == "humble":
             os.environ["ROS_LOCALHOST_ONLY"] = "1"
@@ -61,6 +71,7 @@ class Rig:
         )
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
+        self._heard = threading.Event()
         self._thread = threading.Thread(target=self._spin)
         self._diagnostics = self.collect("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
         self._clock = topics.publisher(
@@ -76,11 +87,13 @@ class Rig:
     def __exit__(self, failure, *_):
         """Every program that still runs must end cleanly on Ctrl-C."""
         running = [one for one in self._programs if one.process.poll() is None]
-        codes = [one.stop() for one in running]
+        with ThreadPoolExecutor() as pool:
+            codes = list(pool.map(Program.stop, running))
         self._stopping = True
         self._thread.join()
         self.node.destroy_node()
         rclpy.shutdown(context=self._context)
+        self._reservation.close()
         logs = "".join(one.log for one in self._programs)
         print(logs, end="")
         if not failure:
@@ -89,8 +102,9 @@ class Rig:
     def _spin(self):
         sent = 0.0
         while not self._stopping:
-            self._executor.spin_once(0.02 if self.simulated else 0.2)
-            if time.monotonic() - sent > 0.015:
+            self._executor.spin_once(_CLOCK_REPEATS)
+            self._heard.set()
+            if time.monotonic() - sent > _CLOCK_REPEATS:
                 sent = time.monotonic()
                 self._send_clock()
 
@@ -152,12 +166,17 @@ class Rig:
             time.sleep(0.2)  # The other end matches a moment later.
         return publisher
 
-    def wait_for(self, condition, meanwhile=lambda: time.sleep(0.001), patience=PATIENCE):
-        deadline = time.monotonic() + patience
+    def wait_for(self, condition, meanwhile=None):
+        began = time.monotonic()
         while not (result := condition()):
-            assert time.monotonic() < deadline, f"timed out; {self._diagnostics[-1:]}"
-            meanwhile()
+            assert time.monotonic() - began < patience(), f"timed out; {self._diagnostics[-1:]}"
+            (meanwhile or self._doze)()
         return result
+
+    def _doze(self):
+        """Until a message comes, or for a moment."""
+        self._heard.wait(0.02)
+        self._heard.clear()
 
     def set_clock(self, now):
         self.now = round(now, 6)
@@ -197,7 +216,7 @@ class Rig:
 
     def call(self, service, kind, request):
         client = self.node.create_client(kind, service)
-        assert client.wait_for_service(PATIENCE)
+        assert client.wait_for_service(patience())
         answer = client.call_async(request)
         self.wait_for(answer.done)
         return answer.result()
