@@ -1,13 +1,20 @@
+import gc
 import tracemalloc
 
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
 from visualization_msgs.msg import MarkerArray
 
+from lmb_tracker.evaluation.metrics import gospa
+from lmb_tracker.evaluation.scoring import Truth, newest_rows
 from lmb_tracker.msg import TrackArray
 from lmb_tracker.parameters.yaml_file import load_settings
 from lmb_tracker.recordings.tracks_csv import read_trajectories
+from lmb_tracker.simulation import radar as simulated_radar
+from lmb_tracker.simulation.robot_scene import RobotScene
 from support import ROOT, messages
 from support.command import command, replay_score
 
@@ -15,6 +22,7 @@ rosbag2 = pytest.importorskip("rosbags.rosbag2")
 from lmb_tracker.recordings import bag  # noqa: E402
 from lmb_tracker.recordings.message_types import known_types  # noqa: E402
 
+SEED = 1
 DEMO = ROOT / "config/demo.yaml"
 SHORT = ROOT / "test/released/version_1"
 
@@ -22,7 +30,7 @@ SHORT = ROOT / "test/released/version_1"
 @pytest.fixture(scope="module")
 def robot(tmp_path_factory):
     folder = tmp_path_factory.mktemp("robot")
-    command("simulate", "--scene", "robot", "--seed", 1, "--out", folder)
+    command("simulate", "--scene", "robot", "--seed", SEED, "--out", folder)
     return folder
 
 
@@ -61,15 +69,33 @@ def scored(robot, out, *changes, config=DEMO):
     return replay_score(robot / "bag", config, robot / "truth.csv", out, changes, ["--cutoff", 1])
 
 
+def position_errors(robot, path):
+    """By time and object, wherever a track is within 1 m."""
+    tracks, truth = read_trajectories(path), Truth(read_trajectories(robot / "truth.csv"))
+    errors = {}
+    for time in np.unique(truth.rows.time):
+        (ids, real), found = truth.at(time), tracks.position[newest_rows(tracks, time, 0.09)]
+        pairs = gospa(real, found, 1.0)
+        distances = np.linalg.norm(real[pairs.truth_rows] - found[pairs.track_rows], axis=1)
+        errors |= {
+            (time, one): far for one, far in zip(ids[pairs.truth_rows], distances, strict=True)
+        }
+    return errors
+
+
 @pytest.mark.slow
 def test_radar_plus_camera_beats_either_alone(robot, tmp_path):
     both = scored(robot, tmp_path / "t.csv")
     assert both["recall"] > 0.9 and 1 < both["nees"] < 3.5
+    fused = position_errors(robot, tmp_path / "t.csv")
     for name in ("camera", "radar"):
         alone = scored(robot, tmp_path / "t.csv", f"sensors.{name}.enabled=false")
         assert both["gospa"] < alone["gospa"] and both["recall"] > alone["recall"]
-    # Against the camera alone. The radar's error leaves out the people beyond its range.
-    assert both["position_error"] < alone["position_error"]
+        # On the people that both runs follow, as the radar alone misses those who are far.
+        single = position_errors(robot, tmp_path / "t.csv")
+        shared = [(fused[key], single[key]) for key in fused.keys() & single.keys()]
+        with_both, with_one = np.linalg.norm(shared, axis=0)
+        assert len(shared) > 800 and with_both < 0.9 * with_one
 
 
 def test_sqlite_gives_the_same_tracks_as_mcap(walkers, tmp_path):
@@ -130,8 +156,29 @@ def test_init_writes_a_configuration_that_tracks(robot, tmp_path):
     assert scored(robot, tmp_path / "t.csv", config=tmp_path / "c.yaml")["recall"] > 0.8
 
 
+def false_objects_a_scan(monkeypatch):
+    """The groups of ghost and noise returns that the simulator makes, counted at their source."""
+    made = []
+
+    def noted(make):
+        return lambda *arguments: made.append(make(*arguments)) or made[-1]
+
+    for name in ("_ghosts", "_noise"):
+        monkeypatch.setattr(
+            simulated_radar.Radar, name, noted(getattr(simulated_radar.Radar, name))
+        )
+    counts, events = [], RobotScene(SEED, 0.0).events()
+    while len(counts) < 300:
+        if next(events).topic == "radar/scan":
+            rows = np.concatenate([made.pop(0), made.pop(0)])
+            distance, azimuth = rows[simulated_radar.in_view(rows), :2].T
+            points = distance[:, None] * np.column_stack([np.cos(azimuth), np.sin(azimuth)])
+            counts.append(connected_components(cdist(points, points) < 0.5)[0])
+    return np.mean(counts)
+
+
 @pytest.mark.slow
-def test_evaluate_recovers_the_simulated_radar(robot, tmp_path):
+def test_evaluate_recovers_the_simulated_radar(robot, tmp_path, monkeypatch):
     text, _ = command(
         "evaluate",
         "--truth",
@@ -154,7 +201,9 @@ def test_evaluate_recovers_the_simulated_radar(robot, tmp_path):
     )
     # Of the mean of some 15 returns: their glint, and a quarter of their spread.
     expected = np.hypot(0.035, 0.085 / 4), np.hypot(0.01, 0.022 / 4), 0.29 / 4, 0.9
-    assert found[:4] == pytest.approx(expected, rel=0.2) and 0.8 < found[4] < 4  # noise and ghosts
+    assert found[:4] == pytest.approx(expected, rel=0.2)
+    # A few of those seem static, or merge with a person. More would mean that walls were counted.
+    assert 0.7 < found[4] / false_objects_a_scan(monkeypatch) < 1
 
 
 @pytest.mark.parametrize(
@@ -204,6 +253,7 @@ def test_memory_does_not_grow_with_the_bag(tmp_path):
         with bag.writer(tmp_path / str(scans), {"/a": messages.CLOUD}) as write:
             for cloud.header.stamp.sec in range(1, scans):
                 write("/a", cloud.header.stamp.sec, serialize_message(cloud))
+        gc.collect()
         tracemalloc.start()
         command(
             "replay",
@@ -219,6 +269,7 @@ def test_memory_does_not_grow_with_the_bag(tmp_path):
         tracemalloc.stop()
         return used
 
+    peak(10)  # The first replay in a process also loads code and message types.
     assert peak(1600) < 1.3 * peak(400)
 
 
