@@ -4,7 +4,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 
 from lmb_tracker.evaluation.plots import Picture
-from lmb_tracker.models.scan import Pose, Scan
+from lmb_tracker.models.scan import ImageBoxes, Pose, Scan
 from support.command import command
 
 
@@ -37,7 +37,10 @@ def test_a_bearing_is_a_ray_from_the_sensor_to_its_reach(drawn, tmp_path):
 
 def test_a_ranging_cameras_box_with_no_range_is_a_ray(drawn, monkeypatch):
     values, has_range = np.array([[4.0, 0.0], [10.0, np.pi / 2]]), np.array([True, False])
-    scan = Scan("eye", 1.0, values, Pose(1.0, 1.0), has_range=has_range)
+    image = ImageBoxes(
+        np.zeros((2, 4)), np.zeros((2, 4), bool), has_range, np.zeros(2), np.zeros((2, 3))
+    )
+    scan = Scan("eye", 1.0, values, Pose(1.0, 1.0), image=image)
     monkeypatch.setattr("lmb_tracker.cli.recording.play", lambda *given: given[-1](None, [scan]))
     points, rays, _ = drawn("{type: Detection2DArray, range_from: ground, max_range: 20}")
     np.testing.assert_allclose(points, [[[5, 1]]])

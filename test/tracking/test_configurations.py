@@ -90,7 +90,7 @@ def test_another_package_adds_a_message_type_and_a_model(variant):
         ({"type": "nowhere:Thing"}, "No module named 'nowhere'"),
         ({"type": "sonar:RangeOnly"}, "subclass of lmb_tracker.Converter"),
         ({"model": "sonar:RangeConverter"}, "subclass of lmb_tracker.MeasurementModel"),
-        ({"type": "LaserScan"}, "sensors.a.type is 'LaserScan'; allowed: PoseArray, RadarScan"),
+        ({"type": "Image"}, "sensors.a.type is 'Image'; allowed: PoseArray, RadarScan"),
     ],
 )
 def test_a_wrong_extension_is_named(sensor, cause):
