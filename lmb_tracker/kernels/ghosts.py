@@ -9,7 +9,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 from cython import double
-from cython.cimports.libc.math import exp, hypot, log, sqrt
+from cython.cimports.libc.math import hypot, log, sqrt
 from cython.cimports.lmb_tracker.kernels.views import Indices, Matrix, MutableVector, Vector
 
 from lmb_tracker.common.arrays import Array
@@ -18,13 +18,13 @@ from lmb_tracker.common.arrays import Array
 # brightest parts of a body survive the detour.
 _GHOSTS_SHARE = cython.declare(double, 0.5)
 _BRIGHTEST = cython.declare(double, 1.8)
-# A second trip doubles the range, and a wall adds a detour. Beyond those, ghosts fade. Rooms,
-# streets and harbours are in scale with their objects, so these two lengths are in cluster radii.
+# A second trip doubles the range, and a wall adds a detour. Rooms, streets and harbours are in
+# scale with their objects, so the detour is in cluster radii.
 _SECOND_TRIP = cython.declare(double, 2.2)
-_DETOUR = cython.declare(double, 10.0)
-_FADES_OVER = cython.declare(double, 4.0)
-# The log-odds of a cluster that is as weak as a ghost, but lies or moves as no echo could.
-_NO_PATH = cython.declare(double, 0.35)
+_DETOUR = cython.declare(double, 14.0)
+# The log-odds that a look at a weak cluster adds.
+GHOSTLIKE = 0.35  # at least, if it lies or moves as no simple echo could
+_OUT_OF_REACH = cython.declare(double, 1.0)  # at least, if it is too far off for any echo
 
 
 def odds_against_ghosts(
@@ -46,30 +46,26 @@ def odds_against_ghosts(
     """
     found = np.full(len(match), np.inf)
     odds: MutableVector = found
+    no_path: double = GHOSTLIKE
     for track in range(len(match)):
         cluster = match[track]
         for turn in range(len(causes) if cluster >= 0 else 0):
             cause = causes[turn]
             near = hypot(motion[cause, 0], motion[cause, 1])
-            most = _most_returns(usual_count[cause], near / radius, slant[cluster] / radius)
-            if cause == track or most < 0.5:
+            most = min(_GHOSTS_SHARE * usual_count[cause], _BRIGHTEST * sqrt(usual_count[cause]))
+            if cause == track:
                 continue
-            own = log(count[cluster] / most)
-            if own < _NO_PATH and (
+            own = max(log(count[cluster] / most), -1.0)
+            if slant[cluster] > max(_SECOND_TRIP * near, near + _DETOUR * radius):
+                own = max(own, _OUT_OF_REACH)
+            elif own < no_path and (
                 slant[cluster] < near + radius
                 or strength[cluster] > usual_strength[cause]
                 or not _moves_with(motion[track], motion[cause], doppler_noise)
             ):
-                own = _NO_PATH
+                own = no_path
             odds[track] = min(odds[track], own)
     return found
-
-
-@cython.cfunc
-def _most_returns(count: double, near: double, far: double) -> double:
-    """Of a ghost at range `far`, whose cause gives `count` returns at range `near`."""
-    beyond = max(far - max(_SECOND_TRIP * near, near + _DETOUR), 0.0) / _FADES_OVER
-    return min(_GHOSTS_SHARE * count, _BRIGHTEST * sqrt(count)) * exp(-beyond * beyond)
 
 
 @cython.cfunc

@@ -3,14 +3,15 @@
 A ghost or a false box comes back scan after scan, so likelihood alone takes it for an object. It is
 tracked, so that it explains its own detections, and withheld while these log-odds are negative:
 
-    log_odds <- clip(log_odds + sum over scans of weight testimony, -6, 6)
+    log_odds <- clip(log_odds + 2 sum over scans of weight testimony, -4, 6)
 
-    a scored detection       2 (logit(score) - logit(even_score))
-    a radar's cluster        2 min(1 + log(returns), its odds against being a ghost)
-    a camera's clear miss    2 log(1 - that camera's record with such objects)
+    a scored detection          logit(score) - logit(even_score)
+    a radar's cluster           1 + log(returns), or its odds against being a ghost if less
+    a ghost-like one, after     -1 for each look that it was gone, as ghosts come and go
+    a camera's clear miss       log(1 - that camera's record with such objects)
 
-Doubt runs out, as ghosts do not last. Once a sensor has followed a track steadily for 3 s, only
-low scores count against it; and nothing does once it has moved as well.
+Doubt runs out. While a sensor has followed a track steadily for 3 s, only low scores count against
+it; and nothing does if it has moved as well.
 """
 
 from __future__ import annotations
@@ -18,18 +19,18 @@ from __future__ import annotations
 import cython
 import numpy as np
 from cython import Py_ssize_t, double
-from cython.cimports.libc.math import hypot, log
+from cython.cimports.libc.math import exp, hypot, log
 from cython.cimports.lmb_tracker.kernels.views import Indices, Matrix, MutableVector, Vector
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.kernels.ghosts import odds_against_ghosts
+from lmb_tracker.kernels.ghosts import GHOSTLIKE, odds_against_ghosts
 from lmb_tracker.models.attributes.base import NEVER, SENSORS, Attribute, columns
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.extent import Extent
 from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.table import Attributes
 from lmb_tracker.models.attributes.travel import Travel
-from lmb_tracker.models.evidence import Evidence, Look
+from lmb_tracker.models.evidence import INDEPENDENT_AFTER, Evidence, Look
 from lmb_tracker.models.sensor import SUREST_SCORE
 
 DOUBTS = ("", "low score", "multipath ghost", "unseen by a camera", "part of a neighbour")
@@ -40,12 +41,15 @@ _PART = 4
 
 LONGEST_DOUBT = 3.0  # s
 _HITS_A_MISS = cython.declare(double, 3.0)  # Steadily means in three scans of four.
+_LEAST = cython.declare(double, -5.0)
 _MOST = cython.declare(double, 6.0)
 _GAIN = cython.declare(double, 2.0)
+_SCORES_LAST = cython.declare(double, 0.45)  # s
+_SURELY_THERE = cython.declare(double, 5.0)  # log-odds of existence
 _AGREEMENT = cython.declare(double, 1.0)  # that a camera finds what another sensor has found
 _FEWEST_TO_CAST = 3.0  # returns; a weaker object's ghost would be under the radar's threshold
 _MOST_CAUSES = 64
-_BORN_BESIDE_A_CAUSE = cython.declare(double, -2.5)
+_LOOKS_A_GAP = cython.declare(double, 2.0)  # at most; the time before its birth is such a gap
 _IN_PLAIN_VIEW = cython.declare(double, 0.9)  # exposure
 _LEAST_TALL = cython.declare(double, 0.03)  # rad; a camera may well miss what looks smaller
 
@@ -55,7 +59,8 @@ class Credibility(Attribute):
     doubt = columns()  # the latest cause, as a place in DOUBTS
     run = columns(SENSORS)  # seconds for which each sensor has followed it steadily
     spare_hits = columns(SENSORS)  # in that run, beyond those that make up for its misses
-    is_steady = columns()  # whether any run has lasted
+    is_steady = columns()  # whether any run has lasted, and goes on
+    seen_at = columns(blank=NEVER)
     was_withheld = columns()
 
     is_shared = False
@@ -66,54 +71,55 @@ class Credibility(Attribute):
             self._hear_detections(look, told, evidence, known)
             if look.scan.image and look.sensor.settings.weigh_by_score:
                 self._hear_silence(look, evidence, known)
-            self._follow_runs(look, told)
+            self._follow_runs(look, told, evidence.log_odds)
+        self.is_steady[:] = (self.run >= LONGEST_DOUBT).any(axis=1)
         is_proven = (self.is_steady > 0) & (known[Travel].arrival > NEVER)
-        self.log_odds[:] = np.where(is_proven, _MOST, self.log_odds.clip(-_MOST, _MOST))
+        self.log_odds[:] = np.where(is_proven, _MOST, self.log_odds.clip(_LEAST, _MOST))
 
     def _hear_detections(
         self, look: Look, told: Vector, evidence: Evidence, known: Attributes
     ) -> None:
         match: Indices = look.match
-        exposure: Vector = look.exposure
         log_odds: MutableVector = self.log_odds
         doubt: MutableVector = self.doubt
+        seen_at: MutableVector = self.seen_at
         is_steady: Vector = self.is_steady
-        ghost_odds = self._odds_against_ghosts(look, evidence, known)
-        has_causes: cython.bint = ghost_odds is not None
-        against_ghosts: Vector = ghost_odds if has_causes else exposure
+        against_ghosts: Vector = self._odds_against_ghosts(look, evidence, known)
         first_newborn: Py_ssize_t = evidence.first_newborn
         confirms: cython.bint = look.scan.image is not None and not look.sensor.can_start
         weight: double = look.weight
+        period: double = look.period
+        time: double = look.scan.time
+        a_look: double = max(period, INDEPENDENT_AFTER)
+        ghostlike: double = GHOSTLIKE
+        no_doubt: double = np.inf
+        is_scored: cython.bint = look.scan.score is not None
         for track in range(len(match)):
-            may_be_ghost: cython.bint = has_causes and not is_steady[track]
-            if match[track] >= 0:
-                testimony, cause = told[match[track]], _LOW_SCORE
-                if confirms:
-                    testimony += _AGREEMENT
-                if may_be_ghost and against_ghosts[track] < testimony:
-                    testimony, cause = max(against_ghosts[track], -1.0), _GHOST
-                if may_be_ghost and track >= first_newborn:
-                    testimony, cause = _BORN_BESIDE_A_CAUSE / _GAIN, _GHOST
-            elif may_be_ghost and log_odds[track] < _MOST / 2.0:  # Ghosts come and go.
-                testimony, cause = -exposure[track], _GHOST
-            else:
+            if match[track] < 0:
                 continue
-            log_odds[track] += _GAIN * testimony * (1.0 if track >= first_newborn else weight)
+            testimony, cause = told[match[track]] + _AGREEMENT * confirms, _LOW_SCORE
+            may_be_ghost: cython.bint = against_ghosts[track] < no_doubt and not is_steady[track]
+            if may_be_ghost and against_ghosts[track] < testimony:
+                testimony, cause = against_ghosts[track], _GHOST
+            is_new: cython.bint = track >= first_newborn
+            testimony *= 1.0 if is_new else weight
+            if may_be_ghost and (is_new or against_ghosts[track] <= ghostlike):
+                testimony -= min(max(time - seen_at[track] - period, 0.0) / a_look, _LOOKS_A_GAP)
+            if is_scored:  # A false box comes back too, so old scores are not added up for ever.
+                log_odds[track] *= exp(min(seen_at[track] - time, 0.0) / _SCORES_LAST)
+            log_odds[track] = max(log_odds[track] + _GAIN * testimony, _LEAST)
+            seen_at[track] = max(seen_at[track], time)
             if testimony < 0.0:
                 doubt[track] = cause
 
-    def _odds_against_ghosts(
-        self, look: Look, evidence: Evidence, known: Attributes
-    ) -> Array | None:
-        """None if this radar sees nothing that is strong enough to have a ghost."""
-        if not (clusters := look.scan.clusters):
-            return None
+    def _odds_against_ghosts(self, look: Look, evidence: Evidence, known: Attributes) -> Array:
+        """Infinite if no radar's track is strong enough to have a ghost."""
+        if not (clusters := look.scan.clusters) or look.sensor.settings.free_space_time:
+            return np.full(len(look.match), np.inf)
         extent, sensor, pose = known[Extent], look.sensor, look.scan.pose
         count = extent.count[:, sensor.number]
         may_cast = (count >= _FEWEST_TO_CAST) & (self.log_odds > -2.5) & (evidence.log_odds > -1)
         (causes,) = (may_cast & (look.exposure > 0)).nonzero()
-        if not len(causes):
-            return None
         if len(causes) > _MOST_CAUSES:
             causes = causes[np.argsort(-count[causes])[:_MOST_CAUSES]]
         axes = sensor.motion.axes
@@ -153,27 +159,25 @@ class Credibility(Attribute):
                 log_odds[track] += _GAIN * weight * log(1.0 - finds)
                 doubt[track] = _UNSEEN
 
-    def _follow_runs(self, look: Look, told: Vector) -> None:
+    def _follow_runs(self, look: Look, told: Vector, existence: Vector) -> None:
         """A run ends when its misses outweigh its hits. When one has lasted, old doubts go."""
         match: Indices = look.match
-        exposure: Vector = look.exposure
         run: MutableVector = self.run[:, look.sensor.number]
         spare_hits: MutableVector = self.spare_hits[:, look.sensor.number]
-        is_steady: MutableVector = self.is_steady
+        is_steady: Vector = self.is_steady
         log_odds: MutableVector = self.log_odds
         period: double = look.period
-        enough: double = LONGEST_DOUBT - period / 2
+        enough: double = LONGEST_DOUBT
+        most_spare: double = max(enough / period, _HITS_A_MISS)
         for track in range(len(match)):
-            if match[track] < 0:
-                run[track] += period * exposure[track]
-                spare_hits[track] -= _HITS_A_MISS * exposure[track]
-                if spare_hits[track] < 0.0:
-                    run[track] = spare_hits[track] = 0.0
-                continue
+            is_hit: cython.bint = match[track] >= 0 and existence[track] > _SURELY_THERE
             run[track] += period
-            spare_hits[track] += 1.0
-            if run[track] > enough and spare_hits[track] > 1.0 and not is_steady[track]:
-                is_steady[track] = True
+            spare_hits[track] = min(
+                spare_hits[track] + (1.0 if is_hit else -_HITS_A_MISS), most_spare
+            )
+            if spare_hits[track] < 0.0:
+                run[track] = spare_hits[track] = 0.0
+            if is_hit and run[track] >= enough and not is_steady[track]:
                 log_odds[track] = max(log_odds[track], _GAIN * told[match[track]])
 
     def verdicts(self, known: Attributes) -> tuple[Array, Array]:
@@ -183,7 +187,9 @@ class Credibility(Attribute):
         """
         join_odds = known[Extent].join_odds
         apart = np.where((join_odds != 0) & (self.is_steady == 0), -4 * (join_odds + 1), _MOST)
-        return np.minimum(self.log_odds, apart), np.where(apart < self.log_odds, _PART, self.doubt)
+        least = np.minimum(self.log_odds, apart)
+        least[least >= _MOST] = np.inf
+        return least, np.where(apart < self.log_odds, _PART, self.doubt)
 
     def note_withheld(self, tracks: Array) -> Array:
         """Returns those that had not been before."""

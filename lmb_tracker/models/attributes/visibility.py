@@ -30,14 +30,16 @@ from lmb_tracker.models.attributes.base import NEVER, SENSORS, Attribute, column
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.table import Attributes
+from lmb_tracker.models.attributes.travel import Travel
 from lmb_tracker.models.evidence import Evidence, Look
 
 # How often an object is lost, each second: by one sensor, and by all at once.
 _FADING = cython.declare(double, 0.05)
 _HIDING = cython.declare(double, 0.02)
-# Radars suppress what has no Doppler, so a fixed one often loses someone who turns or stands.
-_FADING_AT_REST = cython.declare(double, 0.5)
-_AT_REST = 2.0  # times the Doppler noise
+# It is lost more often as it enters a shadow, or the notch in which a radar suppresses what has no
+# Doppler: when someone turns, stands or crosses the beam.
+_FADING_AT_RISK = cython.declare(double, 0.5)
+_NOTCH = 2.0  # times the Doppler noise
 
 
 class Visibility(Attribute):
@@ -83,8 +85,7 @@ class Visibility(Attribute):
         log_odds: Vector = evidence.log_odds
         for look in evidence.looks:
             self._take_look(look)
-            if look.scan.has_doppler:
-                self._note_who_is_at_rest(look, evidence.mean)
+            self._note_who_may_fade(look, evidence.mean, known[Travel].arrival)
         for track in range(len(log_odds)):
             is_confirmed[track] = is_confirmed[track] or log_odds[track] > 0.0
         self.record[:] = evidence.record.hoped().T.take(known[Classification].profiles(), 0)
@@ -101,17 +102,27 @@ class Visibility(Attribute):
             else:
                 visible[track] *= (1.0 - chance) / (1.0 - chance * visible[track])
 
-    def _note_who_is_at_rest(self, look: Look, mean: Matrix) -> None:
-        slow: double = _AT_REST * look.sensor.settings.doppler_noise
-        is_fixed: cython.bint = math.hypot(*look.scan.ego_velocity) < slow
+    def _note_who_may_fade(self, look: Look, mean: Matrix, arrival: Vector) -> None:
+        own, pose = look.sensor.settings, look.scan.pose
+        notch: double = look.scan.has_doppler * (own.static_speed + _NOTCH * own.doppler_noise)
+        if not own.static_speed and math.hypot(*look.scan.ego_velocity) > notch:
+            notch = 0.0  # What stands has Doppler then, and is kept.
+        never: double = NEVER
+        radar_x: double = pose.x
+        radar_y: double = pose.y
         match: Indices = look.match
+        exposure: Vector = look.exposure
         fading: MutableVector = self.fading[:, look.sensor.number]
         is_confirmed: Vector = self.is_confirmed
         axes: Py_ssize_t = look.sensor.motion.axes
         for track in range(len(match)):
             if match[track] >= 0 and is_confirmed[track]:
-                is_slow: cython.bint = hypot(mean[track, axes], mean[track, axes + 1]) < slow
-                fading[track] = _FADING_AT_REST if is_fixed and is_slow else _FADING
+                x, y = mean[track, 0] - radar_x, mean[track, 1] - radar_y
+                receding = x * mean[track, axes] + y * mean[track, axes + 1]
+                is_in_notch: cython.bint = abs(receding) < notch * hypot(x, y)
+                # What has never moved has not stopped, and may be leaves in the wind.
+                risk = 1.0 if is_in_notch and arrival[track] > never else 1.0 - exposure[track]
+                fading[track] = _FADING + risk * (_FADING_AT_RISK - _FADING)
 
     def allow_for_occlusion(self, gain: Array) -> None:
         """Soften the window's losses of log-odds in place, as one occlusion explains every miss."""
