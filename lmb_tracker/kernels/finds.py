@@ -25,7 +25,8 @@ def count_finds(
             is_vouched_for |= other != sensor and is_followed[track, other] != 0
         if not is_vouched_for:
             continue
-        found, chance = period * (match[track] >= 0), period * detectable * exposure[track]
+        found = period * (match[track] >= 0)
+        chance = period * detectable * (1.0 if found else exposure[track])
         finds[0] += found
         chances[0] += chance
         if profile[track]:

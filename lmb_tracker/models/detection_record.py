@@ -2,8 +2,8 @@
 
     record[sensor, profile] = finds / chances
 
-Both are seconds of watching, and fade. A camera's record falls in the dark, and stays at 0 for a
-class that its detector lacks. An object of no known class may be of any, so its column pools all.
+Both are seconds of watching, and fade, so a camera's record falls in the dark. An object of no
+known class may be of any, so its column pools all.
 """
 
 import math
@@ -26,6 +26,7 @@ _BEST = 0.95
 class DetectionRecord:
     def __init__(self, sensors: int, profiles: int) -> None:
         self._finds, self._chances = self._counts = np.zeros((2, sensors, profiles))
+        self._has_named = np.zeros((sensors, profiles), bool)
 
     def fade(self, interval: float) -> None:
         self._counts *= math.exp(-interval / _MEMORY)
@@ -33,13 +34,15 @@ class DetectionRecord:
     def count(self, looks: Iterable["Look"], profile: Array, is_followed: Array) -> None:
         """`is_followed[track, sensor]` marks who vouches for each track."""
         for look in looks:
+            if look.scan.profile is not None:
+                self._has_named[look.sensor.number, look.scan.profile] = True
             count_finds(
                 self._finds[look.sensor.number],
                 self._chances[look.sensor.number],
                 look.sensor.number,
                 look.period,
                 look.sensor.detectable,
-                look.exposure,
+                look.exposure * (1.0 - look.shadow),
                 look.match,
                 profile,
                 is_followed,
@@ -50,5 +53,9 @@ class DetectionRecord:
         return np.minimum((self._finds + _PRIOR_CHANCES) / (self._chances + _PRIOR_CHANCES), _BEST)
 
     def earned(self) -> Array:
-        """With little to go on, its silence is worth nothing."""
-        return np.minimum(self._finds / (self._chances + _PRIOR_CHANCES), _BEST)
+        """With little to go on, its record with other objects stands in: but only for a class that
+        it has ever named. Otherwise its silence is worth nothing."""
+        looks = self._chances + _PRIOR_CHANCES
+        with_others = self._has_named * (self._finds / looks)[:, :1]
+        with_others[:, 0] = 0.0
+        return np.minimum((self._finds + _PRIOR_CHANCES * with_others) / looks, _BEST)

@@ -14,14 +14,15 @@ INDEPENDENT_AFTER = 0.2  # s
 
 @dataclass(slots=True)
 class Look:
-    """One scan's column of the table. `exposure` and `match` have a row for each track."""
+    """One scan's column of the table. Arrays have a row for each track unless they say not."""
 
     scan: Scan
     sensor: Sensor
     period: float  # the seconds of watching that the scan stands for
-    exposure: Array  # the share of the detection probability that view, range and shadows leave
+    exposure: Array  # the share of the detection probability that view and range leave
     match: Array  # the detection that the track took, or -1
     unexplained: Array  # for each detection, the probability that no older track explains it
+    shadow: Array  # the share of the track that published tracks stand before
 
     @property
     def weight(self) -> float:

@@ -84,8 +84,7 @@ class Sensor:
         return share
 
     def casts_shadows(self, scan: Scan) -> bool:
-        """Cameras and lidars need a line of sight. Radar waves pass round and under things."""
-        return scan.image is not None or scan.boxes is not None or self._is_detector
+        return False
 
     def score_odds(self, scan: Scan) -> Array | None:
         """The log-odds that each detection is real. A score of 1 stands for none."""

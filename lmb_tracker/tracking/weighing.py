@@ -7,9 +7,11 @@ from lmb_tracker.filters.density import MOST_LOG_ODDS, Density
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.sightings import Sightings
+from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.models.evidence import Evidence, Look
 from lmb_tracker.models.scan import Scan
+from lmb_tracker.models.shadows import behind_bodies
 from lmb_tracker.tracking.window import Window
 
 _OVERDUE = 1.5  # scan periods
@@ -19,6 +21,7 @@ def weigh(window: Window) -> None:
     window.record.fade(window.interval)
     if not len(window.density):
         return
+    _cast_shadows(window)
     _count_finds(window)
     silences = _silences(window)
     window.looks += silences
@@ -40,6 +43,18 @@ def update_attributes(window: Window) -> None:
     )
     if len(density):
         window.attributes.weigh(evidence)
+
+
+def _cast_shadows(window: Window) -> None:
+    density, attributes = window.density, window.attributes
+    casts = (density.log_odds > 0) & (attributes[Label].id > 0)
+    casts &= attributes[Size].has_body(attributes)
+    has_bodies = len(density) > 1 and np.count_nonzero(casts)
+    for look in window.looks:
+        if has_bodies and np.count_nonzero(look.exposure):
+            look.shadow = behind_bodies(look, density.mean, casts, attributes)
+        else:
+            look.shadow = np.zeros(len(density))
 
 
 def _count_finds(window: Window) -> None:
@@ -67,7 +82,7 @@ def _silences(window: Window) -> list[Look]:
             is_its_own = (seen.time[:, sensor.number] == seen.latest) & (seen.latest <= own.merged)
             exposure: Array = is_its_own * min(window.interval / own.period, 1.0)
             scan, match = Scan(name, prior.time, np.empty((0, 1))), np.full(len(exposure), -1)
-            looks.append(Look(scan, sensor, own.period, exposure, match, np.empty(0)))
+            looks.append(Look(scan, sensor, own.period, exposure, match, np.empty(0), 0 * exposure))
     return looks
 
 
@@ -79,6 +94,8 @@ def _allow_for_occlusion(window: Window, silences: list[Look]) -> None:
     gain = density.log_odds - before
     for look in silences:
         gain += np.log(visibility.chance_of_a_miss(look))
+    if window.prior.models.settings.filter.occlusion_time:
+        visibility.expect_occlusion(window.looks, window.interval)
     visibility.allow_for_occlusion(gain)
     log_odds = np.maximum(before + gain, -MOST_LOG_ODDS)
     window.density = Density(log_odds, density.mean, density.covariance, density.mixture)

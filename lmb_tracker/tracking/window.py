@@ -18,6 +18,8 @@ from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.scan import Scan
 
+_NONE_YET = np.empty(0)
+
 
 @dataclass(slots=True)
 class Window:
@@ -67,6 +69,7 @@ def update(
             own.exposure,
             own.match,
             own.unexplained,
+            _NONE_YET,
         )
         for scan, own in zip(scans, said, strict=True)
     ]

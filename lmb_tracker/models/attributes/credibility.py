@@ -138,7 +138,7 @@ class Credibility(Attribute):
 
     def _hear_silence(self, look: Look, evidence: Evidence, known: Attributes) -> None:
         match: Indices = look.match
-        exposure: Vector = look.exposure
+        exposure: Vector = look.exposure * (1.0 - look.shadow)
         mean: Matrix = evidence.mean
         log_odds: MutableVector = self.log_odds
         doubt: MutableVector = self.doubt
@@ -151,12 +151,15 @@ class Credibility(Attribute):
         camera_y: double = look.scan.pose.y
         weight: double = look.weight
         for track in range(len(match)):
-            if match[track] >= 0 or exposure[track] < _IN_PLAIN_VIEW or is_steady[track]:
+            if match[track] >= 0 or exposure[track] < _IN_PLAIN_VIEW:
                 continue
             distance = hypot(mean[track, 0] - camera_x, mean[track, 1] - camera_y)
             finds = record[cython.cast(Py_ssize_t, profile[track])]
             if finds > 0.0 and (size[track, 2] or usual_height) > _LEAST_TALL * distance:
-                log_odds[track] += _GAIN * weight * log(1.0 - finds)
+                testimony = log(1.0 - finds)
+                if is_steady[track]:  # It then only takes back what agreement would have added.
+                    testimony = max(testimony, -_AGREEMENT)
+                log_odds[track] += _GAIN * weight * testimony
                 doubt[track] = _UNSEEN
 
     def _follow_runs(self, look: Look, told: Vector, existence: Vector) -> None:

@@ -48,6 +48,10 @@ class Size(Attribute):
     z = columns()  # of the centre of its 3D box
     has_box = columns()
 
+    def has_body(self, known: Attributes) -> Array:
+        """Whether a sensor or its class tells how wide each is."""
+        return self.metres[:, 1] + known.profiles.size[known[Classification].profiles(), 1] > 0
+
     def bodies(self, known: Attributes, ground_z: double) -> Array:
         """As silhouettes.py takes them. With no 3D box, it is a cylinder on the ground."""
         metres: Matrix = self.metres

@@ -31,7 +31,7 @@ from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.table import Attributes
 from lmb_tracker.models.attributes.travel import Travel
-from lmb_tracker.models.evidence import Evidence, Look
+from lmb_tracker.models.evidence import Evidence, Look, Pairs
 
 # How often an object is lost, each second: by one sensor, and by all at once.
 _FADING = cython.declare(double, 0.05)
@@ -40,12 +40,14 @@ _HIDING = cython.declare(double, 0.02)
 # Doppler: when someone turns, stands or crosses the beam.
 _FADING_AT_RISK = cython.declare(double, 0.5)
 _NOTCH = 2.0  # times the Doppler noise
+_DARKEST = 0.7  # the share of detections that a whole shadow takes away
 
 
 class Visibility(Attribute):
     visible = columns(SENSORS, blank=1.0)  # given that the track exists
     record = columns(SENSORS, blank=1.0)  # each sensor's, with such objects
     fading = columns(SENSORS, blank=_FADING)
+    shadow = columns(SENSORS, blank=-1.0)  # as each last looked; -1 out of its view
     occluded = columns()  # the probability that it is hidden from all
     is_confirmed = columns()  # only then can it hide; a chance pair of false alarms must not linger
 
@@ -79,6 +81,11 @@ class Visibility(Attribute):
                 visible[track, sensor] = visible[track, sensor] * stays + comes_back
                 if not may_miss and seen_at[track, sensor] > never:
                     occluded[track] = 0.0
+
+    def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
+        """Of two tracks in line, a detection is more likely the nearer one's."""
+        shadow = self.shadow[:, pairs.sensor.number].take(pairs.track)
+        return 1.0 - _DARKEST * shadow.clip(0.0)
 
     def weigh(self, evidence: Evidence, known: Attributes) -> None:
         is_confirmed: MutableVector = self.is_confirmed
@@ -123,6 +130,22 @@ class Visibility(Attribute):
                 # What has never moved has not stopped, and may be leaves in the wind.
                 risk = 1.0 if is_in_notch and arrival[track] > never else 1.0 - exposure[track]
                 fading[track] = _FADING + risk * (_FADING_AT_RISK - _FADING)
+
+    def expect_occlusion(self, looks: list[Look], interval: double) -> None:
+        """A track that is mostly in shadow, for every sensor that faces it, may well be hidden."""
+        for look in looks:
+            self.shadow[:, look.sensor.number] = np.where(look.exposure > 0.5, look.shadow, -1.0)
+        shadow: Matrix = self.shadow
+        occluded: MutableVector = self.occluded
+        is_confirmed: Vector = self.is_confirmed
+        for track in range(len(occluded)):
+            least = 2.0
+            for sensor in range(shadow.shape[1]):
+                if shadow[track, sensor] >= 0.0:
+                    least = min(least, shadow[track, sensor])
+            if is_confirmed[track] and 0.5 < least <= 1.0:
+                hides = -expm1(-_FADING_AT_RISK * (2.0 * least - 1.0) * interval)
+                occluded[track] += (1.0 - occluded[track]) * hides
 
     def allow_for_occlusion(self, gain: Array) -> None:
         """Soften the window's losses of log-odds in place, as one occlusion explains every miss."""
