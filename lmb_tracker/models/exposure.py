@@ -2,7 +2,8 @@
 
     exposure = P(in view) / (1 + (range / half_detection_range)^4) (1 - 0.7 share hidden)
 
-It multiplies `detection_probability`, and is the only model of occlusion by other tracks.
+It multiplies `detection_probability`. What hides a track is known from a laser's beams, or from
+`shadow_width`. For what is only estimated from the tracks' sizes, see shadows.py.
 """
 
 import math
@@ -14,17 +15,14 @@ from lmb_tracker.kernels.beams import unseen_shares
 from lmb_tracker.kernels.neighbours import nearest
 from lmb_tracker.kernels.silhouettes import hidden_shares, silhouettes
 from lmb_tracker.models.attributes.classification import Classification
-from lmb_tracker.models.attributes.label import Label
-from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.table import Attributes
-from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
+from lmb_tracker.models.shadows import widest
 
 _SEEN_IN_SHADOW = 0.3
 _SEEN_IN_CLUTTER = 0.1  # as it may move off
 _SEEN_BEHIND_AN_ECHO = 0.1  # as the track may not be where it is thought to be
-_MOST_CASTERS = 200  # those that look widest
 
 
 def exposure_of(
@@ -34,7 +32,7 @@ def exposure_of(
     share = None
     for factor in (
         sensor.share_in_view(points, covariance, scan),
-        _light(sensor, scan, points, log_odds, known),
+        _light(sensor, scan, points, log_odds),
         _apart_from_clutter(sensor, scan, points, log_odds, known),
     ):
         if factor is not None:
@@ -42,19 +40,13 @@ def exposure_of(
     return share
 
 
-def _light(
-    sensor: Sensor, scan: Scan, points: Array, log_odds: Array, known: Attributes
-) -> Array | None:
+def _light(sensor: Sensor, scan: Scan, points: Array, log_odds: Array) -> Array | None:
     if scan.beams is not None:
         hidden = unseen_shares(points, sensor.settings.cluster_radius / 2, scan.beams)
         return 1.0 - (1.0 - _SEEN_BEHIND_AN_ECHO) * hidden
-    if sensor.settings.shadow_width:
-        hidden = behind_posts(points, points[log_odds > 0], sensor.settings.shadow_width, 0.0)
-    elif Visibility in known and sensor.casts_shadows(scan):
-        hidden = _behind_bodies(sensor, scan, points, log_odds, known)
-    else:
+    if not (width := sensor.settings.shadow_width):
         return None
-    return 1.0 - (1.0 - _SEEN_IN_SHADOW) * hidden
+    return 1.0 - (1.0 - _SEEN_IN_SHADOW) * behind_posts(points, points[log_odds > 0], width, 0.0)
 
 
 def _apart_from_clutter(
@@ -79,21 +71,4 @@ def behind_posts(points: Array, posts: Array, width: float, behind: float) -> Ar
     mote, post = np.array([[[size, size, math.nan, math.nan, 0.0]] for size in (0.0, width)])
     targets = silhouettes(points, mote.repeat(len(points), 0), 0.0, 0.0)
     casters = silhouettes(posts, post.repeat(len(posts), 0), 0.0, 0.0)
-    return hidden_shares(targets, _widest(casters), behind)
-
-
-def _behind_bodies(
-    sensor: Sensor, scan: Scan, points: Array, log_odds: Array, known: Attributes
-) -> Array:
-    """Published tracks cast shadows of their own size, or else of their class's."""
-    own = sensor.settings
-    ground_z = own.ground_z if own.range_from == "ground" else math.nan
-    seen = silhouettes(points, known[Size].bodies(known, ground_z), scan.pose.z, scan.pose.yaw)
-    casts = (log_odds > 0) & (known[Label].id > 0)
-    return hidden_shares(seen, _widest(seen.compress(casts, 0)), 0.0)
-
-
-def _widest(casters: Array) -> Array:
-    if len(casters) <= _MOST_CASTERS:
-        return casters
-    return casters[casters[:, 1].argpartition(-_MOST_CASTERS)[-_MOST_CASTERS:]]
+    return hidden_shares(targets, widest(casters), behind)

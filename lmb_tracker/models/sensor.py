@@ -83,9 +83,6 @@ class Sensor:
             share = fading if share is None else share * fading
         return share
 
-    def casts_shadows(self, scan: Scan) -> bool:
-        return False
-
     def score_odds(self, scan: Scan) -> Array | None:
         """The log-odds that each detection is real. A score of 1 stands for none."""
         if scan.score is None or not self.settings.weigh_by_score:

@@ -114,7 +114,7 @@ class Credibility(Attribute):
 
     def _odds_against_ghosts(self, look: Look, evidence: Evidence, known: Attributes) -> Array:
         """Infinite if no radar's track is strong enough to have a ghost."""
-        if not (clusters := look.scan.clusters) or look.sensor.settings.free_space_time:
+        if not (clusters := look.scan.clusters) or look.scan.beams is not None:
             return np.full(len(look.match), np.inf)
         extent, sensor, pose = known[Extent], look.sensor, look.scan.pose
         count = extent.count[:, sensor.number]
