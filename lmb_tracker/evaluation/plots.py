@@ -23,7 +23,7 @@ _MOST_FRAMES = 150
 _MOST_MARKS = 50_000
 _MOST_RAYS = 300
 _TRAIL_FRAMES = 15
-_SENSOR_COLOURS = ("#e08214", "#4393c3", "#9970ab", "#5aae61", "#888888")
+_SENSOR_COLOURS = ("#e08214", "#4393c3", "#b8a000", "#d6604d", "#888888")
 
 
 @dataclass
