@@ -11,7 +11,7 @@ from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.messages.inputs.dispatch import converter_for
 from lmb_tracker.parameters.rule import Rule
 from lmb_tracker.parameters.yaml_file import load_settings, read_parameters
-from lmb_tracker.ros.rviz_layout import fitted_layout, layout_file
+from lmb_tracker.ros.rviz_layout import fitted_layout, layout_file, robot_frame
 from lmb_tracker.tracking.recursion import Recursion
 
 ARGUMENTS = {
@@ -99,7 +99,10 @@ def plan(given: Mapping[str, str], share: Path) -> Plan:
     if flag("rviz") and can_show_rviz():
         layout = fitted_layout(share / "resource" / "tracks.rviz", settings)
         file = layout_file(arguments["rviz_config"], layout)
-        notes.append(f"RViz opens and saves the layout {file}")
+        notes.append(
+            f"RViz opens and saves {file}. A new layout follows {robot_frame(settings)}; "
+            "if tf has no such frame, choose a Target Frame in Panels > Views."
+        )
         processes.append(Launched("rviz2", [clock], "rviz2", ["-d", str(file)]))
     elif flag("rviz"):
         notes.append("RViz is not started, as rviz2 is not installed or there is no display")

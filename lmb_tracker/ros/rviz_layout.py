@@ -13,34 +13,36 @@ from lmb_tracker.common.files import read_text, whole_or_nothing
 from lmb_tracker.messages.outputs.bodies import ground_height
 from lmb_tracker.messages.outputs.style import VIEW_PITCH, Style
 from lmb_tracker.parameters.table import Settings
+from lmb_tracker.ros.rviz_docks import window_state
 
-# How far ahead of the robot the view is centred, and how far off it stands, in sensor ranges.
-_VIEW_AHEAD, _VIEW_ALL_ROUND = (0.35, 1.35), (0.0, 2.0)
 _FRAME_NAME_HEIGHT = 0.1  # m, in RViz's TF display at a scale of 1
+
+
+def robot_frame(settings: Settings) -> str:
+    """Robots that share tf prefix their frames, as in robot1/odom and robot1/base_link."""
+    prefix, slash, _ = settings.frame.lstrip("/").rpartition("/")
+    return f"{prefix}{slash}base_link"
 
 
 def fitted_layout(template: Path, settings: Settings) -> str:
     layout, style = yaml.safe_load(read_text(template)), Style(settings)
     manager = layout["Visualization Manager"]
     displays = {display["Name"]: display for display in manager["Displays"]}
-    # Robots that share tf prefix their frames, as in robot1/odom and robot1/base_link.
-    prefix, slash, _ = settings.frame.lstrip("/").rpartition("/")
-    robot = f"{prefix}{slash}base_link"
+    robot = robot_frame(settings)
 
     manager["Global Options"]["Fixed Frame"] = settings.frame
     displays["Grid"]["Cell Size"] = 10 ** round(math.log10(style.view_range / 8))
     displays["Grid"]["Offset"] = {"X": 0, "Y": 0, "Z": ground_height(settings)}
-    displays["Robot"]["Frames"] = {"All Enabled": False, robot: {"Value": True}}
-    displays["Robot"]["Marker Scale"] = round(style.letter / _FRAME_NAME_HEIGHT, 2)
-    sensors = settings.sensors
-    manager["Displays"] += [_camera(name, own.image) for name, own in sensors.items() if own.image]
+    displays["Robot"]["Filter (whitelist)"] = f"^{robot}$"
+    displays["Robot"]["Marker Scale"] = round(0.85 * style.letter / _FRAME_NAME_HEIGHT, 2)
+    cameras = [_camera(name, own.image) for name, own in settings.sensors.items() if own.image]
+    manager["Displays"] += cameras
+    layout["Window Geometry"]["QMainWindow State"] = window_state([one["Name"] for one in cameras])
 
-    looks_ahead = all(own.camera_info or own.field_of_view <= math.pi for own in sensors.values())
-    ahead, distance = _VIEW_AHEAD if looks_ahead else _VIEW_ALL_ROUND
     manager["Views"]["Current"] |= {
         "Target Frame": robot,
-        "Focal Point": {"X": round(ahead * style.view_range, 2), "Y": 0, "Z": 0},
-        "Distance": round(distance * style.view_range, 2),
+        "Focal Point": {"X": round(style.view_focus, 2), "Y": 0, "Z": 0},
+        "Distance": round(style.view_distance, 2),
         "Pitch": VIEW_PITCH,
     }
     return yaml.safe_dump(layout, sort_keys=False)

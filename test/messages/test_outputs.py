@@ -137,6 +137,17 @@ def test_every_marker_array_is_valid_and_an_object_that_leaves_is_deleted(offlin
     assert len(colours) == 3 and len(tracks) == 2
 
 
+def test_an_rviz_that_skips_arrays_still_hears_that_an_object_has_left():
+    offline = Offline({"a": {}})
+    for step in range(1, 80):
+        offline.send("a", messages.poses(100 + step / 10, [[3, 1]] * (step < 10)))
+    drawing, actions = Drawing(offline.merger.prior.models), []
+    for tracks in offline.outputs:
+        markers = deserialize_message(drawing.frame(tracks, []), MarkerArray).markers
+        actions += [one.action for one in markers if one.ns == "body"]
+    assert actions.count(Marker.DELETE) in (10, 11)  # for a second
+
+
 def test_a_parked_car_faces_as_detected_and_is_drawn_as_a_box():
     offline, car = Offline({"a": {"type": "Detection3DArray"}}), messages.box_3d([9, 2, 1])
     car["bbox"]["center"]["orientation"] = {"z": np.sin(0.5), "w": np.cos(0.5)}

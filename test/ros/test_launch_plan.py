@@ -66,9 +66,21 @@ def test_the_layout_follows_the_robot_suits_the_range_and_shows_each_image(tmp_p
     near, far = fitted(max_range=10), fitted(max_range=80, image="a: [b] #c")
     views = near["Views"]["Current"], far["Views"]["Current"]
     assert views[0]["Target Frame"] == "r2/base_link"
+    assert near["Displays"][1]["Filter (whitelist)"] == "^r2/base_link$"
     assert views[1]["Distance"] == pytest.approx(8 * views[0]["Distance"])
     (camera,) = far["Displays"][len(near["Displays"]) :]
     assert camera["Class"].endswith("/Camera") and camera["Topic"]["Value"] == "a: [b] #c"
+
+
+def test_a_ring_of_narrow_sensors_is_shown_all_round_and_only_what_ranges_sets_the_scale(tmp_path):
+    def view(count, **others):
+        sensors = {f"s{n}": {"field_of_view": 2.0, "max_range": 10} for n in range(count)}
+        (tmp_path / "c.yaml").write_text(yaml.safe_dump({"sensors": sensors | others}))
+        return manager_in(layout_of(config=str(tmp_path / "c.yaml")))["Views"]["Current"]
+
+    assert view(6)["Focal Point"]["X"] < 0 and view(6)["Distance"] > view(1)["Distance"]
+    assert view(1, off={"enabled": False, "max_range": 500}) == view(1)
+    assert view(1, eye={"type": "Detection2DArray", "range_from": "none"}) == view(1)
 
 
 def test_a_layout_is_the_users_own_file_and_what_they_save_is_kept(tmp_path):

@@ -18,7 +18,7 @@ from lmb_tracker.models.scan import Scan
 from lmb_tracker.tracking.tracks import Tracks
 
 _TRAIL_SECONDS, _TRAIL_STEP = 6.0, 0.3
-_SCAN_SHOWN_FOR = 2.0
+_SCAN_SHOWN_FOR, _DELETED_FOR = 2.0, 1.0  # s
 
 
 class Drawing:
@@ -27,7 +27,9 @@ class Drawing:
         settings = models.settings
         self._interval = max(1 / settings.output.marker_rate, 1 / settings.rate)
         self._style = Style(settings)
-        self._shown: dict[tuple[str, int], int] = {}
+        # It clears RViz if this node stops.
+        self._lifetime = 1 + 2 * self._interval + settings.max_delay
+        self._shown: dict[tuple[str, int], tuple[int, float]] = {}  # each one's type, and when
         self._scans: dict[str, Scan] = {}
         self._trails: deque[Tracks] = deque(maxlen=round(_TRAIL_SECONDS / _TRAIL_STEP))
         self._boxes = np.empty(0, np.int64)
@@ -64,15 +66,13 @@ class Drawing:
         return self._replacing([], time)
 
     def _replacing(self, markers: list[Marker], time: float) -> bytes:
+        """A slow RViz skips arrays, so a marker is deleted in each for a while."""
         markers = [marker for marker in markers if marker.points is None or len(marker.points)]
-        before, self._shown = self._shown, {(one.namespace, one.id): one.type for one in markers}
-        markers += [
-            Marker(*key, kind, action=DELETE)
-            for key, kind in before.items()
-            if key not in self._shown
-        ]
-        # The lifetime clears RViz if this node stops.
-        settings = self.models.settings
-        return marker_array(
-            markers, time, settings.frame, 1 + 2 * self._interval + settings.max_delay
-        )
+        before = self._shown
+        self._shown = {(one.namespace, one.id): (one.type, time) for one in markers}
+        for key, (kind, shown_at) in before.items():
+            if key not in self._shown:
+                markers.append(Marker(*key, kind, action=DELETE))
+                if abs(time - shown_at) < _DELETED_FOR:
+                    self._shown[key] = kind, shown_at
+        return marker_array(markers, time, self.models.settings.frame, self._lifetime)

@@ -16,6 +16,7 @@ from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.models.view import outline
 
 _NAME_LENGTH = 4.0  # letter heights
+_LINES_FOR_THE_ROBOT = 1  # RViz writes its frame's name just below it.
 
 
 def sensor_markers(scans: dict[str, Scan], models: Models, style: Style) -> Iterator[Marker]:
@@ -27,10 +28,11 @@ def sensor_markers(scans: dict[str, Scan], models: Models, style: Style) -> Iter
         colour, place = sensor_colour(number), (scan.pose.x, scan.pose.y)
         yield from _view_and_detections(scan, sensor, colour, ground, style)
         # Sensors on one robot are closer than their names are long, so the names are listed.
-        line = 1 + sum(math.dist(place, other) < _NAME_LENGTH * style.letter for other in named_at)
-        named_at.append(place)
+        near = _NAME_LENGTH * style.letter
+        named_at.append(next((at for at in named_at if math.dist(place, at) < near), place))
+        line = _LINES_FOR_THE_ROBOT + named_at.count(named_at[-1])
         yield style.dots(f"{name}/name", np.array([[*place, ground]]), (*colour, 1.0), 0.5)
-        yield style.text(f"{name}/name", 1, name, (*place, ground), (*colour, 1.0), line)
+        yield style.text(f"{name}/name", 1, name, (*named_at[-1], ground), (*colour, 1.0), line)
 
 
 def _view_and_detections(

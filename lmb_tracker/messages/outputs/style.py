@@ -1,5 +1,6 @@
-"""How large RViz's marks are, so that they can be read from where the layout's view starts."""
+"""Where RViz's view starts, and how large marks must be to be read from there."""
 
+import math
 from collections.abc import Sequence
 
 from lmb_tracker.common.arrays import Array
@@ -9,7 +10,10 @@ from lmb_tracker.models.measurement import reach
 from lmb_tracker.parameters.table import Settings
 
 VIEW_PITCH = 0.8  # rad, looking down
-_LETTERS_IN_RANGE = 36
+# How far ahead of the robot the view's focus lies, and how far off it stands, in sensor ranges.
+# RViz's follower view draws its focus well below the middle of the window.
+_VIEW_AHEAD, _VIEW_ALL_ROUND = (0.0, 1.1), (-0.45, 1.7)
+_LETTERS_IN_DISTANCE = 45
 # With no max_range, a sensor's reach is a generous guess. Most objects are much nearer.
 _SHARE_OF_GUESSED_REACH = 0.4
 _SPACE_WIDTH = 0.5  # of a letter's height
@@ -19,12 +23,20 @@ class Style:
     """Widths are in letter heights."""
 
     def __init__(self, settings: Settings) -> None:
+        sensors = enabled_sensors(settings)
         ranges = [
             own.max_range or max(_SHARE_OF_GUESSED_REACH * reach(own), 2 * own.min_range)
-            for own in enabled_sensors(settings)
+            for own in sensors
+            if own.max_range or own.model != "bearing"  # It starts no track, however far it sees.
         ]
-        self.view_range = max(*ranges, 10 * usual_size(settings))
-        self.letter = self.view_range / _LETTERS_IN_RANGE
+        self.view_range = max([*ranges, 10 * usual_size(settings)])
+        # Mountings are not known before tf is heard. One or two narrow sensors likely face forward.
+        looks_ahead = len(sensors) <= 2 and all(
+            own.camera_info or own.field_of_view <= math.pi for own in sensors
+        )
+        ahead, distance = _VIEW_AHEAD if looks_ahead else _VIEW_ALL_ROUND
+        self.view_focus, self.view_distance = ahead * self.view_range, distance * self.view_range
+        self.letter = self.view_distance / _LETTERS_IN_DISTANCE
 
     def text(
         self,
