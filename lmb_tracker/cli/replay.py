@@ -53,7 +53,7 @@ def _to_bag(options: Namespace, settings: Settings) -> None:
             write("/tracks", tracks.time, track_array(tracks, settings.frame))
             write("/track_cloud", tracks.time, track_cloud(tracks, models, tracks.time))
             if "/tracks_3d" in types:
-                write("/tracks_3d", tracks.time, detection_3d_array(tracks, settings))
+                write("/tracks_3d", tracks.time, detection_3d_array(tracks, models))
             if markers := drawing.frame(tracks, scans):
                 write("/track_markers", tracks.time, markers)
 

@@ -36,7 +36,7 @@ class Outputs:
         if self._cloud.get_subscription_count():
             self._cloud.publish(track_cloud(tracks, models, now))
         if self._boxes and self._boxes.get_subscription_count():
-            self._boxes.publish(detection_3d_array(tracks, models.settings))
+            self._boxes.publish(detection_3d_array(tracks, models))
         return tracks
 
     def draw(self, tracks: Tracks, models: Models, scans: list[Scan]) -> None:

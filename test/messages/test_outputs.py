@@ -1,7 +1,5 @@
 """Our serialised messages, read back by rclpy."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message
@@ -84,7 +82,7 @@ def test_track_arrays_hold_the_tracks(offline, frame):
 def test_detection_3d_arrays_hold_them_too(offline):
     tracks = offline.outputs[-1]
     found = deserialize_message(
-        detection_3d_array(tracks, offline.settings), Detection3DArray
+        detection_3d_array(tracks, offline.merger.prior.models), Detection3DArray
     ).detections
     assert [one.id for one in found] == [str(number) for number in tracks.ids] and len(found) == 2
     car = max(found, key=lambda one: len(one.results))
@@ -142,8 +140,8 @@ def test_an_rviz_that_skips_arrays_still_hears_that_an_object_has_left():
     for step in range(1, 80):
         offline.send("a", messages.poses(100 + step / 10, [[3, 1]] * (step < 10)))
     drawing, actions = Drawing(offline.merger.prior.models), []
-    for tracks in offline.outputs:
-        markers = deserialize_message(drawing.frame(tracks, []), MarkerArray).markers
+    for tracks, scan in zip(offline.outputs, offline.scans, strict=False):
+        markers = deserialize_message(drawing.frame(tracks, [scan]), MarkerArray).markers
         actions += [one.action for one in markers if one.ns == "body"]
     assert actions.count(Marker.DELETE) in (10, 11)  # for a second
 
@@ -159,7 +157,7 @@ def test_a_parked_car_faces_as_detected_and_is_drawn_as_a_box():
     bodies = [one for one in deserialize_message(drawn, MarkerArray).markers if one.ns == "body"]
     track = deserialize_message(track_array(tracks, "map"), TrackArray).tracks[0]
     box = deserialize_message(
-        detection_3d_array(tracks, offline.settings), Detection3DArray
+        detection_3d_array(tracks, offline.merger.prior.models), Detection3DArray
     ).detections[0]
     for pose in (track.pose.pose, box.bbox.center, bodies[0].pose):
         assert 2 * np.arctan2(pose.orientation.z, pose.orientation.w) == pytest.approx(1, abs=0.01)
@@ -174,7 +172,7 @@ def drawn(offline, tracks):
 
 def test_3d_boxes_are_the_bodies_that_are_drawn(offline):
     tracks = offline.outputs[-1]
-    markers, data = drawn(offline, tracks), detection_3d_array(tracks, offline.settings)
+    markers, data = drawn(offline, tracks), detection_3d_array(tracks, offline.merger.prior.models)
     assert not tracks.size.all()
     for one in deserialize_message(data, Detection3DArray).detections:
         body, box = markers["body", int(one.id)], one.bbox
@@ -182,6 +180,23 @@ def test_3d_boxes_are_the_bodies_that_are_drawn(offline):
         assert min(xyz(box.size)) >= 0.5
         if tracks.position.shape[1] == 2:
             assert box.center.position.z == box.size.z / 2
+
+
+def test_a_side_that_no_sensor_tells_is_that_of_the_class():
+    offline = Offline({"a": {"type": "Detection3DArray"}})
+    boxes = [
+        messages.box_3d([9 * place, 2, 1], [(name, 0.9)], (0, 0, 0))
+        for place, name in enumerate(["Pedestrian", "car"], 1)
+    ]
+    for time in 100 + np.arange(1, 11) / 10:
+        offline.send("a", messages.message(messages.BOXES_3D, time, "map", detections=boxes))
+    tracks = offline.last()
+    bodies = [one for one in drawn(offline, tracks).values() if one.ns == "body"]
+    assert not tracks.size.any()
+    assert sorted((one.type, xyz(one.scale)) for one in bodies) == [
+        (Marker.CUBE, [4.5, 1.8, 1.8]),
+        (Marker.CYLINDER, [0.55, 0.55, 1.7]),
+    ]
 
 
 def driving_car(velocity, yaw=0.5, **parameters):
@@ -227,7 +242,7 @@ def test_a_shape_does_not_flip_as_a_radars_size_wavers():
     boxes, shapes = np.empty(0, int), []
     for person, bicycle in [(0.4, 1.7), (1.2, 1.3), (0.5, 1.6), (1.1, 1.1)]:
         size = np.array([[person, 0.4, 0], [bicycle, 0.6, 0]])
-        boxes = box_shaped(SimpleNamespace(ids=np.array([1, 2]), size=size), boxes)
+        boxes = box_shaped(np.array([1, 2]), size, boxes)
         shapes.append(boxes.tolist())
     assert shapes == 4 * [[2]]
 

@@ -37,7 +37,7 @@ def ground_height(settings: Settings) -> float:
 
 
 def usual_size(settings: Settings) -> float:
-    """Stands in where no sensor has told. Boats tracked to metres are larger than people."""
+    """Of an object of no known class. Boats tracked to metres are larger than people."""
     return max(_PERSON_WIDTH, 2 * min(own.noise for own in enabled_sensors(settings)))
 
 
@@ -48,9 +48,13 @@ def in_3d(points: Array, height: float = 0.0) -> Array:
     return padded
 
 
-def bodies_of(tracks: Tracks, settings: Settings) -> Bodies:
+def bodies_of(tracks: Tracks, models: Models) -> Bodies:
     """A track in the plane stands on the ground. One in 3D is its body's centre."""
-    known, centre = tracks.size, in_3d(tracks.position)
+    settings, known, centre = models.settings, tracks.size, in_3d(tracks.position)
+    if not known.all():  # A side that no sensor has told is that of its class.
+        likeliest = np.array([[next(iter(classes), "")] for classes in tracks.classes])
+        _, profiles = models.profiles.identify(likeliest)
+        known = np.where(known > 0, known, models.profiles.size[profiles])
     size = np.where(known > 0, np.maximum(known, _THINNEST), usual_size(settings))
     if tracks.position.shape[1] == 2:
         centre[:, 2] = ground_height(settings) + size[:, 2] / 2

@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from lmb_tracker.filters.prior import SAME_TIME, Models
+from lmb_tracker.messages.outputs.bodies import bodies_of
 from lmb_tracker.messages.outputs.marker import DELETE, Marker, marker_array
 from lmb_tracker.messages.outputs.sensor_markers import sensor_markers
 from lmb_tracker.messages.outputs.style import Style
@@ -48,8 +49,9 @@ class Drawing:
             self._trails.append(tracks)
         markers: list[Marker] = []
         if len(tracks):
-            self._boxes = box_shaped(tracks, self._boxes)
-            markers += track_markers(tracks, self._boxes, self.models, self._style)
+            bodies = bodies_of(tracks, self.models)
+            self._boxes = box_shaped(tracks.ids, bodies.size, self._boxes)
+            markers += track_markers(tracks, bodies, self._boxes, self.models, self._style)
             markers.append(trail_marker([*self._trails, tracks], self.models, self._style))
         markers += withheld_markers(tracks.withheld, self.models, self._style)
         recent = {
@@ -66,13 +68,16 @@ class Drawing:
         return self._replacing([], time)
 
     def _replacing(self, markers: list[Marker], time: float) -> bytes:
-        """A slow RViz skips arrays, so a marker is deleted in each for a while."""
+        """A slow RViz skips arrays, so a marker is deleted in each for a while.
+
+        When nothing else is drawn, that is left to its lifetime.
+        """
         markers = [marker for marker in markers if marker.points is None or len(marker.points)]
-        before = self._shown
+        before, is_drawing = self._shown, bool(markers)
         self._shown = {(one.namespace, one.id): (one.type, time) for one in markers}
         for key, (kind, shown_at) in before.items():
             if key not in self._shown:
                 markers.append(Marker(*key, kind, action=DELETE))
-                if abs(time - shown_at) < _DELETED_FOR:
+                if is_drawing and abs(time - shown_at) < _DELETED_FOR:
                     self._shown[key] = kind, shown_at
         return marker_array(markers, time, self.models.settings.frame, self._lifetime)

@@ -23,7 +23,7 @@ def track_cloud(tracks: Tracks, models: Models, now: float) -> bytes:
     """
     settings, points = models.settings, np.empty((0, 2))
     if len(tracks):
-        bodies, paths = bodies_of(tracks, settings), paths_of(tracks, models, now)
+        bodies, paths = bodies_of(tracks, models), paths_of(tracks, models, now)
         points = _swept(np.maximum(bodies.size[:, :2], _LEAST_SIDE), bodies.yaw, paths[..., :2])
     data = in_3d(points, ground_height(settings) + _HEIGHT).astype("<f4").tobytes()
 

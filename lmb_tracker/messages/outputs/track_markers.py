@@ -9,7 +9,7 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.colours import colours_of, sensor_colour
 from lmb_tracker.filters.prior import Models
-from lmb_tracker.messages.outputs.bodies import Bodies, bodies_of, ground_height, in_3d, paths_of
+from lmb_tracker.messages.outputs.bodies import Bodies, ground_height, in_3d, paths_of
 from lmb_tracker.messages.outputs.marker import CUBE, CYLINDER, Marker
 from lmb_tracker.messages.outputs.style import VIEW_PITCH, Style, segments
 from lmb_tracker.tracking.tracks import Tracks, Withheld
@@ -26,16 +26,17 @@ _ELONGATED = 1.5
 _WHITE, _FAINT = (1.0, 1.0, 1.0, 0.9), (0.8, 0.8, 0.8, 0.55)
 
 
-def box_shaped(tracks: Tracks, were_boxes: Array) -> Array:
+def box_shaped(ids: Array, size: Array, were_boxes: Array) -> Array:
     """The ids of the tracks to draw as boxes, given those that last were. Others are cylinders."""
-    size = tracks.size
     length, width = size[:, :2].max(axis=1), size[:, :2].min(axis=1)
-    is_long = (width > 0) & (length > np.maximum(_ELONGATED * width, size[:, 2]).clip(_BOX_FROM))
-    return tracks.ids[is_long | (np.isin(tracks.ids, were_boxes) & (length > _BOX_UNTIL))]
+    is_long = length > np.maximum(_ELONGATED * width, size[:, 2]).clip(_BOX_FROM)
+    return ids[is_long | (np.isin(ids, were_boxes) & (length > _BOX_UNTIL))]
 
 
-def track_markers(tracks: Tracks, boxes: Array, models: Models, style: Style) -> Iterator[Marker]:
-    bodies, colours = bodies_of(tracks, models.settings), colours_of(tracks.ids)
+def track_markers(
+    tracks: Tracks, bodies: Bodies, boxes: Array, models: Models, style: Style
+) -> Iterator[Marker]:
+    colours = colours_of(tracks.ids)
     yield from _bodies(tracks.ids, bodies, boxes, colours)
     yield from _labels(tracks, bodies, colours, style)
     # On top of the body, which would hide them.

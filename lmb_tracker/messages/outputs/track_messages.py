@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.filters.prior import Models
 from lmb_tracker.messages.outputs import cdr
 from lmb_tracker.messages.outputs.bodies import bodies_of
-from lmb_tracker.parameters.table import Settings
 from lmb_tracker.tracking.tracks import Tracks
 
 _UNKNOWN_VARIANCE = 1e6
@@ -94,12 +94,12 @@ def track_array(tracks: Tracks, frame: str) -> bytes:
     return b"".join(parts)
 
 
-def detection_3d_array(tracks: Tracks, settings: Settings) -> bytes:
+def detection_3d_array(tracks: Tracks, models: Models) -> bytes:
     """A hypothesis for each class, scored as existence times the class's probability."""
-    writer, header = cdr.Writer(), cdr.header(tracks.time, settings.frame)
+    writer, header = cdr.Writer(), cdr.header(tracks.time, models.settings.frame)
     writer.put(header, 4)
     writer.pack("I", len(tracks))
-    rows, bodies = _fixed_parts(tracks), bodies_of(tracks, settings)
+    rows, bodies = _fixed_parts(tracks), bodies_of(tracks, models)
     boxes = np.column_stack([bodies.centre, rows["pose"]["orientation"], bodies.size]).astype("<f8")
     for row, box, classes in zip(rows, boxes, tracks.classes, strict=True):
         pose = row["pose"].tobytes()
