@@ -46,19 +46,24 @@ def binned(ends: Matrix, has_echo: FlagMatrix, bins: Py_ssize_t) -> Array:
     return found
 
 
-def votes(places: Matrix, margins: Vector, poses: Matrix, errors: Matrix, reach: Matrix) -> Array:
-    """How many sweeps, from `poses` (k, 3) of x, y and yaw, said each of three things (3, m).
+def votes(
+    places: Matrix, margins: Vector, poses: Matrix, errors: Matrix, reach: Matrix, old: Py_ssize_t
+) -> Array:
+    """How many sweeps, from `poses` (k, 3) of x, y and yaw, said each of three things (4, m).
 
     A sweep's `errors` (k, 2), of position and heading, widen the margin of each place.
     Of the beams that pass within its margin of a place: one ended there, so it was occupied; or all
     went further, most to an echo, so it was free; or all went further, but most gave no echo.
+    The last row is the first again, for the first `old` sweeps. Counting stops at a clear majority.
     """
     bins: Py_ssize_t = reach.shape[1]
-    found = np.zeros((3, len(places)))
+    found = np.zeros((4, len(places)))
     count: MutableMatrix = found
     for sweep in range(len(poses)):
         along, across = cos(poses[sweep, 2]), sin(poses[sweep, 2])
         for one in range(len(places)):
+            if 2.0 * count[0, one] >= len(poses) and count[3, one] > 0.0:
+                continue
             x, y = places[one, 0] - poses[sweep, 0], places[one, 1] - poses[sweep, 1]
             azimuth = atan2(along * y - across * x, along * x + across * y)
             distance = sqrt(x * x + y * y)
@@ -84,6 +89,7 @@ def votes(places: Matrix, margins: Vector, poses: Matrix, errors: Matrix, reach:
                 beam, beams = beam + 1 if beam + 1 < bins else 0, beams - 1
             if is_occupied:
                 count[0, one] += 1.0
+                count[3, one] += sweep < old
             elif not is_hidden:
                 count[1 if echoes > 0.0 else 2, one] += 1.0
     return found

@@ -51,6 +51,8 @@ MOVING = 1e30
 UNMOVED = -1e20  # a thing that a laser has never seen move, and only a detector can confirm
 SCENERY = -1e40  # a wall or a speck, which is no object's
 
+TOO_MANY_FOR_NOISE = 5  # returns of a laser, side by side
+
 
 @dataclass
 class Classes:

@@ -21,7 +21,7 @@ class Seen(NamedTuple):
     time: float
     pose: Pose
     reach: Array  # as in kernels/beams.py
-    things: Array  # (k, 2): its returns that are not scenery
+    places: Array  # (k, 2) of its returns; once it is remembered, only those that are not scenery
 
 
 class Votes(NamedTuple):
@@ -39,34 +39,36 @@ class BeamMemory:
     def __init__(self) -> None:
         self._sweeps: deque[Seen] = deque(maxlen=_SWEEPS)
 
-    def forget_unless_it_fits(self, now: Seen) -> None:
-        """The clock may have gone back, or the laser have been given another resolution."""
-        last = self._sweeps[-1] if self._sweeps else now
-        if now.time < last.time or len(now.reach) != len(last.reach):
-            self._sweeps.clear()
+    def forget(self, now: Seen, span: float) -> None:
+        """What is over `span` seconds old, though a slow laser keeps a few sweeps."""
+        sweeps = self._sweeps
+        if sweeps and (now.time < sweeps[-1].time or len(now.reach) != len(sweeps[-1].reach)):
+            sweeps.clear()  # The clock has gone back, or the laser has another resolution.
+        while len(sweeps) > _RECENT and sweeps[0].time < now.time - span - span / _SWEEPS:
+            sweeps.popleft()
 
     def remember(self, now: Seen, span: float) -> None:
         """A few sweeps are spread over `span` seconds, so the cost owes nothing to the rate."""
         if not self._sweeps or now.time >= self._sweeps[-1].time + span / _SWEEPS:
             self._sweeps.append(now)
 
-    def votes(self, places: Array, pose: Pose, margin: Array) -> Votes:
-        """On places that are now seen from `pose`."""
-        sweeps = list(self._sweeps)
-        split = max(len(sweeps) - _RECENT, len(sweeps) // 2)
-        old, recent = (
-            _votes(places, pose, own, margin) for own in (sweeps[:split], sweeps[split:])
-        )
-        occupied, free, void = old + recent
-        return Votes(occupied, free, void, old[0])
+    def votes(self, now: Seen, margin: Array) -> Votes:
+        """On the places of this sweep."""
+        if not (count := len(self._sweeps)):
+            return Votes(*np.zeros((4, len(now.places))))
+        poses, reach = _poses(self._sweeps), np.array([one.reach for one in self._sweeps])
+        old = max(count - _RECENT, count // 2)
+        return Votes(*beams.votes(now.places, margin, poses, _errors(poses, now.pose), reach, old))
 
     def vacated(self, now: Seen, margin: float) -> Array:
         """The places (k, 2) where things lately were, and through which the beams now pass."""
-        places = [np.empty((0, 2))]
-        for then in list(self._sweeps)[-_RECENT:]:
-            _, free, void = _votes(then.things, then.pose, [now], np.full(len(then.things), margin))
-            places.append(then.things[free + void > 0])
-        return np.concatenate(places)
+        recent, found = list(self._sweeps)[-_RECENT:], [np.empty((0, 2))]
+        pose, reach = _poses([now]), now.reach[None]
+        for then, error in zip(recent, _errors(_poses(recent), now.pose), strict=True):
+            margins = np.full(len(then.places), margin)
+            _, free, void, _ = beams.votes(then.places, margins, pose, error[None], reach, 0)
+            found.append(then.places[free + void > 0])
+        return np.concatenate(found)
 
     def is_at_rest(self, pose: Pose, margin: float) -> bool:
         """Whether every remembered sweep was taken from here."""
@@ -83,9 +85,7 @@ def _travel(poses: Array, pose: Pose) -> tuple[Array, Array]:
     return moved, np.abs(wrap_angle(poses[:, 2] - pose.yaw))
 
 
-def _votes(places: Array, pose: Pose, sweeps: Sequence[Seen], margin: Array) -> Array:
-    if not (sweeps and len(places)):
-        return np.zeros((3, len(places)))
-    moved, turned = _travel(poses := _poses(sweeps), pose)
-    errors = np.array([_SLIP * moved, _VEER * moved + _OVERTURN * turned]).T
-    return beams.votes(places, margin, poses, errors, np.array([one.reach for one in sweeps]))
+def _errors(poses: Array, pose: Pose) -> Array:
+    """Of position and of heading (k, 2), that odometry may have gathered since each pose."""
+    moved, turned = _travel(poses, pose)
+    return np.array([_SLIP * moved, _VEER * moved + _OVERTURN * turned]).T

@@ -19,6 +19,8 @@ _ENOUGH_POINTS = 10  # for their spacing to be that of the beams
 
 class Outline(NamedTuple):
     points: Array  # (k, 2), levelled and in order of azimuth
+    azimuth: Array
+    distance: Array
     step: float  # rad between neighbours
     reach: Array  # as in kernels/beams.py
     place: Array  # of each return in `points`, or -1 for one behind the nearest surface
@@ -47,7 +49,8 @@ class Outliner:
         self._suit(fan.step)
         has_echo, order = fan.has_echo.view(np.uint8)[:, None], azimuth.argsort(kind="stable")
         reach = beams.binned(fan.ends.dot(rotation.T), has_echo, self._bins)
-        return Outline(points.take(order, 0), fan.step, reach, order.argsort(kind="stable"))
+        points, place = points.take(order, 0), order.argsort(kind="stable")
+        return Outline(points, azimuth[order], lengths(points), fan.step, reach, place)
 
     def _of_cloud(self, points: Array, azimuth: Array, own: SensorSettings) -> Outline:
         """A cloud leaves out beams with no echo, so an azimuth in view with no point is one."""
@@ -63,4 +66,4 @@ class Outliner:
         reach = np.where(is_in_view, -(own.max_range or FURTHEST), 0.0)
         reach[filled] = distance[nearest]
         place[distance > reach[bins] + own.cluster_radius] = -1
-        return Outline(points.take(nearest, 0), step, reach, place)
+        return Outline(points[nearest], azimuth[nearest], distance[nearest], step, reach, place)

@@ -4,39 +4,54 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.kernels.geometry import lengths
+from lmb_tracker.sensing.outline import Outline
+
+_SLANT = 3.0  # beam spacings between neighbouring returns, on a surface at 70 degrees
 
 
 class Segments:
-    """Of returns in order of azimuth, round the circle. Arrays have a row for each return."""
+    """Each array has a row for each of the outline's points, and tells of that point's segment."""
 
-    def __init__(self, is_first: Array) -> None:
-        self._is_first, self._label = is_first, np.cumsum(is_first)
+    def __init__(self, outline: Outline, is_first: Array) -> None:
+        self._outline, self._is_first, self._label = outline, is_first, np.cumsum(is_first)
         self._label[self._label == self._label[-1:]] = 0  # The last may go on into the first.
-        self._count = np.bincount(self._label)[self._label]
+        self.count = np.bincount(self._label)[self._label]
 
     @classmethod
-    def of(cls, points: Array, most_gap: Array) -> "Segments":
-        return cls(lengths(points - np.roll(points, 1, 0)) > most_gap)
+    def of(cls, outline: Outline, gap: float) -> "Segments":
+        """Cut where neighbours are further apart than their beams explain, by this gap."""
+        apart = lengths(outline.points - _previous(outline.points))
+        return cls(outline, apart > gap + _SLANT * outline.step * outline.distance)
 
     def cut(self, flags: Array) -> "Segments":
         """Cut further, wherever the flags change."""
-        return Segments(self._is_first | (flags != np.roll(flags, 1)))
+        return Segments(self._outline, self._is_first | (flags != _previous(flags)))
 
-    def is_through_a_gap(self, points: Array, step: float) -> Array:
+    def mostly(self, flags: Array) -> Array:
+        return 2 * self._total(flags) > self.count
+
+    def width(self) -> Array:
+        """Across the beams."""
+        return self._outline.step * self._total(self._outline.distance)
+
+    def length(self) -> Array:
+        """That of an even line with the same spread."""
+        x, y = (axis - self._total(axis) / self.count for axis in self._outline.points.T)
+        return np.sqrt(12 * self._total(x * x + y * y) / self.count)
+
+    def is_through_a_gap(self) -> Array:
         """Whether something nearer cuts it off at both ends, so that it may be of any length."""
-        azimuth, distance = np.arctan2(points[:, 1], points[:, 0]), lengths(points)
-        is_edge = self._is_first & (np.abs(azimuth - np.roll(azimuth, 1)) < 2 * step)
-        recedes = distance > np.roll(distance, 1)
-        starts_behind, ends_behind = is_edge & recedes, np.roll(is_edge & ~recedes, -1)
-        return (self.total(starts_behind) > 0) & (self.total(ends_behind) > 0)
+        azimuth, distance = self._outline.azimuth, self._outline.distance
+        is_edge = self._is_first & (np.abs(azimuth - _previous(azimuth)) < 2 * self._outline.step)
+        recedes = distance > _previous(distance)
+        ends_behind = np.zeros(len(distance), bool)
+        ends_behind[(is_edge & ~recedes).nonzero()[0] - 1] = True
+        return (self._total(is_edge & recedes) > 0) & (self._total(ends_behind) > 0)
 
-    def total(self, values: Array) -> Array:
+    def _total(self, values: Array) -> Array:
         return np.bincount(self._label, values)[self._label]
 
-    def mean(self, values: Array) -> Array:
-        return self.total(values) / self._count
 
-    def length(self, points: Array) -> Array:
-        """That of an even line with the same spread."""
-        variance = sum((axis - self.mean(axis)) ** 2 for axis in points.T[:2])
-        return np.sqrt(12 * self.mean(np.asarray(variance)))
+def _previous(values: Array) -> Array:
+    """`np.roll` costs several times as much."""
+    return np.concatenate([values[-1:], values[:-1]])

@@ -21,7 +21,7 @@ from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.extent import Extent
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.travel import Travel
-from lmb_tracker.models.scan import MOVING, SCENERY, UNMOVED, Clusters, Scan
+from lmb_tracker.models.scan import MOVING, SCENERY, TOO_MANY_FOR_NOISE, UNMOVED, Clusters, Scan
 from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.tracking.legs import with_legs_bridged
 
@@ -30,7 +30,6 @@ _GATE = 3.3  # standard deviations
 _MOST_COMPARED_SINGLY = 300
 _SEEN_LATELY = 0.5  # s; a track that is lost for longer is too vague to claim anything
 _SLOWING_TAKES = 1.5  # s, for which a stopping person already gives static returns
-_TOO_MANY_FOR_NOISE = 5  # returns
 
 
 class _Claimants(NamedTuple):
@@ -156,7 +155,7 @@ def _pooled(
         found.clusters = Clusters(count, scatter, doppler_scatter, slant, strength, moving)
         if returns.is_seen_at_rest and returns.static_since is not None:
             moves = np.bincount(group, returns.static_since[order] == MOVING, len(count))
-            found.clusters.has_moved = moves >= _TOO_MANY_FOR_NOISE
+            found.clusters.has_moved = moves >= TOO_MANY_FOR_NOISE
     if returns.delay is not None:  # An object moves on while the laser sweeps round to it.
         delay = np.bincount(group, returns.delay[order], len(count))[claimed] / count[claimed]
         axes, states = sensor.motion.axes, prior.density.mean[claimants.track[owner]]
