@@ -13,6 +13,7 @@ _FILTERS = {
     "below min_score": "lower {}.min_score",
     "not in classes": "check {}.classes against the detector's names",
     "static clutter": "lower {}.static_speed if objects are that slow, and check doppler",
+    "standing still": "none is where free space was seen within {}.free_space_time",
     "no depth": "the detector puts them at 0, 0, 0; check its depth input",
     "not finite": "their coordinates or Doppler are NaN or infinite; check the driver",
     "zero range": "they lie at the sensor; check the driver",
@@ -85,7 +86,8 @@ class NoTracks:
 
 def _fate(scan: Scan, recursion: Recursion) -> str:
     if not len(scan.values):
-        return "static clutter" if scan.static_dropped else scan.emptied_by
+        static = "static clutter" if scan.beams is None else "standing still"
+        return static if scan.static_dropped else scan.emptied_by
     can_start = recursion.models.sensors[scan.sensor].can_start
     return (
         "used" if can_start and (scan.may_start is None or scan.may_start.any()) else "cannot start"

@@ -26,6 +26,7 @@ _REMEDIES = {
     ),
     "unseen by a camera": "a camera misses them; check its mounting, or its weigh_by_score",
     "part of a neighbour": "they seem to be parts of one object; lower sensors.NAME.cluster_radius",
+    "never moved": "only a laser sees them, and they stay put; see sensors.NAME.free_space_time",
 }
 
 

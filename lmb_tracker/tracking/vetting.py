@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.models.attributes.credibility import Credibility
+from lmb_tracker.models.attributes.credibility import DOUBTS, Credibility
 from lmb_tracker.models.view import depth_in_view, has_edges
+from lmb_tracker.tracking.unmoved import is_unmoved
 from lmb_tracker.tracking.window import Window
 
 
@@ -17,7 +18,10 @@ class Verdicts(NamedTuple):
 
 
 def vet(window: Window) -> Verdicts:
-    return Verdicts(is_in_view(window), *window.attributes[Credibility].verdicts(window.attributes))
+    log_odds, doubt = window.attributes[Credibility].verdicts(window.attributes)
+    if (unmoved := is_unmoved(window)) is not None:
+        log_odds[unmoved], doubt[unmoved] = -np.inf, DOUBTS.index("never moved")
+    return Verdicts(is_in_view(window), log_odds, doubt)
 
 
 def is_in_view(window: Window) -> Array:

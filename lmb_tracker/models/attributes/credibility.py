@@ -33,7 +33,14 @@ from lmb_tracker.models.attributes.travel import Travel
 from lmb_tracker.models.evidence import INDEPENDENT_AFTER, Evidence, Look
 from lmb_tracker.models.sensor import SUREST_SCORE
 
-DOUBTS = ("", "low score", "multipath ghost", "unseen by a camera", "part of a neighbour")
+DOUBTS = (
+    "",
+    "low score",
+    "multipath ghost",
+    "unseen by a camera",
+    "part of a neighbour",
+    "never moved",
+)
 _LOW_SCORE = cython.declare(Py_ssize_t, 1)
 _GHOST = cython.declare(Py_ssize_t, 2)
 _UNSEEN = cython.declare(Py_ssize_t, 3)

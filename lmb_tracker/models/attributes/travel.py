@@ -9,6 +9,7 @@ of both places could account for:
 from __future__ import annotations
 
 import cython
+import numpy as np
 from cython import Py_ssize_t, double
 from cython.cimports.lmb_tracker.kernels.views import (
     Matrices,
@@ -75,6 +76,11 @@ class Travel(Attribute):
             is_young: cython.bint = seen_at[track] < born_at[track] + _SETTLES_IN
             if is_young or vx * vx + vy * vy > _CLEARLY_MOVING**2 * doubt:
                 course[track, 0], course[track, 1] = vx, vy
+
+        for look in evidence.looks:
+            if look.scan.clusters and look.scan.clusters.has_moved is not None:
+                has_moved = np.append(look.scan.clusters.has_moved, False)[look.match]
+                self.arrival[has_moved & (self.arrival == NEVER)] = look.scan.time
 
     def move(self, correction: Pose) -> None:
         self.place[:] = correction.to_world(self.place)
