@@ -18,6 +18,7 @@ class Fan(NamedTuple):
     delay: Array  # after the middle of the sweep
     step: float  # rad between neighbours
     duration: float
+    max_range: float
 
 
 @dataclass

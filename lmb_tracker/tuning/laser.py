@@ -6,15 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import cKDTree
 
-from lmb_tracker.kernels.geometry import lengths
+from lmb_tracker.parameters.model_defaults import LASER
 from lmb_tracker.sensing.detections import Detections
 from lmb_tracker.sensing.sweep import Sweep, half_width
 from lmb_tracker.tuning.draft import DEFAULT, MEASURED, Draft
 
-_CLUSTER_RADIUS, _NOISE, _FREE_SPACE_TIME = 0.5, 0.1, 3.0
 _SCANS_EXAMINED = 30
 # Objects' centres lie further apart than this, and there are seldom this many.
-_TOUCHING, _LEAST_POINTS = _CLUSTER_RADIUS / 4, 30
+_TOUCHING, _LEAST_POINTS = LASER["cluster_radius"] / 4, 30
 
 
 @dataclass
@@ -28,7 +27,7 @@ class Outlines:
     def note(self, kind: str, found: Detections) -> None:
         if isinstance(found, Sweep) and found.fan:
             self.half_width = max(self.half_width, half_width(found.fan) + found.fan.step)
-            self.reach = max(self.reach, float(lengths(found.fan.ends).max(initial=0.0)))
+            self.reach = max(self.reach, found.fan.max_range)
         elif kind == "PointCloud2" and len(self.touching) < _SCANS_EXAMINED:
             points = found.points[np.isfinite(found.points).all(axis=1)][:5000]
             apart = cKDTree(points).query(points, [2])[0] if len(points) else np.empty(0)
@@ -45,10 +44,10 @@ def describe(draft: Draft, name: str, outlines: Outlines) -> None:
     """For a sensor with no Doppler whose points are surfaces."""
     at = f"sensors.{name}."
     draft.set(at + "model", "position", "the error is where on a body the beams fall")
-    draft.set(at + "noise", _NOISE, DEFAULT)
+    draft.set(at + "noise", LASER["noise"], DEFAULT)
     draft.set(at + "angle_noise", 0.0, DEFAULT)
-    draft.set(at + "cluster_radius", _CLUSTER_RADIUS, f"{DEFAULT}: two legs are one person")
-    draft.set(at + "free_space_time", _FREE_SPACE_TIME, f"{DEFAULT}: walls start no tracks")
+    draft.set(at + "cluster_radius", LASER["cluster_radius"], f"{DEFAULT}: two legs are one person")
+    draft.set(at + "free_space_time", LASER["free_space_time"], f"{DEFAULT}: walls start no tracks")
     if outlines.reach:
         draft.set(at + "max_range", outlines.reach, f"{MEASURED}: its range_max")
         if outlines.half_width < math.pi - 0.05:

@@ -50,7 +50,8 @@ class LaserScan(SerialisedConverter):
         ends = polar_to_points(reach, message.angle_min + step * beam, 0.0)
         last = max(len(ranges) - 1, 0)
         tick = self._time_increment(message, last)
-        return sweep_of(Fan(ends, has_echo[beam], (beam - last / 2) * tick, abs(step), last * tick))
+        delay = (beam - last / 2) * tick
+        return sweep_of(Fan(ends, has_echo[beam], delay, abs(step), last * tick, float(furthest)))
 
     def _time_increment(self, message: Any, last: int) -> float:
         """It is negative if the driver has reversed the beams."""
