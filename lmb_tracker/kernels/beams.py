@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import cython
 import numpy as np
-from cython import Py_ssize_t, double
+from cython import Py_ssize_t, double, p_double
 from cython.cimports.libc.math import atan2, cos, floor, sin, sqrt
+from cython.cimports.lmb_tracker.kernels.pointers import at, doubles
 from cython.cimports.lmb_tracker.kernels.views import (
     FlagMatrix,
     Matrix,
@@ -22,6 +23,11 @@ from lmb_tracker.common.arrays import Array
 
 _PI = cython.declare(double, 3.141592653589793)
 _WIDEST = cython.declare(double, 0.5)  # rad, to each side of a place
+_OCCUPIED = cython.declare(Py_ssize_t, 0)
+_FREE = cython.declare(Py_ssize_t, 1)
+_VOID = cython.declare(Py_ssize_t, 2)
+_LONG_OCCUPIED = cython.declare(Py_ssize_t, 3)
+_HIDDEN = cython.declare(Py_ssize_t, 4)
 
 
 @cython.cfunc
@@ -46,52 +52,73 @@ def binned(ends: Matrix, has_echo: FlagMatrix, bins: Py_ssize_t) -> Array:
     return found
 
 
-def votes(
-    places: Matrix, margins: Vector, poses: Matrix, errors: Matrix, reach: Matrix, old: Py_ssize_t
-) -> Array:
-    """How many sweeps, from `poses` (k, 3) of x, y and yaw, said each of three things (4, m).
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _vote(
+    reach: p_double, bins: Py_ssize_t, x: double, y: double, margin: double, veer: double
+) -> Py_ssize_t:
+    """What the beams that pass within the margin of a place say of it.
 
-    A sweep's `errors` (k, 2), of position and heading, widen the margin of each place.
-    Of the beams that pass within its margin of a place: one ended there, so it was occupied; or all
-    went further, most to an echo, so it was free; or all went further, but most gave no echo.
-    The last row is the first again, for the first `old` sweeps. Counting stops at a clear majority.
+    One ended there, so it was occupied; or all went further, most to an echo, so it was free; or
+    all went further, but most gave no echo, so it was void. Otherwise it was hidden.
+    """
+    azimuth, distance = atan2(y, x), sqrt(x * x + y * y)
+    near, far = max(distance - margin, 1e-9), distance + margin
+    centre = reach[_bin(azimuth, bins) % bins]
+    if near <= centre <= far:
+        return _OCCUPIED
+    half = min(margin / max(distance, 1e-9) + veer, _WIDEST) + _PI / bins
+    first, last = _bin(azimuth - half, bins), _bin(azimuth + half, bins)
+    is_hidden: cython.bint = centre == 0.0
+    beam, echoes = first % bins, 0.0  # less the beams with none
+    for _ in range(last + 1 - first):
+        if reach[beam] > far:
+            echoes += 1.0
+        elif reach[beam] < -far:
+            echoes -= 1.0
+        elif reach[beam] >= near:
+            return _OCCUPIED
+        elif reach[beam] != 0.0:
+            is_hidden = True
+        beam = beam + 1 if beam + 1 < bins else 0
+    if is_hidden:
+        return _HIDDEN
+    return _FREE if echoes > 0.0 else _VOID
+
+
+def votes(
+    places: Matrix, margins: Vector, poses: Matrix, errors: Matrix, reach: Array, old: Py_ssize_t
+) -> Array:
+    """How many sweeps found each place occupied, free, void and, of the first `old`, occupied.
+
+    They were taken from `poses` (k, 3) of x, y and yaw, whose `errors` (k, 2) of position and
+    heading widen the places' margins. Counting stops once a place is clearly occupied.
     """
     bins: Py_ssize_t = reach.shape[1]
+    reaches: p_double = doubles(reach, len(poses) * bins)
     found = np.zeros((4, len(places)))
     count: MutableMatrix = found
     for sweep in range(len(poses)):
+        origin_x, origin_y, slip, veer = (
+            poses[sweep, 0],
+            poses[sweep, 1],
+            errors[sweep, 0],
+            errors[sweep, 1],
+        )
         along, across = cos(poses[sweep, 2]), sin(poses[sweep, 2])
+        own: p_double = at(reaches, sweep * bins)
         for one in range(len(places)):
-            if 2.0 * count[0, one] >= len(poses) and count[3, one] > 0.0:
+            if 2.0 * count[_OCCUPIED, one] >= len(poses) and count[_LONG_OCCUPIED, one] > 0.0:
                 continue
-            x, y = places[one, 0] - poses[sweep, 0], places[one, 1] - poses[sweep, 1]
-            azimuth = atan2(along * y - across * x, along * x + across * y)
-            distance = sqrt(x * x + y * y)
-            margin = margins[one] + errors[sweep, 0]
-            near, far = distance - margin, distance + margin
-            half = min(margin / max(distance, 1e-9) + errors[sweep, 1], _WIDEST) + _PI / bins
-            is_occupied: cython.bint = False
-            is_hidden: cython.bint = reach[sweep, _bin(azimuth, bins) % bins] == 0.0
-            echoes = 0.0  # less the beams with none
-            beam = _bin(azimuth - half, bins)
-            beams = _bin(azimuth + half, bins) + 1 - beam
-            beam %= bins
-            while beams and not is_occupied:
-                length = reach[sweep, beam]
-                if length > far:
-                    echoes += 1.0
-                elif length < -far:
-                    echoes -= 1.0
-                elif length > 0.0 and length >= near:
-                    is_occupied = True
-                elif length != 0.0:
-                    is_hidden = True
-                beam, beams = beam + 1 if beam + 1 < bins else 0, beams - 1
-            if is_occupied:
-                count[0, one] += 1.0
-                count[3, one] += sweep < old
-            elif not is_hidden:
-                count[1 if echoes > 0.0 else 2, one] += 1.0
+            x, y = places[one, 0] - origin_x, places[one, 1] - origin_y
+            vote = _vote(
+                own, bins, along * x + across * y, along * y - across * x, margins[one] + slip, veer
+            )
+            if vote != _HIDDEN:
+                count[vote, one] += 1.0
+            if vote == _OCCUPIED and sweep < old:
+                count[_LONG_OCCUPIED, one] += 1.0
     return found
 
 

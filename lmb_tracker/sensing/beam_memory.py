@@ -65,6 +65,8 @@ class BeamMemory:
         recent, found = list(self._sweeps)[-_RECENT:], [np.empty((0, 2))]
         pose, reach = _poses([now]), now.reach[None]
         for then, error in zip(recent, _errors(_poses(recent), now.pose), strict=True):
+            if not len(then.places):
+                continue
             margins = np.full(len(then.places), margin)
             _, free, void, _ = beams.votes(then.places, margins, pose, error[None], reach, 0)
             found.append(then.places[free + void > 0])
