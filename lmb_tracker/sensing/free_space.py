@@ -71,10 +71,12 @@ class FreeSpace:
 
         self._static_map = self._static_map or StaticMap(own)
         since = np.full(len(moves), SCENERY)
-        since[is_thing] = self._static_map.last_motion(
-            outline.points[is_thing], moves[is_thing], pose, scan.time
+        # Dark clothes may give only specks, which count where something is known to have moved.
+        noted = moves | (length < _LONGEST)
+        since[noted] = self._static_map.last_motion(
+            outline.points[noted], moves[noted], pose, scan.time
         )
-        since[(since == UNMOVED) & segments.is_through_a_gap()] = SCENERY
+        since[(since == UNMOVED) & (~is_solid | segments.is_through_a_gap())] = SCENERY
         since[moves] = MOVING
         scan.beams, scan.returns.is_seen_at_rest = outline.reach, is_at_rest
         scan.returns.static_since = np.append(since, SCENERY)[outline.place]
