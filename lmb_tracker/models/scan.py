@@ -87,7 +87,7 @@ class Returns:
     static_since: Array | None = None  # since when it has stood still, or one of the above
     doppler_period: Array | None = None  # at which the range rate wraps
     delay: Array | None = None  # of each beam after the scan's time
-    is_seen_at_rest: bool = False  # by a laser that has not moved while it remembers
+    surely_moves: Array | None = None  # into space that a laser at rest had seen through
 
 
 @dataclass

@@ -57,7 +57,7 @@ class BeamMemory:
         if not (count := len(self._sweeps)):
             return Votes(*np.zeros((4, len(now.places))))
         poses, reach = _poses(self._sweeps), np.array([one.reach for one in self._sweeps])
-        old = max(count - _RECENT, count // 2)
+        old = max(count - _RECENT, (count + 1) // 2)
         return Votes(*beams.votes(now.places, margin, poses, _errors(poses, now.pose), reach, old))
 
     def vacated(self, now: Seen, margin: float) -> Array:

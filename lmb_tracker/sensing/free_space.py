@@ -12,10 +12,10 @@ from lmb_tracker.common.tally import Tally
 from lmb_tracker.kernels.neighbours import nearest
 from lmb_tracker.models.scan import MOVING, SCENERY, TOO_MANY_FOR_NOISE, UNMOVED, Scan
 from lmb_tracker.parameters.table import SensorSettings
-from lmb_tracker.sensing.beam_memory import BeamMemory, Seen
+from lmb_tracker.sensing.beam_memory import BeamMemory, Seen, Votes
 from lmb_tracker.sensing.detections import Detections
 from lmb_tracker.sensing.mounting import Mounting
-from lmb_tracker.sensing.outline import Outline, Outliner
+from lmb_tracker.sensing.outline import Outliner
 from lmb_tracker.sensing.reading import Reading
 from lmb_tracker.sensing.segments import Segments
 from lmb_tracker.sensing.static_map import StaticMap
@@ -59,63 +59,63 @@ class FreeSpace:
         pose = reading.odometry.inverse().after(scan.pose) if reading.odometry else scan.pose
         now = Seen(scan.time, pose, outline.reach, pose.to_world(outline.points))
         self._memory.forget(now, own.free_space_time)
-        is_at_rest = self._memory.is_at_rest(pose, _MARGIN * own.cluster_radius)
-        segments = Segments.of(outline, _GAP * own.cluster_radius)
-        length = segments.length() / own.cluster_radius
-        is_solid = self._is_solid(segments, now, own.cluster_radius)
-        moves = is_solid & self._moves(
-            outline, segments, length, now, is_at_rest, own.cluster_radius
-        )
-        is_thing = moves | (is_solid & (length < _LONGEST))
-        self._memory.remember(now._replace(places=now.places[is_thing]), own.free_space_time)
+        radius = own.cluster_radius
+        is_at_rest = self._memory.is_at_rest(pose, _MARGIN * radius)
+        segments = Segments.of(outline, _GAP * radius)
+        is_small, is_short = (segments.length < most * radius for most in (1, _LONGEST))
+        votes = self._memory.votes(now, radius * np.where(is_small, _MARGIN, _SHIFT))
 
-        self._static_map = self._static_map or StaticMap(own)
-        since = np.full(len(moves), SCENERY)
+        moves = _is_in_free_space(segments, votes, radius)
+        is_new = (votes.long_occupied == 0) | (votes.free + votes.void > 2 * votes.occupied)
+        is_new &= ~moves
+        if not is_at_rest:
+            # As the robot drives, the part of a dark wall that echoes slides along it, in pieces.
+            is_new &= is_small & (Segments.of(outline, radius).length < _LONGEST * radius)
+        is_solid = self._is_solid(segments, now, radius)
+        moves = is_solid & (moves | segments.mostly(self._has_left_a_place(is_new, now, radius)))
+        things = now.places[moves | (is_solid & is_short)]
+        self._memory.remember(now._replace(places=things), own.free_space_time)
+
         # Dark clothes may give only specks, which count where something is known to have moved.
-        noted = moves | (length < _LONGEST)
+        since, noted = np.full(len(moves), SCENERY), moves | is_short
+        self._static_map = self._static_map or StaticMap(own)
         since[noted] = self._static_map.last_motion(
             outline.points[noted], moves[noted], pose, scan.time
         )
         since[(since == UNMOVED) & (~is_solid | segments.is_through_a_gap())] = SCENERY
         since[moves] = MOVING
-        scan.beams, scan.returns.is_seen_at_rest = outline.reach, is_at_rest
-        scan.returns.static_since = np.append(since, SCENERY)[outline.place]
-        scan.returns.delay = found.delay if isinstance(found, Sweep) else None
+
+        scan.beams, returns = outline.reach, scan.returns
+        returns.static_since = np.append(since, SCENERY)[outline.place]
+        returns.delay = found.delay if isinstance(found, Sweep) else None
+        if is_at_rest:  # What has only come out of a shadow may have been there all along.
+            is_sure = moves & segments.partly(votes.free + votes.void > 0)
+            returns.surely_moves = np.append(is_sure, False)[outline.place]
 
     def _is_solid(self, segments: Segments, now: Seen, radius: float) -> Array:
         """Sunlight and rain can give a few returns side by side, but seldom twice in one place."""
-        is_solid = segments.width() > _THINNEST * radius
+        is_solid = segments.width > _THINNEST * radius
         (then, before), self._previous = self._previous, (now.time, now.places[is_solid])
         (few,) = (is_solid & (segments.count < TOO_MANY_FOR_NOISE)).nonzero()
         reach = radius * max(_LEG_SPEED * (now.time - then), _GAP)
         is_solid[few] = _is_near(before, now.places[few], reach)
         return is_solid
 
-    def _moves(
-        self,
-        outline: Outline,
-        segments: Segments,
-        length: Array,
-        now: Seen,
-        is_at_rest: bool,
-        radius: float,
-    ) -> Array:
-        is_small = length < 1
-        votes = self._memory.votes(now, radius * np.where(is_small, _MARGIN, _SHIFT))
-        if (was_free := votes.free > votes.occupied).any():
-            # A leg that brushes a wall is a small part of its segment.
-            is_leg = was_free & (segments.cut(was_free).width() > 2 * _THINNEST * radius)
-            was_free = is_leg | segments.mostly(was_free)
-        is_new = (votes.long_occupied == 0) | (votes.free + votes.void > 2 * votes.occupied)
-        # As the robot drives, the part of a dark wall that gives echoes slides along it, in pieces.
-        is_new &= ~was_free & (is_at_rest | is_small)
-        if not is_new.any():
-            return was_free
-        if not is_at_rest:
-            is_new &= Segments.of(outline, radius).length() < _LONGEST * radius
-        vacated = self._memory.vacated(now, _MARGIN * radius)
-        is_new[is_new] = _is_near(vacated, now.places[is_new], _STRIDE * radius)
-        return was_free | segments.mostly(is_new)
+    def _has_left_a_place(self, is_new: Array, now: Seen, radius: float) -> Array:
+        """Of these returns, those within a stride of a place that something has left."""
+        found = is_new.copy()
+        if is_new.any():
+            vacated = self._memory.vacated(now, _MARGIN * radius)
+            found[is_new] = _is_near(vacated, now.places[is_new], _STRIDE * radius)
+        return found
+
+
+def _is_in_free_space(segments: Segments, votes: Votes, radius: float) -> Array:
+    """Most of its segment is, or else a whole leg's width of it, as when one brushes a wall."""
+    if not (was_free := votes.free > votes.occupied).any():
+        return was_free
+    is_leg = was_free & (segments.cut(was_free).width > 2 * _THINNEST * radius)
+    return is_leg | segments.mostly(was_free)
 
 
 def _is_near(others: Array, places: Array, reach: float) -> Array:

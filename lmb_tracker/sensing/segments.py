@@ -1,5 +1,7 @@
 """Cut a laser's returns into segments: runs of neighbouring beams that fall on one surface."""
 
+from functools import cached_property
+
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
@@ -30,10 +32,15 @@ class Segments:
     def mostly(self, flags: Array) -> Array:
         return 2 * self._total(flags) > self.count
 
+    def partly(self, flags: Array) -> Array:
+        return self._total(flags) > 0
+
+    @property
     def width(self) -> Array:
         """Across the beams."""
         return self._outline.step * self._total(self._outline.distance)
 
+    @cached_property
     def length(self) -> Array:
         """That of an even line with the same spread."""
         x, y = (axis - self._total(axis) / self.count for axis in self._outline.points.T)
@@ -46,7 +53,7 @@ class Segments:
         recedes = distance > _previous(distance)
         ends_behind = np.zeros(len(distance), bool)
         ends_behind[(is_edge & ~recedes).nonzero()[0] - 1] = True
-        return (self._total(is_edge & recedes) > 0) & (self._total(ends_behind) > 0)
+        return self.partly(is_edge & recedes) & self.partly(ends_behind)
 
     def _total(self, values: Array) -> Array:
         return np.bincount(self._label, values)[self._label]

@@ -72,7 +72,7 @@ class Laser:
         ranges = np.empty(self.beams)
         for part in np.array_split(np.arange(self.beams), _INSTANTS if tick else 1):
             poses = np.array([pose(time + tick * beam) for beam in part[[0, -1]]])
-            yaw = np.linspace(*poses[:, 2], len(part))
+            yaw = np.linspace(poses[0, 2], poses[1, 2], len(part))
             azimuth = yaw + angles[part] * (-1 if self.is_upside_down else 1)
             ranges[part] = world.ranges(
                 poses[:, :2].mean(axis=0), azimuth, time + tick * part.mean()

@@ -153,8 +153,8 @@ def _pooled(
         if returns.strength is not None:
             strength = pooling.greatest(returns.strength[order], group, len(count))
         found.clusters = Clusters(count, scatter, doppler_scatter, slant, strength, moving)
-        if returns.is_seen_at_rest and returns.static_since is not None:
-            moves = np.bincount(group, returns.static_since[order] == MOVING, len(count))
+        if returns.surely_moves is not None:
+            moves = np.bincount(group, returns.surely_moves[order], len(count))
             found.clusters.has_moved = moves >= TOO_MANY_FOR_NOISE
     if returns.delay is not None:  # An object moves on while the laser sweeps round to it.
         delay = np.bincount(group, returns.delay[order], len(count))[claimed] / count[claimed]

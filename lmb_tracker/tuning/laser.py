@@ -31,7 +31,7 @@ class Outlines:
         elif kind == "PointCloud2" and len(self.touching) < _SCANS_EXAMINED:
             points = found.points[np.isfinite(found.points).all(axis=1)][:5000]
             apart = cKDTree(points).query(points, [2])[0] if len(points) else np.empty(0)
-            count = np.count_nonzero(apart < _TOUCHING)
+            count = int(np.count_nonzero(apart < _TOUCHING))
             self.touching.append(count if count > len(points) / 2 else 0)
 
     @property

@@ -82,7 +82,8 @@ def test_two_legs_are_one_person(tmp_path, walls, speed, heading):
     def person(t):
         return 4.5 + speed * (t - 2) * math.cos(heading), speed * (t - 2) * math.sin(heading)
 
-    assert_follows(alone(LaserBag(4, World(walls, (), [person])), tmp_path), [person], 2, 3.8)
+    run = alone(LaserBag(4, World(walls, (), [person])), tmp_path)
+    assert_follows(run, [person], 0.5 + 0.6 / speed, 3.8)  # From when they have taken a step.
 
 
 @pytest.mark.parametrize("rate", [2, 10, 40])
@@ -106,6 +107,12 @@ def test_a_track_is_not_left_on_furniture_that_its_person_brushes(tmp_path):
     person = walk((0, 1.0, 1.95), (7, 8.0, 1.95))
     run = alone(LaserBag(7, World(ROOM, FURNITURE, [person])), tmp_path)
     assert_follows(run, [person], 1.5, 6.8, 0.4)
+
+
+def test_what_one_hid_all_along_starts_no_track_when_they_leave(tmp_path):
+    person = walk((4, 2.0, 0.0), (8, 2.0, 3.0))
+    run = alone(LaserBag(8, World(ROOM, [(2.8, 0.14, 0.07)], [person])), tmp_path)
+    assert_follows(run, [person], 5.5, 7.8)
 
 
 def test_one_behind_a_pillar_is_still_there_and_one_who_vanishes_in_view_is_not(tmp_path):
@@ -163,3 +170,31 @@ def test_a_camera_with_no_range_names_people_who_only_stand(tmp_path, rate):
     run = Replayed(bag, tmp_path, LASER_YAML)
     assert_follows(run, people, 1, 5.8)
     assert {row.kind for row in run.rows if row.t > 1} == {"person"}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        ["motion.model=constant_velocity_3d"],
+        ["filter.variant=ic"],
+        ["sensors.laser.model=range_bearing"],
+        ["sensors.twin.topic=/scan", "sensors.twin.type=LaserScan"],
+    ],
+    ids=lambda changes: changes[0],
+)
+def test_a_laser_goes_with_any_model(tmp_path, changes):
+    bag = LaserBag(4, World(ROOM, FURNITURE, [CROSSING]))
+    assert_follows(alone(bag, tmp_path, *changes), [CROSSING], 1.5, 3.8)
+
+
+def test_a_boat_is_tracked_at_its_own_scale_by_a_slow_laser(tmp_path):
+    class Harbour(World):
+        def ranges(self, origin, azimuth, time):
+            hull = box(1.5 * time - 23, 1.5 * time - 17, 19, 21)
+            return World([*self.walls, *hull], self.posts).ranges(origin, azimuth, time)
+
+    harbour = Harbour([(-80, 40, 80, 40)], [(x, 30, 0.4) for x in range(-30, 30, 8)])
+    bag = LaserBag(25, harbour, Laser(1440, 2 * math.pi, 100.0, 0.05), rate=1)
+    scale = "cluster_radius=4", "noise=0.8", "free_space_time=20"
+    run = alone(bag, tmp_path, *(f"sensors.laser.{one}" for one in scale))
+    assert_follows(run, [lambda t: (1.5 * t - 20, 19)], 10, 24, 2.0)
