@@ -38,8 +38,6 @@ class Profiles:
         birth, motion = settings.birth, settings.motion
         self.size = np.array([(row.length, row.width, row.height) for row in rows])
         self.size_or_largest = np.where(self.size > 0, self.size, self.size.max(axis=0))
-        smallest = self.size.min(axis=0, initial=np.inf, where=self.size > 0)
-        self.size_or_smallest = np.where(self.size > 0, self.size, smallest)
         self.velocity_std = np.array([row.velocity_std or birth.velocity_std for row in rows])
         self.noise_density = np.array([row.noise_density or motion.noise_density for row in rows])
         self.manoeuvre = np.array([row.manoeuvre for row in rows])

@@ -86,6 +86,11 @@ class Attributes:
     def take(self, rows: Array) -> "Attributes":
         return Attributes(self.layout, self.numbers.take(rows, 0), self.texts.take(rows, 0))
 
+    def copy_rows(self, kind: type[Attribute], source: Array, target: Array) -> None:
+        """Give some tracks other tracks' values of one attribute, if they have it."""
+        if span := self.layout.spans.get(kind):
+            self.numbers[target, span] = self.numbers[source, span]
+
     def joined(self, other: "Attributes") -> "Attributes":
         numbers = np.concatenate([self.numbers, other.numbers])
         return Attributes(other.layout, numbers, np.concatenate([self.texts, other.texts]))
