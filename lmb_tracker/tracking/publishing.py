@@ -10,6 +10,7 @@ from lmb_tracker.filters import extraction
 from lmb_tracker.filters.prior import SAME_TIME
 from lmb_tracker.models.attributes.credibility import DOUBTS, Credibility
 from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.models.attributes.publication import Publication
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.tracking.tracks import Tracks, Withheld
 from lmb_tracker.tracking.vetting import Verdicts
@@ -53,7 +54,11 @@ class Publishing:
                 existence = existence * expit(verdicts.log_odds)
                 is_doubted = is_fit & (existence < least) & (verdicts.log_odds < 0)
                 withheld = _withheld(window, chosen[is_doubted[chosen]], verdicts.doubt)
-                is_fit &= existence >= least
+                fit = np.zeros(len(density))
+                fit[chosen] = (is_fit & (existence >= least))[chosen]
+                is_fit = attributes[Publication].settled(
+                    fit, density.log_odds, window.prior.time, window.interval
+                )
             chosen = self._in_order_of_id(attributes[Label].id, chosen[is_fit[chosen]])
             if not len(chosen):
                 self.held_back = _cause(window, likeliest[0], withheld)

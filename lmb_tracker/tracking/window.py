@@ -11,13 +11,17 @@ from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import SAME_TIME, Prior
 from lmb_tracker.filters.updates import Assignment, Update
 from lmb_tracker.filters.variants import variant_of
+from lmb_tracker.models.attributes.base import NEVER
+from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.sightings import Sightings
+from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.table import Attributes
 from lmb_tracker.models.detection_record import DetectionRecord
 from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.history import SensorHistory
 from lmb_tracker.models.scan import Scan
 
+_NOISES_WIDE = 3.0
 _NONE_YET = np.empty(0)
 
 
@@ -41,6 +45,15 @@ class Window:
         """Each sensor's, or a window's length where that is not yet known."""
         window = 1 / self.prior.models.settings.rate
         return np.array([own.period or window for own in self.history.values()])
+
+    def widths(self) -> Array:
+        """Each track's: as measured, or by class, or by the noise of its best sensor."""
+        attributes, sensors = self.attributes, self.prior.models.settings.sensors
+        noises = [own.noise for own in sensors.values()]
+        noise = np.where(attributes[Sightings].time > NEVER, noises, np.inf).min(axis=1)
+        usual = attributes.profiles.size[attributes[Classification].profiles(), 1]
+        measured = attributes[Size].metres[:, :2].min(axis=1)
+        return np.where(measured > 0, measured, np.where(usual > 0, usual, _NOISES_WIDE * noise))
 
     def is_fresh(self) -> Array:
         """Whether one of each sensor's last two scans saw each track [track, sensor]."""

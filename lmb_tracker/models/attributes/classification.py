@@ -44,6 +44,11 @@ class Classification(Attribute):
     def profiles(self) -> Array:
         return self.profile.astype(np.intp)
 
+    def may_be_one(self, ours: Array, theirs: Array) -> Array:
+        """Whether these pairs of tracks have the same profile, or one has none."""
+        one, other = self.profile[ours], self.profile[theirs]
+        return (one == other) | (one * other == 0)
+
     def is_in_sight(self, time: float) -> Array:
         """Whether each detector has lately had a box for it [track, sensor]."""
         return self.named_at > time - _IN_SIGHT_FOR

@@ -48,6 +48,7 @@ class Visibility(Attribute):
     record = columns(SENSORS, blank=1.0)  # each sensor's, with such objects
     fading = columns(SENSORS, blank=_FADING)
     shadow = columns(SENSORS, blank=-1.0)  # as each last looked; -1 out of its view
+    is_lost = columns()  # published once, but now unseen, and unlikely or out of view
     occluded = columns()  # the probability that it is hidden from all
     is_confirmed = columns()  # only then can it hide; a chance pair of false alarms must not linger
 
@@ -83,9 +84,16 @@ class Visibility(Attribute):
                     occluded[track] = 0.0
 
     def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
-        """Of two tracks in line, a detection is more likely the nearer one's."""
+        """Of two tracks in line, a detection is more likely the nearer one's.
+
+        A lost track's gate is so wide that clutter would revive it. So it takes nothing from a
+        sensor that could start a track instead: see tracking/stitching.py.
+        """
         shadow = self.shadow[:, pairs.sensor.number].take(pairs.track)
-        return 1.0 - _DARKEST * shadow.clip(0.0)
+        factor = 1.0 - _DARKEST * shadow.clip(0.0)
+        if pairs.sensor.can_start:
+            factor *= 1.0 - self.is_lost.take(pairs.track)
+        return factor
 
     def weigh(self, evidence: Evidence, known: Attributes) -> None:
         is_confirmed: MutableVector = self.is_confirmed
@@ -162,6 +170,9 @@ class Visibility(Attribute):
         """For each track, if it exists."""
         visible = self.visible[:, look.sensor.number]
         return 1.0 - look.sensor.detectable * look.exposure * visible
+
+    def note_lost(self, is_lost: Array) -> None:
+        self.is_lost[:] = is_lost
 
     def regain(self, tracks: Array) -> None:
         """These tracks have been found again, under another label."""

@@ -1,0 +1,44 @@
+"""When a track was last published, so that tracks near a threshold neither flash up nor blink.
+
+One that is fit to publish appears at once if its existence is over 0.99, and otherwise when it has
+been fit for half a second. One that has been withdrawn stays away for at least that long. With
+windows of half a second or more, nothing is ever delayed.
+"""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+from cython import double
+from cython.cimports.lmb_tracker.kernels.views import MutableVector, Vector
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.models.attributes.base import NEVER, Attribute, columns
+
+_SETTLES_IN = cython.declare(double, 0.5)  # s
+_SURE = cython.declare(double, 4.6)  # log-odds
+
+
+class Publication(Attribute):
+    published_at = columns(blank=NEVER)
+    fit_at = columns(blank=NEVER)
+    fit_for = columns()  # s
+
+    is_shared = False
+
+    def settled(self, is_fit: Vector, log_odds: Vector, time: double, interval: double) -> Array:
+        """Of the tracks that are fit, those to publish in the window that ends at `time`."""
+        published_at: MutableVector = self.published_at
+        fit_at: MutableVector = self.fit_at
+        fit_for: MutableVector = self.fit_for
+        before = time - 1.5 * interval
+        for track in range(len(is_fit)):
+            if not is_fit[track]:
+                continue
+            fit_for[track] = interval + (fit_for[track] if fit_at[track] > before else 0.0)
+            fit_at[track] = time
+            is_rested: cython.bint = before - published_at[track] > _SETTLES_IN - interval
+            is_ready: cython.bint = log_odds[track] > _SURE or fit_for[track] > 0.95 * _SETTLES_IN
+            if published_at[track] > before or (is_rested and is_ready):
+                published_at[track] = time
+        return np.equal(self.published_at, time)

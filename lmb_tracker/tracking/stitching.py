@@ -1,0 +1,62 @@
+"""Give an object that comes back into sight its old track, once its new one is confirmed.
+
+The new track must be in the old one's place: within its width or, for a lost track, at a position
+and velocity that the motion model allows:
+
+    gap' (covariance of the old + covariance of the new)^-1 gap < 3.5^2
+"""
+
+import numpy as np
+
+from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.neighbours import nearest
+from lmb_tracker.models.attributes.classification import Classification
+from lmb_tracker.models.attributes.credibility import Credibility
+from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.models.attributes.motion_modes import MotionModes
+from lmb_tracker.models.attributes.sightings import Sightings
+from lmb_tracker.models.attributes.visibility import Visibility
+from lmb_tracker.tracking.vetting import is_in_view
+from lmb_tracker.tracking.window import Window
+
+_GATE = 3.5  # standard deviations
+
+
+def stitch(window: Window) -> None:
+    density, attributes = window.density, window.attributes
+    has_id = attributes[Label].id > 0
+    is_fresh, is_likely = window.is_fresh().any(axis=1), density.log_odds > 0
+    if not np.count_nonzero(is_unseen := has_id & ~is_fresh):
+        attributes[Visibility].note_lost(is_unseen)
+        return
+    attributes[Visibility].note_lost(is_unseen & ~(is_likely & is_in_view(window)))
+    (new,), (old,) = (~has_id & is_likely & is_fresh).nonzero(), is_unseen.nonzero()
+    if not len(new):
+        return
+    old, new = _pairs(window, old, new)
+    if not len(old):
+        return
+    for kind in (Sightings, Visibility, MotionModes):
+        attributes.copy_rows(kind, new, old)
+    state_of = np.arange(len(density))
+    kept, state_of[old] = np.delete(state_of, new), new
+    window.density, window.attributes = density.take(state_of[kept]), attributes.take(kept)
+
+
+def _pairs(window: Window, old: Array, new: Array) -> tuple[Array, Array]:
+    """Each old track with the nearest new one, if that fits it, and fits no other better."""
+    density, attributes, axes = window.density, window.attributes, window.prior.models.motion.axes
+    position, state = density.mean[:, :axes], density.mean[:, : 2 * axes]
+    covariance = density.covariance[:, : 2 * axes, : 2 * axes]
+    distance, place = (found[:, 0] for found in nearest(position[new], position[old], 1))
+    new, width = new[place], window.widths()
+    gap = state[new] - state[old]
+    scaled = np.linalg.solve(covariance[old] + covariance[new], gap[:, :, None])[:, :, 0]
+    fits = (attributes[Visibility].is_lost[old] > 0) & ((gap * scaled).sum(axis=1) < _GATE**2)
+    fits &= attributes[Label].birth_time[new] > attributes[Sightings].latest[old]
+    fits &= attributes[Credibility].log_odds[new] > 0
+    fits |= distance < np.minimum(width[old], width[new])
+    fits &= attributes[Classification].may_be_one(old, new)
+    order = np.flatnonzero(fits)[distance[fits].argsort(kind="stable")]
+    new, first = np.unique(new[order], return_index=True)
+    return old[order[first]], new
