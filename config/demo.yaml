@@ -5,7 +5,7 @@
     rate: 10.0
     motion: {model: interacting, noise_density: 0.3}
     birth: {velocity_std: 1.5}
-    output: {max_coast: 1.5}
+    output: {max_coast: 1.5, debounce: 0.5}
     sensors:
       radar:
         topic: radar/scan

@@ -107,6 +107,16 @@ class OutputSettings:
         1,
         live=True,
     )
+    debounce: float = parameter(
+        0.0,
+        "Keeps tracks from flashing up and blinking, but delays real ones. A track whose "
+        "existence is under 0.99 waits this long to be published, and a withdrawn one stays away "
+        "this long.",
+        "s",
+        0,
+        60,
+        live=True,
+    )
     max_coast: float = parameter(
         3.0,
         "A track unseen for longer is not published. With birth sites the default is 1e6.",

@@ -54,11 +54,8 @@ class Publishing:
                 existence = existence * expit(verdicts.log_odds)
                 is_doubted = is_fit & (existence < least) & (verdicts.log_odds < 0)
                 withheld = _withheld(window, chosen[is_doubted[chosen]], verdicts.doubt)
-                fit = np.zeros(len(density))
-                fit[chosen] = (is_fit & (existence >= least))[chosen]
-                is_fit = attributes[Publication].settled(
-                    fit, density.log_odds, window.prior.time, window.interval
-                )
+                is_fit &= existence >= least
+                is_fit = _debounced(window, chosen[is_fit[chosen]], is_fit)
             chosen = self._in_order_of_id(attributes[Label].id, chosen[is_fit[chosen]])
             if not len(chosen):
                 self.held_back = _cause(window, likeliest[0], withheld)
@@ -95,6 +92,16 @@ def _is_wanted(window: Window) -> Array:
             density.mean, density.covariance, axes, output.min_speed, has_id
         )
     return is_wanted
+
+
+def _debounced(window: Window, tracks: Array, is_fit: Array) -> Array:
+    if not (wait := window.prior.models.settings.output.debounce):
+        return is_fit
+    fit, time = np.bincount(tracks, minlength=len(is_fit)).astype(float), window.prior.time
+    is_seen = 1.0 * (window.attributes[Sightings].latest > time - window.interval)
+    return window.attributes[Publication].debounced(
+        fit, window.density.log_odds, is_seen, time, window.interval, wait
+    )
 
 
 def _withheld(window: Window, tracks: Array, doubt: Array) -> Withheld | None:

@@ -213,8 +213,8 @@ def _odds_of_detections(look: Look) -> Array:
     scan, sensor = look.scan, look.sensor
     if (odds := sensor.score_odds(scan)) is not None:
         return np.where(scan.score == 1.0, SUREST_SCORE, odds)
-    if not scan.clusters:
-        return np.full(len(scan.values), SUREST_SCORE)
+    if not scan.clusters:  # A box that nothing vouches for may be false, or a neighbour's.
+        return np.full(len(scan.values), _AGREEMENT if scan.image else SUREST_SCORE)
     # Walls give many returns too.
     is_moving = np.abs(scan.values[:, -1]) >= sensor.settings.static_speed * scan.has_doppler
     return 1.0 + is_moving * np.log(scan.clusters.count)

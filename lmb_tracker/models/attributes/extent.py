@@ -38,6 +38,7 @@ _COUNT_SPREAD = cython.declare(double, 0.8)  # of the logarithm, from scan to sc
 _WRONG_COUNT = cython.declare(double, 0.05)  # how often it is wholly unlike the usual
 _PRIOR_RETURNS = cython.declare(double, 2.0)
 _ENOUGH_FOR_A_SIZE = cython.declare(double, 8.0)  # returns
+_SPAN_STEP = 1.3  # times, a look
 _UNIFORM_LENGTH = cython.declare(double, sqrt(12.0))  # standard deviations
 # An object is at most so many times the usual width and length of its class, as a lorry is a car's.
 _WIDEST, _LONGEST = 1.7, 4.0
@@ -50,6 +51,7 @@ class Extent(Attribute):
     scatter = columns(2, 2)  # of position, noise included
     doppler_scatter = columns()
     noise = columns(2, 2)  # the share of a return's scatter that is error in azimuth
+    span = columns()  # the running median of its clusters' lengths
     split_odds = columns(3)  # log-odds that it is two objects, for each way to cut it
     join_odds = columns()  # and that it is part of a neighbour; 0 with no neighbour
 
@@ -74,7 +76,11 @@ class Extent(Attribute):
         return found
 
     def filling(self, size: Array, yaw: Vector) -> Array:
-        """`size` (n, 3), with any unknown length or width that of an even spread of the returns."""
+        """`size` (n, 3), with any unknown length or width that of an even spread of the returns.
+
+        A ghost or a neighbour that shares its cluster for a moment does not move the median span.
+        """
+        span: Vector = self.span
         weight: Vector = self.weight
         scatter: Matrices = self.scatter
         noise: Matrices = self.noise
@@ -85,7 +91,8 @@ class Extent(Attribute):
             for side in range(2 if weight[track] > _ENOUGH_FOR_A_SIZE else 0):
                 measured = _along(scatter[track], x, y) / weight[track]
                 own = max(measured - _along(noise[track], x, y), measured / 4.0, 0.0)
-                filled[track, side] = filled[track, side] or _UNIFORM_LENGTH * sqrt(own)
+                length = min(_UNIFORM_LENGTH * sqrt(own), span[track])
+                filled[track, side] = filled[track, side] or length
                 x, y = -y, x
         return found
 
@@ -126,6 +133,9 @@ class Extent(Attribute):
         noise: MutableMatrices = self.noise
         fade: double = look.fade(_KEPT_A_LOOK)
         angle_noise: double = look.sensor.settings.angle_noise
+        span: MutableVector = self.span
+        step: double = _SPAN_STEP**look.weight
+        radius: double = look.sensor.settings.cluster_radius
         radar_x: double = look.scan.pose.x
         radar_y: double = look.scan.pose.y
         for track in range(len(match)):
@@ -144,6 +154,11 @@ class Extent(Attribute):
             y = (mean[track, 0] - radar_x) * angle_noise
             noise[track, 0, 0], noise[track, 1, 1] = x * x, y * y
             noise[track, 0, 1] = noise[track, 1, 0] = x * y
+            if told_count[cluster] > 1:
+                squares = told_scatter[cluster, 0, 0] + told_scatter[cluster, 1, 1]
+                variance = squares / (told_count[cluster] - 1.0) - x * x - y * y
+                is_longer: cython.bint = _UNIFORM_LENGTH**2 * variance > span[track] ** 2
+                span[track] = max(span[track] * (step if is_longer else 1.0 / step), radius)
 
     def _keep_to_size(self, look: Look, known: Attributes) -> None:
         """Among walls, a track that claims more returns grows, and so claims yet more."""
@@ -184,12 +199,13 @@ class Extent(Attribute):
         self.scatter[senior] += self.scatter[junior] + between
         self.doppler_scatter[senior] += self.doppler_scatter[junior]
         self.count[senior] += self.count[junior]
+        self.span[senior] += self.span[junior]
 
     def split(self, both: list[int], direction: Array) -> None:
         """Two copies of a track become its halves, which lie along this unit vector."""
         squeeze = np.eye(2) - 0.6 * np.outer(direction, direction)
         self.scatter[both] = squeeze @ self.scatter[both[0]] @ squeeze / 2
-        for halved in (self.count, self.weight, self.doppler_scatter):
+        for halved in (self.count, self.weight, self.doppler_scatter, self.span):
             halved[both] /= 2
         self.split_odds[both] = 0.0
 

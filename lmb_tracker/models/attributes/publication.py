@@ -1,8 +1,7 @@
-"""When a track was last published, so that tracks near a threshold neither flash up nor blink.
+"""When a track was last published, for `output.debounce`.
 
 One that is fit to publish appears at once if its existence is over 0.99, and otherwise when it has
-been fit for half a second. One that has been withdrawn stays away for at least that long. With
-windows of half a second or more, nothing is ever delayed.
+been fit for that time and is seen again. One that has been withdrawn stays away as long.
 """
 
 from __future__ import annotations
@@ -15,7 +14,6 @@ from cython.cimports.lmb_tracker.kernels.views import MutableVector, Vector
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.models.attributes.base import NEVER, Attribute, columns
 
-_SETTLES_IN = cython.declare(double, 0.5)  # s
 _SURE = cython.declare(double, 4.6)  # log-odds
 
 
@@ -26,7 +24,15 @@ class Publication(Attribute):
 
     is_shared = False
 
-    def settled(self, is_fit: Vector, log_odds: Vector, time: double, interval: double) -> Array:
+    def debounced(
+        self,
+        is_fit: Vector,
+        log_odds: Vector,
+        is_seen: Vector,
+        time: double,
+        interval: double,
+        wait: double,
+    ) -> Array:
         """Of the tracks that are fit, those to publish in the window that ends at `time`."""
         published_at: MutableVector = self.published_at
         fit_at: MutableVector = self.fit_at
@@ -37,8 +43,9 @@ class Publication(Attribute):
                 continue
             fit_for[track] = interval + (fit_for[track] if fit_at[track] > before else 0.0)
             fit_at[track] = time
-            is_rested: cython.bint = before - published_at[track] > _SETTLES_IN - interval
-            is_ready: cython.bint = log_odds[track] > _SURE or fit_for[track] > 0.95 * _SETTLES_IN
+            is_rested: cython.bint = before - published_at[track] > wait - interval
+            has_waited: cython.bint = fit_for[track] > wait - interval / 2.0 and is_seen[track] > 0
+            is_ready: cython.bint = has_waited or log_odds[track] > _SURE
             if published_at[track] > before or (is_rested and is_ready):
                 published_at[track] = time
         return np.equal(self.published_at, time)
