@@ -10,7 +10,7 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
 # The matrices are tiny, so BLAS threads would only spin, on cores that other tests need.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-_LOWEST_PRIORITY = 19
+_GIVING_WAY = os.nice(0) + 5  # a niceness with a third of the share of a core
 
 
 @pytest.fixture(params=["pu", "rpu", "ga", "aa", "ic", "mgs"])
@@ -42,7 +42,7 @@ def pytest_collection_modifyitems(items):
 def pytest_runtest_setup(item):
     """Some nodes must keep up with the wall clock, so a worker that is past them gives way."""
     if os.environ.get("PYTEST_XDIST_WORKER") and not _runs_nodes(item):
-        os.setpriority(os.PRIO_PROCESS, 0, _LOWEST_PRIORITY)
+        os.setpriority(os.PRIO_PROCESS, 0, _GIVING_WAY)
 
 
 def _runs_nodes(item):
