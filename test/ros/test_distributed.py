@@ -130,6 +130,8 @@ def test_sensors_and_the_merger_come_and_go(rig):
     rig.wait_for_message("sensor_a: sensor a", "start the merger")
     rig.track(TWO, executable="merger")
     rig.tracks.clear()
+    # Its first outputs may come before they can be heard, so these ticks wait for none.
+    rig.wait_for(lambda: rig.tracks, lambda: rig.tick(lag=np.inf))
     until_seen_by("a", "b")
 
 

@@ -105,8 +105,8 @@ def test_a_camera_200_ms_late_gives_the_same_tracks(rig):
     a, camera, runs = rig.publisher("a", POSES), rig.publisher("camera", messages.BOXES), []
     for lateness in (0, 2):
         for step in range(1, 35):
-            # Once the scan periods are known, a window closes as soon as it has both scans.
-            rig.tick(lag=0.45 if step > 11 else 2.0)
+            # Once the windows before the first scan have timed out, each closes on its two scans.
+            rig.tick(lag=0.45 if step > 15 else 2.0)
             if step <= 30:
                 a.publish(poses(rig.now, [[6, step / 20 + 0.2 * np.sin(step)]]))
             if 0 < step - lateness <= 30:
