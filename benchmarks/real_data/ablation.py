@@ -1,7 +1,9 @@
 """Score the real recordings without each part of the model. Run `run.py` first, for its files."""
 
+import argparse
 import multiprocessing
 import sys
+from collections.abc import Sized
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -13,9 +15,9 @@ sys.path.append(str(Path(__file__).resolve().parents[1]))
 import numpy as np
 import report
 import runs
-from sets import SETS
+from sets import SETS, chosen
 
-ATTRIBUTES = "lmb_tracker.models.attributes."
+ATTRIBUTES, TRACKING = "lmb_tracker.models.attributes.", "lmb_tracker.tracking."
 WALKERS, CAMERAS = ("two walkers",), ("four cameras, poor boxes",)
 STREET, KITTI = ("street radar and camera",), ("KITTI lidar and camera",)
 
@@ -24,8 +26,12 @@ def nothing(*_: object) -> None:
     return None
 
 
-def unchanged(density: object, attributes: object, *_: object) -> tuple[object, object]:
-    return density, attributes
+def no_doubts(_: object, known: Sized) -> tuple[np.ndarray, np.ndarray]:
+    return np.full(len(known), np.inf), np.zeros(len(known))
+
+
+def in_the_open(_: object, __: object, points: np.ndarray, *___: object) -> np.ndarray:
+    return np.zeros(len(points))
 
 
 def all_whole(_: object, __: object, ranges: np.ndarray, *___: object) -> tuple:
@@ -41,15 +47,19 @@ PARTS: dict[str, tuple[tuple[str, ...], list[str], dict[str, Any]]] = {
     "Nothing": (WALKERS + STREET + CAMERAS + KITTI, [], {}),
     "Visibility": (WALKERS + KITTI, ["filter.occlusion_time=0"], {}),
     "Motion modes": (WALKERS + KITTI, ["motion.model=constant_velocity"], {}),
-    "Multipath": (WALKERS, [], without("multipath.Multipath.plausibility")),
+    "Shadows": (WALKERS + CAMERAS, [], {"lmb_tracker.models.exposure._behind_bodies": in_the_open}),
+    "Credibility": (
+        WALKERS + STREET + KITTI,
+        [],
+        {ATTRIBUTES + "credibility.Credibility.verdicts": no_doubts},
+    ),
+    "Multipath": (WALKERS, [], without("credibility.Credibility._odds_against_ghosts")),
+    "A camera's silence": (STREET + KITTI, [], without("credibility.Credibility._hear_silence")),
     "Counts in association": (WALKERS + STREET, [], without("extent.Extent.likelihood")),
-    "Splitting and joining": (WALKERS, [], {"lmb_tracker.tracking.recursion.regrouped": unchanged}),
-    "Standing births": (STREET, [], {"lmb_tracker.tracking.recursion.born_standing": nothing}),
-    "Confidence": (STREET + KITTI, [], without("confidence.Confidence.plausibility")),
+    "Splitting and joining": (WALKERS, [], {TRACKING + "merging.regroup": nothing}),
+    "Standing births": (STREET, [], {TRACKING + "initiation.born_standing": nothing}),
     "Class in association": (KITTI, [], without("classification.Classification.likelihood")),
     "Size and projected boxes": (KITTI, [], without("size.Size.likelihood")),
-    "Heading in association": (KITTI, [], without("heading.Heading.likelihood")),
-    "Stature": (CAMERAS, [], without("stature.Stature.likelihood")),
     "Hidden feet": (CAMERAS, [], {"lmb_tracker.sensing.boxes.allowing_for_hidden_feet": all_whole}),
     "Stray boxes": (CAMERAS, [], {"lmb_tracker.models.sensor._STRAY_BOXES": 0.0}),
 }
@@ -63,17 +73,22 @@ def replayed(part: str, folder: Path) -> runs.Run:
         return runs.ours(folder, folder / "init.yaml", overrides)
 
 
-def main(work: Path) -> None:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("words", nargs="*", metavar="WORD", help="run only the sets with one in their name")
+    add("--work", type=Path, default=runs.WORK, help="as given to run.py")
+    options = parser.parse_args()
     report.columns("Without", "Set", "Scores")
     with multiprocessing.Pool() as pool:
         for part, (names, _, _) in PARTS.items():
-            for name in names:
+            for name in (one for one in chosen(options.words) if one in names):
                 own = SETS[name]
-                folders = [work / f"{own.data.__name__}-{case}" for case in own.cases]
+                folders = [options.work / f"{own.data.__name__}-{case}" for case in own.cases]
                 outputs = [run.output for run in pool.map(partial(replayed, part), folders, 1)]
                 scores = own.data.score(dict(zip(own.cases, outputs, strict=True)))
                 report.row(part, name, ", ".join(f"{key} {one:.1f}" for key, one in scores.items()))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1] if len(sys.argv) > 1 else Path(__file__).parents[2] / "out/real_data"))
+    main()

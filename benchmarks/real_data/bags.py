@@ -13,6 +13,7 @@ from lmb_tracker.common.arrays import Array
 
 START = 1_700_000_000.0  # For recordings that tell no date.
 LEVEL = (0, 0, 0, 1)
+NO_DISTORTION = (0.0,) * 5
 
 _HEADER = "std_msgs/Header header\n"
 _DEFINITIONS = {
@@ -64,6 +65,14 @@ def message(kind: str, given: dict[str, Any]) -> Any:
 def header(time: float, frame: str) -> dict[str, Any]:
     sec, microsec = divmod(round(time * 1e6), 10**6)
     return {"stamp": {"sec": sec, "nanosec": 1000 * microsec}, "frame_id": frame}
+
+
+def seconds(header: Any) -> float:
+    return header.stamp.sec + 1e-9 * header.stamp.nanosec
+
+
+def yawed(angle: float) -> tuple[float, ...]:
+    return 0.0, 0.0, np.sin(angle / 2), np.cos(angle / 2)
 
 
 def xyz(values: Iterable[float]) -> dict[str, float]:
@@ -122,11 +131,12 @@ class Recording:
         size: tuple[int, int],
         matrix: Array,
         boxes: list[tuple],
+        distortion: tuple[float, ...] = NO_DISTORTION,
     ) -> None:
         """`boxes` holds left, top, right, bottom, class and score."""
         head = header(time, f"{name}_optical")
         info = {"header": head, "width": size[0], "height": size[1], "k": np.ravel(matrix)}
-        info |= {"distortion_model": "plumb_bob", "d": [0.0] * 5, "r": np.eye(3).ravel()}
+        info |= {"distortion_model": "plumb_bob", "d": distortion, "r": np.eye(3).ravel()}
         info["p"] = np.column_stack([matrix, np.zeros(3)]).ravel()
         self.add(f"/{name}/camera_info", "sensor_msgs/msg/CameraInfo", time, info)
         detections = [

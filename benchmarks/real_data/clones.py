@@ -1,9 +1,23 @@
 """Read files from clones of public repositories, which lie in the folder that CLONES names."""
 
+import io
 import os
+import pickle
 import subprocess
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+_OF_ARRAYS = ("ndarray", "dtype", "_reconstruct", "scalar")
+
+
+class _PlainData(pickle.Unpickler):
+    """A pickle can run any code, so only what makes arrays is let through."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        is_array = module.partition(".")[0] == "numpy" and name in _OF_ARRAYS
+        if is_array or (module, name) == ("_codecs", "encode"):
+            return super().find_class(module, name)
+        raise pickle.UnpicklingError(f"{module}.{name} is not plain data")
 
 
 class Repository(NamedTuple):
@@ -33,6 +47,9 @@ class Repository(NamedTuple):
 
     def read(self, path: str) -> bytes:
         return self._git("show", f"{self.commit}:{path}")
+
+    def unpickled(self, path: str) -> Any:
+        return _PlainData(io.BytesIO(self.read(path))).load()
 
     def names(self, folder: str) -> list[str]:
         listing = self._git("ls-tree", "-z", "--name-only", self.commit, f"{folder}/")

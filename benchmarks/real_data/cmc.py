@@ -1,18 +1,16 @@
 """Curtin multi-camera sequences: four fixed cameras at 4 Hz, 3 to 15 people in 4 x 3 m."""
 
 import io
-from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
 
 import h5py
 import numpy as np
 from bags import START, Recording
+from clear_mot import Objects, Step, clear_mot, within
 from clones import Repository
-from outputs import Output
+from outputs import Output, mean_scores
 from scipy.linalg import rq
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
 from lmb_tracker.common.arrays import Array
@@ -88,43 +86,13 @@ def truth(case: str) -> Trajectories:
     return Trajectories(START + rows[:, 0] * PERIOD, rows[:, 1], rows[:, 7:9])
 
 
-def _clear_mot(case: str, output: Output) -> Iterator[tuple[str, float]]:
-    labels, last, pairs, count = truth(case), {}, Counter(), Counter()
-    for time in np.unique(labels.time):
-        real, (ids, places) = labels.time == time, output.at(time, 0.07)
-        distance = cdist(labels.position[real], places)
-        kept = ((places >= AREA[0]) & (places <= AREA[1])).all(axis=1)
-        for i, j in zip(*linear_sum_assignment(np.minimum(distance, GATE)), strict=True):
-            kept[j] |= distance[i, j] < GATE
-        names, ids, distance = (
-            labels.id[real].tolist(),
-            np.array(ids)[kept].tolist(),
-            distance[:, kept],
-        )
-        pairs.update((names[i], ids[j]) for i, j in zip(*np.nonzero(distance < GATE), strict=True))
-        cost = np.where(distance < GATE, distance, 1e6)
-        for i, name in enumerate(names):
-            if last.get(name) in ids and cost[i, j := ids.index(last[name])] < GATE:
-                cost[i], cost[:, j] = 1e6, 1e6
-                count["matched"] += 1
-        for i, j in zip(*linear_sum_assignment(cost), strict=True):
-            if cost[i, j] < GATE:
-                count.update(matched=1, switches=int(last.get(names[i], ids[j]) != ids[j]))
-                last[names[i]] = ids[j]
-        count.update(real=len(names), found=len(ids))
-    rows, columns = sorted({i for i, _ in pairs}), sorted({j for _, j in pairs})
-    overlap = np.array([[pairs[i, j] for j in columns] for i in rows]).reshape(
-        len(rows), len(columns)
-    )
-    both = count["real"] + count["found"]
-    yield "MOTA", 100 * (1 - (both - 2 * count["matched"] + count["switches"]) / count["real"])
-    yield "IDF1", 200 * overlap[linear_sum_assignment(-overlap)].sum() / both
-    yield "id switches", count["switches"]
+def _steps(case: str, output: Output) -> Iterator[Step]:
+    rows = truth(case)
+    for time in np.unique(rows.time):
+        now, (ids, places) = rows.time == time, output.at(time, 0.07)
+        labels = Objects(rows.id[now], rows.position[now], np.ones(now.sum(), bool))
+        yield labels, Objects(ids, places, within(places, AREA))
 
 
 def score(outputs: dict[str, Output]) -> dict[str, float]:
-    scores = defaultdict(list)
-    for case, output in outputs.items():
-        for name, value in _clear_mot(case, output):
-            scores[name].append(value)
-    return {name: np.mean(values) for name, values in scores.items()}
+    return mean_scores(clear_mot(_steps(*pair), GATE) for pair in outputs.items())

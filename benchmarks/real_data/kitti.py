@@ -5,7 +5,7 @@ from typing import Any
 
 import kitti_data as K
 import numpy as np
-from bags import START, Recording, detection, header, xyz
+from bags import START, Recording, detection, header, xyz, yawed
 from kitti_scoring import hota, sequence
 from outputs import Output
 from scipy.spatial.transform import Rotation
@@ -29,8 +29,7 @@ def _lidar_boxes(drive: K.Sequence, frame: int) -> Iterator[dict[str, Any]]:
     for kind in K.CLASSES:
         boxes = drive.lidar[kind][drive.lidar[kind][:, K.FRAME] == frame]
         for box, centre in zip(boxes, K.moved(drive.lidar_rect, K.centres(boxes)), strict=True):
-            half = (-box[K.YAW] - np.pi / 2) / 2
-            pose = {"position": xyz(centre), "orientation": xyz([0, 0, np.sin(half), np.cos(half)])}
+            pose = {"position": xyz(centre), "orientation": xyz(yawed(-box[K.YAW] - np.pi / 2))}
             yield detection(
                 kind.lower(),
                 expit(box[K.SCORE]),

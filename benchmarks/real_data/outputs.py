@@ -2,6 +2,7 @@
 
 import csv
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -23,8 +24,11 @@ class Output:
         return self._rows[nearest] if abs(nearest - time) <= slack else []
 
     def at(self, time: float, slack: float) -> tuple[list[int], Array]:
+        return self.moved(self.rows(time, slack), time)
+
+    @staticmethod
+    def moved(rows: list[dict[str, str]], time: float) -> tuple[list[int], Array]:
         """Ids, and positions (n, 2) moved to `time` along their velocity."""
-        rows = self.rows(time, slack)
         places = [
             [
                 float(row[axis]) + float(row.get(f"v{axis}", 0)) * (time - float(row["time"]))
@@ -33,3 +37,9 @@ class Output:
             for row in rows
         ]
         return [int(row["id"]) for row in rows], np.reshape(places, (-1, 2))
+
+
+def mean_scores(each: Iterable[dict[str, float]]) -> dict[str, float]:
+    """Over a set's recordings."""
+    scores = list(each)
+    return {name: float(np.mean([one[name] for one in scores])) for name in scores[0]}

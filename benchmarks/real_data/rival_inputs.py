@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import legs
 import numpy as np
-from bags import STORE
+from bags import STORE, seconds
 from rosbags.rosbag2 import Reader
 from scipy.spatial.transform import Rotation
 
 from lmb_tracker.common.arrays import Array
+
+_UNDISTORTING_STEPS = 5
 
 
 class Scan(NamedTuple):
@@ -21,10 +24,6 @@ class Scan(NamedTuple):
     score: Array | None = None
     classes: Array | None = None
     yaw: Array | None = None
-
-
-def _seconds(header: Any) -> float:
-    return header.stamp.sec + 1e-9 * header.stamp.nanosec
 
 
 class _Frames:
@@ -38,7 +37,7 @@ class _Frames:
         matrix[:3, 3] = shift.x, shift.y, shift.z
         self._parents[link.child_frame_id] = link.header.frame_id
         times, matrices = self._history[link.child_frame_id]
-        times.append(_seconds(link.header))
+        times.append(seconds(link.header))
         matrices.append(matrix)
 
     def to_fixed(self, frame: str, time: float) -> Array:
@@ -75,6 +74,15 @@ def _radar_tracks(time: float, message: Any, pose: Array) -> Scan:
     return Scan(time, _placed([(at.x, at.y, at.z) for at in places], pose))
 
 
+def _poses(time: float, message: Any, pose: Array) -> Scan:
+    places = [one.position for one in message.poses]
+    return Scan(time, _placed([(at.x, at.y, at.z) for at in places], pose))
+
+
+def _laser(time: float, message: Any, pose: Array) -> Scan:
+    return Scan(time, legs.people(message) @ pose[:2, :2].T + pose[:2, 3])
+
+
 def _hypotheses(message: Any) -> dict[str, Array]:
     guesses = [detection.results[0].hypothesis for detection in message.detections]
     return {
@@ -90,21 +98,37 @@ def _boxes_3d(time: float, message: Any, pose: Array) -> Scan:
     return Scan(time, points, yaw=yaw + np.arctan2(pose[1, 0], pose[0, 0]), **_hypotheses(message))
 
 
-def _feet(time: float, message: Any, pose: Array, intrinsics: Array) -> Scan:
+def _rays(pixels: Array, info: Any) -> Array:
+    """In the optical frame. The sets' cameras have radial distortion at most."""
+    rays = pixels @ np.linalg.inv(info.k.reshape(3, 3)).T
+    distorted, (k1, k2, _, _, k3) = rays[:, :2].copy(), info.d
+    for _ in range(_UNDISTORTING_STEPS * info.d.any()):
+        squared = (rays[:, :2] ** 2).sum(axis=1, keepdims=True)
+        rays[:, :2] = distorted / np.polyval([k3, k2, k1, 1], squared)
+    return rays
+
+
+def _feet(time: float, message: Any, pose: Array, info: Any) -> Scan:
     """Where the ray through the middle of each box's lower edge meets the ground."""
     boxes = [detection.bbox for detection in message.detections]
     pixels = [(box.center.position.x, box.center.position.y + box.size_y / 2, 1) for box in boxes]
-    rays = np.reshape(pixels, (-1, 3)) @ (pose[:3, :3] @ np.linalg.inv(intrinsics)).T
+    rays = _rays(np.reshape(pixels, (-1, 3)), info) @ pose[:3, :3].T
     points = pose[:2, 3] + rays[:, :2] * pose[2, 3] / np.maximum(-rays[:, 2:], 1e-3)
     return Scan(time, points, **_hypotheses(message))
 
 
-_READERS = {"PointCloud2": _cloud, "RadarTracks": _radar_tracks, "Detection3DArray": _boxes_3d}
+_READERS = {
+    "PointCloud2": _cloud,
+    "RadarTracks": _radar_tracks,
+    "Detection3DArray": _boxes_3d,
+    "PoseArray": _poses,
+    "LaserScan": _laser,
+}
 
 
 def scans(bag: Path, uses_cameras: bool) -> Iterator[Scan]:
     """In order of arrival. Unless cameras are used, their messages are not even read."""
-    frames, intrinsics = _Frames(), {}
+    frames, infos = _Frames(), {}
     with Reader(bag) as reader:
         used = [one for one in reader.connections if uses_cameras or "/cam" not in one.topic]
         for connection, _, data in reader.messages(used):
@@ -113,10 +137,10 @@ def scans(bag: Path, uses_cameras: bool) -> Iterator[Scan]:
                 for link in message.transforms:
                     frames.add(link)
                 continue
-            time, frame = _seconds(message.header), message.header.frame_id
+            time, frame = seconds(message.header), message.header.frame_id
             if kind == "CameraInfo":
-                intrinsics[frame] = message.k.reshape(3, 3)
+                infos[frame] = message
             elif kind == "Detection2DArray":
-                yield _feet(time, message, frames.to_fixed(frame, time), intrinsics[frame])
+                yield _feet(time, message, frames.to_fixed(frame, time), infos[frame])
             else:
                 yield _READERS[kind](time, message, frames.to_fixed(frame, time))

@@ -5,13 +5,17 @@ CLONES names a folder of clones of the repositories that docs/real-data.md lists
 
 import argparse
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
+import traceback
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
 import cmc
+import millieye
 import picture
 import reference_metrics
 import report
@@ -19,17 +23,25 @@ import response
 import runs
 import walkers
 from outputs import Output
-from sets import SETS, DataSet
+from sets import SETS, DataSet, chosen
 
 ROOT = Path(__file__).resolve().parents[2]
-Pairs = dict[str, tuple[runs.Run, runs.Run]]  # ours and Norfair's, for each case
+Runs = dict[str, runs.Run]  # by case
 Scorer = Callable[[dict[str, Output]], dict[str, float]]
 
 
 @dataclass
 class Result:
-    runs: Pairs
-    interrupted: Pairs  # with the returns cut off in turns
+    """One tracker's runs on one set."""
+
+    whole: Runs = field(default_factory=dict)
+    interrupted: Runs = field(default_factory=dict)  # with the returns cut off in turns
+    failure: str = ""
+
+
+class Pair(NamedTuple):
+    ours: Result
+    norfair: Result
 
 
 def _options() -> argparse.Namespace:
@@ -45,7 +57,7 @@ def _options() -> argparse.Namespace:
         metavar="KEY=VALUE",
         help="override parameters",
     )
-    add("--work", type=Path, default=ROOT / "out/real_data", help="for bags, tracks and logs")
+    add("--work", type=Path, default=runs.WORK, help="for bags, tracks and logs")
     add(
         "--picture",
         nargs="?",
@@ -62,52 +74,73 @@ def _options() -> argparse.Namespace:
     return options
 
 
-def _run(own: DataSet, options: argparse.Namespace) -> Result:
-    result = Result({}, {})
-    for case in own.cases:
-        name = f"{own.data.__name__}-{case}"
-        folder = runs.recorded(options.work / name, own.data.record, case)
-        config = options.config or runs.init(folder)
-        if not result.runs:  # The first run of each loads code, so it is not the one timed.
-            runs.ours(folder, config, options.set)
-            runs.norfair(folder, own)
-        result.runs[case] = runs.ours(folder, config, options.set), runs.norfair(folder, own)
-        if own.data is walkers:
-            cut = runs.recorded(options.work / f"{name}-interrupted", response.record, case)
-            result.interrupted[case] = runs.ours(cut, config, options.set), runs.norfair(cut, own)
+def _run(
+    own: DataSet, work: Path, tracker_for: Callable[[Path], Callable[[Path], runs.Run]]
+) -> Result:
+    """`tracker_for` takes a case's folder, and gives what tracks the bag in a folder."""
+    result = Result()
+    try:
+        for case in own.cases:
+            name = f"{own.data.__name__}-{case}"
+            track = tracker_for(folder := runs.recorded(work / name, own.data.record, case))
+            if not result.whole:  # The first run loads code, so it is not the one timed.
+                track(folder)
+            result.whole[case] = track(folder)
+            if own.data is walkers:
+                cut = runs.recorded(work / f"{name}-interrupted", response.record, case)
+                result.interrupted[case] = track(cut)
+    except runs.FailedError as error:
+        return Result(failure=str(error))
+    except Exception:  # One set's fault must not cost the others' results.
+        return Result(failure=traceback.format_exc())
     return result
 
 
-def _score_rows(name: str, score: Scorer, pairs: Pairs, digits: int) -> None:
-    ours, theirs = (score({case: pair[k].output for case, pair in pairs.items()}) for k in (0, 1))
-    for figure in ours:
-        report.row(name, figure, f"{ours[figure]:.{digits}f}", f"{theirs[figure]:.{digits}f}")
+def _run_both(own: DataSet, options: argparse.Namespace) -> Pair:
+    def ours(folder: Path) -> Callable[[Path], runs.Run]:
+        config = options.config or runs.init(folder)
+        return partial(runs.ours, config=config, overrides=options.set)
+
+    return Pair(
+        _run(own, options.work, ours),
+        _run(own, options.work, lambda _: partial(runs.norfair, own=own)),
+    )
 
 
-def _print_times(results: dict[str, Result]) -> None:
+def _score_rows(name: str, score: Scorer, sides: Iterable[Runs], digits: int) -> None:
+    scores = [
+        score({case: run.output for case, run in own.items()}) if own else {} for own in sides
+    ]
+    for figure in scores[0] or scores[1] or [""]:
+        report.row(
+            name, figure, *(f"{own[figure]:.{digits}f}" if own else "failed" for own in scores)
+        )
+
+
+def _print_times(results: dict[str, Pair]) -> None:
     report.columns("Set", "Replay (s)", "Norfair (s)", "Ratio", "Ratio of CPU time")
-    for name, result in results.items():
+    for name, pair in results.items():
         wall, cpu = (
-            [sum(getattr(pair[k], clock) for pair in result.runs.values()) for k in (0, 1)]
+            [sum(getattr(run, clock) for run in side.whole.values()) for side in pair]
             for clock in ("seconds", "cpu_seconds")
         )
         figures = *wall, wall[0] / wall[1], cpu[0] / cpu[1]
         report.row(name, *(f"{figure:.2f}" for figure in figures))
 
 
-def _print_responses(results: dict[str, Result]) -> None:
-    if cut := {name: result.interrupted for name, result in results.items() if result.interrupted}:
+def _print_responses(results: dict[str, Pair]) -> None:
+    if cut := {name: pair for name, pair in results.items() if pair.ours.interrupted}:
         report.columns("Set", "Median time (s)", "lmb_tracker", "Norfair")
-        for name, pairs in cut.items():
-            _score_rows(name, response.score, pairs, 2)
+        for name, pair in cut.items():
+            _score_rows(name, response.score, (side.interrupted for side in pair), 2)
 
 
-def _print_agreement(results: dict[str, Result]) -> None:
+def _print_agreement(results: dict[str, Pair]) -> None:
     gaps = [
-        reference_metrics.disagreement(ours.output, cmc.truth(case))
-        for name, result in results.items()
+        reference_metrics.disagreement(run.output, cmc.truth(case))
+        for name, pair in results.items()
         if SETS[name].data is cmc
-        for case, (ours, _) in result.runs.items()
+        for case, run in pair.ours.whole.items()
     ]
     if gaps:
         print(f"\nOn the cameras, `evaluate` and TrackEval differ by at most {max(gaps):.1g}.")
@@ -115,26 +148,33 @@ def _print_agreement(results: dict[str, Result]) -> None:
 
 def main() -> None:
     options, results = _options(), {}
-    chosen = [name for name in SETS if any(word in name for word in options.words or [""])]
-    faults = {one: one.fault() for name in chosen for one in SETS[name].repositories}
-    for fault in filter(None, faults.values()):
-        print(f"error: {fault}", file=sys.stderr)
-    skipped = [name for name in chosen if any(faults[one] for one in SETS[name].repositories)]
-    if skipped != chosen:
+    names = chosen(options.words)
+    if millieye.WITH_CAMERA in names and not millieye.BOXES:
+        names.remove(millieye.WITH_CAMERA)
+        print(f"Left out, as MILLIEYE_BOXES is not set: {millieye.WITH_CAMERA}", file=sys.stderr)
+    faults = {one: one.fault() for name in names for one in SETS[name].repositories}
+    errors = list(filter(None, faults.values()))
+    if skipped := [name for name in names if any(map(faults.get, SETS[name].repositories))]:
+        errors.append(f"the folder that CLONES names lacks the data of: {'; '.join(skipped)}")
+    if skipped != names:
         source = " ".join([str(options.config or "what `init` writes"), *options.set])
         report.heading(f"Real recordings, with {source}")
         report.columns("Set", "Score", "lmb_tracker", "Norfair")
-        for name in (name for name in chosen if name not in skipped):
-            results[name] = _run(SETS[name], options)
-            _score_rows(name, SETS[name].data.score, results[name].runs, 1)
+        for name in (name for name in names if name not in skipped):
+            pair = _run_both(SETS[name], options)
+            _score_rows(name, SETS[name].data.score, (side.whole for side in pair), 1)
+            if failure := pair.ours.failure or pair.norfair.failure:
+                errors.append(f"{name}: {failure}")
+            else:
+                results[name] = pair
         _print_times(results)
         _print_responses(results)
         _print_agreement(results)
-    if skipped:
-        sys.exit(f"error: the folder that CLONES names lacks the data of: {'; '.join(skipped)}")
-    if options.picture:
-        tracks = (results[name].runs[case][0].output.path for name, case in picture.CASES.items())
-        picture.draw(*tracks, options.picture)
+    if options.picture and picture.CASES.keys() <= results.keys():
+        drawn = (results[name].ours.whole[case] for name, case in picture.CASES.items())
+        picture.draw(*(run.output.path for run in drawn), options.picture)
+    if errors:
+        sys.exit("\n".join(f"error: {error}" for error in errors))
 
 
 if __name__ == "__main__":

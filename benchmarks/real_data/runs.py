@@ -1,20 +1,24 @@
 """Run each tracker on a case's bag, in this process, so that neither pays for starting up."""
 
 import shutil
-import sys
 import time
 from collections.abc import Callable
 from contextlib import redirect_stderr
 from pathlib import Path
 from typing import NamedTuple
 
-import cmc
 import rival
 from bags import Recording
 from outputs import Output
 from sets import DataSet
 
 from lmb_tracker.cli.main import main
+
+WORK = Path(__file__).resolve().parents[2] / "out/real_data"
+
+
+class FailedError(Exception):
+    """`lmb-tracker` refused a case."""
 
 
 class Run(NamedTuple):
@@ -44,7 +48,7 @@ def _command(folder: Path, name: str, *words: object) -> None:
     with log.open("w", encoding="utf-8") as file, redirect_stderr(file):
         status = main([name, str(folder / "bag"), *map(str, words)])
     if status:
-        sys.exit(f"{name} failed: see {log}")
+        raise FailedError(f"{name} failed: see {log}")
 
 
 def init(folder: Path) -> Path:
@@ -62,4 +66,4 @@ def ours(folder: Path, config: Path, overrides: list[str]) -> Run:
 
 def norfair(folder: Path, own: DataSet) -> Run:
     out = folder / "norfair.csv"
-    return _timed(lambda: rival.replay(folder / "bag", out, own.norfair, own.data is cmc), out)
+    return _timed(lambda: rival.replay(folder / "bag", out, own.norfair, own.has_only_cameras), out)

@@ -4,13 +4,12 @@ A case "A+B" lays log B, mirrored, over log A: real returns of two walkers whose
 """
 
 import io
-from collections import defaultdict
 from functools import cache
 
 import numpy as np
 from bags import START, Recording
 from clones import Repository
-from outputs import Output
+from outputs import Output, mean_scores
 
 from lmb_tracker.common.arrays import Array
 
@@ -74,11 +73,17 @@ def recording_of(times: Array, frames: list[Array]) -> Recording:
     return recording
 
 
+def count_scores(output: Output, times: Array, people: int, slack: float) -> dict[str, float]:
+    """At the times of the scans, after the first second."""
+    found = [output.at(time, slack)[0] for time in times[times > times[0] + 1]]
+    return {
+        "right count %": 100 * np.mean([len(ids) == people for ids in found]),
+        "ids a walker": len({one for ids in found for one in ids}) / people,
+    }
+
+
 def score(outputs: dict[str, Output]) -> dict[str, float]:
-    scores = defaultdict(list)
-    for case, output in outputs.items():
-        times, _, people = scans(case)
-        found = [output.at(time, 0.11)[0] for time in times[times > times[0] + 1]]
-        scores["right count %"].append(100 * np.mean([len(ids) == people for ids in found]))
-        scores["ids a walker"].append(len({one for ids in found for one in ids}) / people)
-    return {name: np.mean(values) for name, values in scores.items()}
+    return mean_scores(
+        count_scores(output, scans(case)[0], scans(case)[2], 0.11)
+        for case, output in outputs.items()
+    )
