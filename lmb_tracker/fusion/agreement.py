@@ -53,7 +53,8 @@ class Agreement:
         return self._advice
 
     def _disagreement(self, seen: Observations) -> str:
-        from lmb_tracker.fusion.estimation import doppler, statistics  # SciPy is slow to import.
+        # SciPy is slow to import.
+        from lmb_tracker.fusion.estimation import doppler, statistics, turning
 
         own, rows = seen.sensor.settings, seen.rows
         self.estimates = dict(statistics.estimates(seen, has_peers=len(self._peers) > 1))
@@ -62,6 +63,10 @@ class Agreement:
             return f"its Doppler disagrees with how ranges change; {changes}"
         if advice := self._offsets(seen):
             return advice
+        if lag := turning.time_offset(seen):
+            self.estimates["time_offset"] = own.time_offset + lag
+            changes = self._to_set("time_offset")
+            return f"still things seem to swing as it turns; correct its stamps, or {changes}"
         signs = f", {self._at}.doppler (the sign), ego_compensated" * any(
             one.scan.has_doppler for one in seen.each
         )

@@ -137,16 +137,22 @@ def test_late_stamps_show_in_a_lone_sensors_own_turning(tmp_path, random, late):
         return 0.9 * math.sin(1.4 * t)
 
     bag = with_no_odometry()
-    for t in every(0.04, 15.4):
+    for t in every(0.04, 36.4):
         bag.transform(t, "odom", "base_link", (0, 0, 0), yawed(pan(t)))
-    for t in ticks(15):
+    for t in ticks(36):
         sights = np.array([4, 3 + 3j, 3.5 - 3.5j]) * np.exp(-1j * pan(t - late))
         seen = [(-one.imag, 0.15, one.real) for one in sights if abs(np.angle(one)) < 0.6]
         found = [box_3d(random.normal(one, 0.04), (0.5, 1.7, 0.5), "person") for one in seen]
         bag.boxes_3d(t, found, "camera_optical")
+    (tmp_path / "again").mkdir()
     run = Replayed(bag, tmp_path)
     assert learned(tmp_path).time_offset == pytest.approx(-late, abs=0.015)
-    assert says(run, "time_offset") == bool(late)
+    assert says(run, "time_offset") == bool(late) and not says(run, "swing")
+
+    uncorrected = Replayed(
+        bag, tmp_path / "again", tmp_path / "init.yaml", "sensors.objects.time_offset=0"
+    )
+    assert says(uncorrected, "swing as it turns") == bool(late)
 
 
 def test_turning_after_a_walker_is_not_a_time_offset(tmp_path, random):

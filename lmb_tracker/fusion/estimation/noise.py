@@ -65,7 +65,7 @@ def _fitted(seen: Observations) -> dict[str, float]:
     # It starts from more noise than there can be, as below what a scan reports the cost is flat.
     best = minimize(cost, [1.0, 1.0, -1.0], method="L-BFGS-B", bounds=[(-8, 4)] * 3).x
     noise, angle_noise, _ = (start * np.exp(best)).tolist()
-    if own.model == "position" and angle_noise * distance < noise:
+    if own.model == "position" and angle_noise * distance < max(noise, usual(bent.error[0])):
         return {
             "noise": math.hypot(noise, angle_noise * distance / math.sqrt(2)),
             "angle_noise": 0.0,

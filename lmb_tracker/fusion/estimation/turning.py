@@ -6,9 +6,11 @@ so the world seems to swing whenever the turn rate changes.
 
 import numpy as np
 
+from lmb_tracker.common.arrays import Array
 from lmb_tracker.fusion.estimation.observations import ENOUGH, Observations, triples
 
-_LAGS = np.linspace(-0.5, 0.5, 201)
+_LAGS, _NO_LAG = np.linspace(-0.5, 0.5, 201), 100
+_MOST_ROWS = 2000
 _BASELINE = 0.3  # s on each side
 _LEAST_LAG = 0.01  # s
 # Someone whom the robot turns to follow swings with it too, but no offset makes them stand still.
@@ -19,9 +21,9 @@ def time_offset(seen: Observations) -> float:
     """To add to its stamps; 0 where the data shows nothing wrong."""
     hits = seen.hits
     rows = np.array(triples(hits, max(round(_BASELINE / seen.period), 1), seen.period))
-    if rows.shape[1] < ENOUGH:
+    if rows.shape[1] < 2 * ENOUGH:
         return 0.0
-    rows = rows[:, :: 1 + rows.shape[1] // 2000]
+    rows = rows[:, hits.time[rows[1]].argsort()[:: 1 + rows.shape[1] // _MOST_ROWS]]
     times, first = np.unique([scan.time for scan in seen.scans], return_index=True)
     yaws = np.unwrap([seen.scans[number].pose.yaw for number in first])
     turn_rate = np.interp(hits.time, times, np.gradient(yaws, times))[rows]
@@ -29,11 +31,17 @@ def time_offset(seen: Observations) -> float:
     share = (hits.time[rows[1]] - hits.time[rows[0]]) / np.ptp(hits.time[rows], axis=0)
     stands = np.outer([-1, 0, 1], np.ones(len(share)))
     goes_straight = np.array([share - 1, np.ones(len(share)), -share])
-    candidates = []
-    for weights in (stands, goes_straight):
-        swing, change = ((weights * place).sum(axis=0) / sight).imag, (weights * turn_rate).sum(0)
-        telling = np.abs(change) >= np.median(np.abs(change))
-        left = np.median(np.abs(swing[telling] + np.outer(_LAGS, change[telling])), axis=1) + 1e-6
-        candidates.append((left.min() / left[len(_LAGS) // 2], float(_LAGS[left.argmin()])))
-    remains, lag = min(candidates)
+    remains, lag = min(
+        _fit(((weights * place).sum(axis=0) / sight).imag, (weights * turn_rate).sum(axis=0))
+        for weights in (stands, goes_straight)
+    )
     return lag if remains < _CLEARLY_BETTER and _LEAST_LAG < abs(lag) < _LAGS[-1] else 0.0
+
+
+def _fit(swing: Array, change: Array) -> tuple[float, float]:
+    """The share of the swing that a lag leaves in rows that it was not fitted on, and that lag."""
+    telling = np.abs(change) >= np.median(np.abs(change))
+    left = np.abs(swing[telling] + np.outer(_LAGS, change[telling])) + 1e-6
+    first, second = (np.median(half, axis=1) for half in np.array_split(left, 2, axis=1))
+    remains = max(first[second.argmin()] / first[_NO_LAG], second[first.argmin()] / second[_NO_LAG])
+    return float(remains), float(_LAGS[np.median(left, axis=1).argmin()])
