@@ -20,6 +20,7 @@ from lmb_tracker.tuning.trial import Trial
 ANY_SIZE = {"objects.person.width": 0.0}
 """With this, no box is taken to stop short of the feet because of its size."""
 _MOST_CLASSES = 20
+_CLASSES_DIFFER_BY = 0.5  # log-odds, in one detector's even score
 _PLAUSIBLE = 1.35  # times the usual height
 
 
@@ -87,14 +88,16 @@ def learn_scores(draft: Draft, bare: Trial) -> None:
     for name, seen in bare.items():
         if not seen.sensor.settings.weigh_by_score or all(one.score is None for one in seen.scans):
             continue
-        linked = links(seen.sensor, seen.scans)
-        pooled = even_score(linked.score, linked.is_linked, seen.sensor.settings.even_score)
+        linked, usual = links(seen.sensor, seen.scans), seen.sensor.settings.even_score
+        pooled = even_score(linked.score, linked.is_linked, seen.period, usual)
         if pooled is None:
             continue
         draft.set(f"sensors.{name}.even_score", pooled, MEASURED)
         profiles = np.unique(linked.profile)
         for profile in profiles[profiles > 0].tolist() if len(profiles) > 1 else ():
             own = linked.profile == profile
-            if (even := even_score(linked.score[own], linked.is_linked[own], pooled)) is not None:
+            columns = linked.score[own], linked.is_linked[own]
+            even = even_score(*columns, seen.period, pooled, _CLASSES_DIFFER_BY)
+            if even is not None:
                 key = f"objects.{seen.sensor.profiles.names[profile]}.even_score.{name}"
                 draft.set(key, even, MEASURED)

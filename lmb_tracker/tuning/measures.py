@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lmb_tracker.fusion.estimation.motion import noise_density, speeds
-from lmb_tracker.fusion.estimation.noise import noise
+from lmb_tracker.fusion.estimation.motion import noise_densities, speeds
 from lmb_tracker.fusion.estimation.observations import Observations
 from lmb_tracker.fusion.estimation.statistics import estimates
 from lmb_tracker.parameters.object_profiles import BUILT_IN, built_in_of
@@ -68,13 +67,13 @@ def of_motion(draft: Draft, trial: Trial, scale: Scale) -> None:
         return
     rate = max(len(speeds(seen)) / (len(seen.each) * seen.period) for seen in placing)
     write(draft, "birth.rate", rate, _LEAST_BIRTH_RATE / scale.time)
-    noises = [(seen, *_own_noise(seen)) for seen in placing]
+    densities = noise_densities(placing)
 
     def measure(keys: tuple[str, str], profile: int | None, least: Mapping[str, float]) -> None:
         if len(pace := np.concatenate([speeds(seen, profile) for seen in placing])):
             write(draft, keys[0], float(np.percentile(pace, 95)) / 1.5, least["velocity_std"])
-        if (density := noise_density(noises, profile)) is not None:
-            write(draft, keys[1], density, least["noise_density"])
+        if profile in densities:
+            write(draft, keys[1], densities[profile], least["noise_density"])
 
     of_any = {
         "velocity_std": _LEAST_VELOCITY_STD * scale.length,
@@ -92,12 +91,6 @@ def of_motion(draft: Draft, trial: Trial, scale: Scale) -> None:
                 "noise_density": _CALMEST * usual["noise_density"],
             }
         measure((f"objects.{name}.velocity_std", f"objects.{name}.noise_density"), profile, least)
-
-
-def _own_noise(seen: Observations) -> tuple[float, float]:
-    """With no floor, which would hide the bends of a path."""
-    own, found = seen.sensor.settings, noise(seen, has_peers=False)
-    return found.get("noise", own.noise), found.get("angle_noise", own.angle_noise)
 
 
 def of_silence(draft: Draft, name: str, seen: Observations, cuts: int) -> None:

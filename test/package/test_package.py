@@ -88,7 +88,8 @@ def test_the_parameter_page_is_current():
 
 def test_every_parameter_is_read_somewhere():
     code = "".join(path.read_text() for path in SOURCES if layer_of(path) != "parameters")
-    assert [key for key in rules(["a"]) if not re.search(rf"\.{key.split('.')[-1]}\b", code)] == []
+    names = {key.removesuffix(".a").split(".")[-1] for key in rules(["a"])}  # Less the sensor's.
+    assert [name for name in names if not re.search(rf"\.{name}\b", code)] == []
 
 
 @pytest.mark.parametrize("name", OURS)

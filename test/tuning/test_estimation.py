@@ -7,7 +7,7 @@ from scipy.special import expit, logit
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.fusion.estimation.doppler import doppler
 from lmb_tracker.fusion.estimation.links import BY_CHANCE, links
-from lmb_tracker.fusion.estimation.motion import noise_density
+from lmb_tracker.fusion.estimation.motion import noise_densities
 from lmb_tracker.fusion.estimation.scores import even_score
 from lmb_tracker.fusion.estimation.statistics import estimates
 from lmb_tracker.fusion.replay import Replay
@@ -74,13 +74,13 @@ def test_the_even_score_is_found_however_crowded_the_scene(random, even, best):
     score = random.uniform(0.03, 0.97, 5000)
     is_real = random.random(5000) < expit(2 * (logit(score) - logit(even)))
     is_linked = random.random(5000) < np.where(is_real, best, BY_CHANCE)
-    assert even_score(score, is_linked, 0.5) == pytest.approx(even, abs=0.04)
+    assert even_score(score, is_linked, PERIOD, 0.5) == pytest.approx(even, abs=0.04)
 
 
 def test_scores_that_tell_nothing_leave_the_even_score_alone(random):
     is_linked = random.random(500) < 0.85
-    assert even_score(np.full(500, 0.9), is_linked, 0.5) == pytest.approx(0.5, abs=0.03)
-    assert even_score(np.ones(500), is_linked, 0.5) is None
+    assert even_score(np.full(500, 0.9), is_linked, PERIOD, 0.5) == pytest.approx(0.5, abs=0.03)
+    assert even_score(np.ones(500), is_linked, PERIOD, 0.5) is None
 
 
 @pytest.mark.parametrize("density", [0.05, 1.0])
@@ -88,7 +88,7 @@ def test_noise_is_told_from_agility(random, density):
     seen, _ = tracked(paths(random, density)[0] + complex_normal(random, 0.1, 300, 4))
     found = estimates(seen, has_peers=False)
     assert found["noise"] == pytest.approx(0.1, rel=0.2) and found["angle_noise"] == 0
-    assert density / 1.7 < noise_density([(seen, found["noise"], 0.0)]) < 1.7 * density
+    assert density / 1.7 < noise_densities([seen])[None] < 1.7 * density
 
 
 @pytest.mark.parametrize("model", ["position", "range_bearing"])

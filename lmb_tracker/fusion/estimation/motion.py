@@ -1,12 +1,13 @@
 """How fast and how agile the objects of a profile are, from every sensor that places them."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.fusion.estimation.bends import bends, surprise
-from lmb_tracker.fusion.estimation.noise import variances
+from lmb_tracker.fusion.estimation.noise import can_be_fitted, fitted, variances
 from lmb_tracker.fusion.estimation.observations import ENOUGH, Observations
 
 _DENSITIES = np.geomspace(1e-6, 1e4, 101)
@@ -21,21 +22,23 @@ def speeds(seen: Observations, profile: int | None = None) -> Array:
     return np.array([np.median(own) for own in np.split(speed, first[1:])] if len(hits) else [])
 
 
-def noise_density(
-    every: Iterable[tuple[Observations, float, float]], profile: int | None = None
-) -> float | None:
-    """The one that best predicts the paths of what moves. The model has a mode for what stands.
+def noise_densities(every: Iterable[Observations]) -> dict[int | None, float]:
+    """Those that best predict the paths of each profile, and under None of all objects.
 
-    Each sensor comes with its own `noise` and `angle_noise`.
+    Only what moves counts, as the model has a mode for what stands.
     """
-    total, count = np.zeros(len(_DENSITIES)), 0
-    for seen, noise, angle_noise in every:
+    totals: dict[int | None, Array] = defaultdict(lambda: np.zeros(len(_DENSITIES)))
+    counts: Counter[int | None] = Counter()
+    for seen in (seen for seen in every if can_be_fitted(seen)):
         bent = bends(seen)
-        of_noise = bent.of_noise(variances(seen, noise, angle_noise))
-        counts = bent.travel**2 > _MOVED**2 * of_noise.min(axis=0, initial=np.inf)
-        if profile is not None:
-            counts &= seen.hits.profile[bent.rows[1]] == profile
-        variance = of_noise[:, counts] + _DENSITIES[:, None, None] * bent.agility_weight[counts]
-        total += surprise(bent.error[:, counts], variance).sum(axis=(1, 2))
-        count += int(counts.sum())
-    return float(_DENSITIES[total.argmin()]) if count >= 4 * ENOUGH else None
+        of_noise = bent.of_noise(variances(seen, **fitted(seen)))
+        moves = bent.travel**2 > _MOVED**2 * of_noise.min(axis=0)
+        variance = of_noise[:, moves] + _DENSITIES[:, None, None] * bent.agility_weight[moves]
+        each = surprise(bent.error[:, moves], variance).sum(axis=1)
+        profiles = seen.hits.profile[bent.rows[1, moves]]
+        for profile in (None, *np.unique(profiles).tolist()):
+            own = each if profile is None else each[:, profiles == profile]
+            totals[profile] += own.sum(axis=1)
+            counts[profile] += own.shape[1]
+    enough = (profile for profile, count in counts.items() if count >= 4 * ENOUGH)
+    return {profile: float(_DENSITIES[totals[profile].argmin()]) for profile in enough}

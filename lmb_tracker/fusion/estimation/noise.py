@@ -19,7 +19,7 @@ def variances(seen: Observations, noise: float, angle_noise: float) -> Array:
         return np.maximum(floor, hits.reported[:, :2].min(axis=1))
     along, across = hits.reported[:, :2].T
     if own.camera_info:  # Its range is as good as its angles make it.
-        along = along * (angle_noise / own.angle_noise) ** 2
+        noise, along = own.noise, along * (angle_noise / own.angle_noise) ** 2
         across = np.where(across > 1.01 * own.angle_noise**2, across, 0.0)
     return np.array([np.maximum(along, noise**2), np.maximum(across, angle_noise**2) * squared])
 
@@ -27,14 +27,10 @@ def variances(seen: Observations, noise: float, angle_noise: float) -> Array:
 def noise(seen: Observations, has_peers: bool) -> dict[str, float]:
     """Errors that last show only against other sensors, so with peers those count too."""
     own = seen.sensor.settings
-    if len(triples(seen.hits, 1, seen.period)[0]) < ENOUGH:
-        return {}
-    if own.model == "bearing":
-        return _of_bearings(seen)
-    if own.model not in ("position", "range_bearing"):
-        return {}
-    found = _fitted(seen)
+    if not can_be_fitted(seen):
+        return _of_bearings(seen) if own.model == "bearing" and _has_runs(seen) else {}
     # A cluster wanders over its object, which the extent accounts for.
+    found = fitted(seen, covers_tails=not own.cluster_radius)
     if has_peers and not own.cluster_radius:
         first, second = _excess(seen)[:2]
         if own.model == "position":
@@ -48,7 +44,16 @@ def noise(seen: Observations, has_peers: bool) -> dict[str, float]:
     return found
 
 
-def _fitted(seen: Observations) -> dict[str, float]:
+def can_be_fitted(seen: Observations) -> bool:
+    return seen.sensor.settings.model in ("position", "range_bearing") and _has_runs(seen)
+
+
+def _has_runs(seen: Observations) -> bool:
+    return len(triples(seen.hits, 1, seen.period)[0]) >= ENOUGH
+
+
+def fitted(seen: Observations, covers_tails: bool = False) -> dict[str, float]:
+    """The filter is Gaussian, so its noise must cover the tails, or a poor detection is lost."""
     own, bent = seen.sensor.settings, bends(seen)
     length = max(usual(bent.error), 1e-4)
     distance = max(float(np.median(np.abs(seen.hits.sight))), length)
@@ -56,21 +61,23 @@ def _fitted(seen: Observations) -> dict[str, float]:
         [length, length / distance, length**2 / np.median(bent.agility_weight + 1e-12)]
     )
 
-    def cost(logarithms: Array) -> float:
+    def variance(logarithms: Array) -> Array:
         noise, angle_noise, agility = start * np.exp(logarithms)
-        assumed = variances(seen, own.noise if own.camera_info else noise, angle_noise)
-        variance = bent.of_noise(assumed) + agility * bent.agility_weight
-        return float(surprise(bent.error, variance).mean())
+        assumed = variances(seen, noise, angle_noise)
+        return bent.of_noise(assumed) + agility * bent.agility_weight
+
+    def cost(logarithms: Array) -> float:
+        return float(surprise(bent.error, variance(logarithms)).mean())
 
     # It starts from more noise than there can be, as below what a scan reports the cost is flat.
     best = minimize(cost, [1.0, 1.0, -1.0], method="L-BFGS-B", bounds=[(-8, 4)] * 3).x
     noise, angle_noise, _ = (start * np.exp(best)).tolist()
-    if own.model == "position" and angle_noise * distance < max(noise, usual(bent.error[0])):
-        return {
-            "noise": math.hypot(noise, angle_noise * distance / math.sqrt(2)),
-            "angle_noise": 0.0,
-        }
-    return {"noise": noise, "angle_noise": angle_noise}
+    misfit = (bent.error / np.sqrt(variance(best)))[:, bent.rows[2] - bent.rows[0] == 2]
+    tails = max(spread(misfit), 1.0) if covers_tails else 1.0
+    across = angle_noise * distance
+    if own.model == "position" and across < max(noise, usual(bent.error[0])):
+        noise, angle_noise = math.hypot(noise, across / math.sqrt(2)), 0.0
+    return {"noise": tails * noise, "angle_noise": tails * angle_noise}
 
 
 def _excess(seen: Observations) -> list[float]:

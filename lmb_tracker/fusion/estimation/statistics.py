@@ -55,5 +55,6 @@ def clutter(seen: Observations) -> dict[str, float]:
         own.sum() - own[one.taken].sum() for own, one in zip(credits, seen.each, strict=True)
     )
     fleeting = seen.rows.credit[seen.rows.is_hit & ~seen.lasts].sum()
-    starting = 2 * len(np.unique(seen.rows.track[seen.lasts]))
+    lasting = seen.rows[seen.rows.is_hit & seen.lasts]
+    starting = 2 * lasting.credit[np.diff(lasting.track, prepend=-1) != 0].sum()
     return {"clutter_per_scan": max(float(unexplained + fleeting - starting), 0) / len(seen.each)}
