@@ -12,6 +12,9 @@ from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.sensing.boxes import Located
 from lmb_tracker.sensing.detections import FURTHEST, Detections
 
+_OFF_CENTRE = 0.15  # of a box's length, at a score of 0
+_LEVEL = np.diag([1.0, 1.0, 0.0])
+
 
 def as_scan(
     name: str, time: float, found: Detections, pose: Pose, frustum: Array | None, models: Models
@@ -42,12 +45,22 @@ def _measured(found: Detections, sensor: Sensor) -> tuple[Array, Array | None]:
     if found.range_rate is not None:
         values = np.concatenate([values, found.range_rate[:, None]], axis=1)
     size = values.shape[1]
-    if found.covariance is not None:
-        noise = measured_noise(sensor.model.jacobian(points), found.covariance, 0.0, size)
+    if (covariance := _covariance(found, sensor)) is not None:
+        noise = measured_noise(sensor.model.jacobian(points), covariance, 0.0, size)
     if found.range_rate is not None and found.range_rate_std is not None:
         noise = np.zeros((len(values), size, size)) if noise is None else noise
         noise[:, k, k] = found.range_rate_std**2
     return np.ascontiguousarray(values, float), noise
+
+
+def _covariance(found: Detections, sensor: Sensor) -> Array | None:
+    """A 3D box that scores low is fitted to part of its object, so its centre is less sure."""
+    if found.covariance is not None or found.size is None or found.score is None:
+        return found.covariance
+    if not sensor.settings.weigh_by_score:
+        return None
+    length, doubt = np.maximum(found.size[:, 0], found.size[:, 1]), 1 - np.minimum(found.score, 1)
+    return (sensor.settings.noise**2 + (_OFF_CENTRE * length * doubt) ** 2)[:, None, None] * _LEVEL
 
 
 def _classify(scan: Scan, found: Detections, size: Array | None, profiles: Profiles) -> None:

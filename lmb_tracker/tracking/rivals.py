@@ -1,0 +1,20 @@
+"""A newcomer may start several tentative tracks, which then share its detections.
+
+An LMB density forgets that they exclude each other, so none is confirmed though one must be real.
+The likeliest therefore takes the sum of their existences, and the others end.
+"""
+
+from lmb_tracker.filters.density import Density
+from lmb_tracker.kernels.rivals import pool
+from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.tracking.window import Window
+
+
+def pool_rivals(window: Window) -> None:
+    """Only a sensor that measures range shows that tracks are in one place."""
+    density, ids = window.density, window.attributes[Label].id
+    log_odds = density.log_odds.copy()
+    for look in window.looks:
+        if look.sensor.can_start:
+            pool(log_odds, look.match, ids, len(look.scan.values))
+    window.density = Density(log_odds, density.mean, density.covariance, density.mixture)
