@@ -3,9 +3,10 @@
 A ghost or a false box comes back scan after scan, so likelihood alone takes it for an object. It is
 tracked, so that it explains its own detections, and withheld while these log-odds are negative:
 
-    log_odds <- clip(log_odds + 2 sum over scans of weight testimony, -4, 6)
+    log_odds <- clip(log_odds + 2 sum over scans of weight testimony, -5, 6)
 
-    a scored detection          logit(score) - logit(even_score)
+    a scored detection          logit(score) - logit(even_score); a camera's low score counts
+                                only as far as nothing stands in front
     a radar's cluster           1 + log(returns), or its odds against being a ghost if less
     a ghost-like one, after     -1 for each look that it was gone, as ghosts come and go
     a camera's clear miss       log(1 - that camera's record with such objects)
@@ -93,7 +94,8 @@ class Credibility(Attribute):
         is_steady: Vector = self.is_steady
         against_ghosts: Vector = self._odds_against_ghosts(look, evidence, known)
         first_newborn: Py_ssize_t = evidence.first_newborn
-        confirms: cython.bint = look.scan.image is not None and not look.sensor.can_start
+        is_camera: cython.bint = look.scan.image is not None
+        confirms: cython.bint = is_camera and not look.sensor.can_start
         weight: double = look.weight
         period: double = look.period
         time: double = look.scan.time
@@ -101,10 +103,13 @@ class Credibility(Attribute):
         ghostlike: double = GHOSTLIKE
         no_doubt: double = np.inf
         is_scored: cython.bint = look.scan.score is not None
+        shadow: Vector = look.shadow
         for track in range(len(match)):
             if match[track] < 0:
                 continue
             testimony, cause = told[match[track]] + _AGREEMENT * confirms, _LOW_SCORE
+            if is_camera and testimony < 0.0:  # What is partly hidden scores low.
+                testimony *= 1.0 - shadow[track]
             may_be_ghost: cython.bint = against_ghosts[track] < no_doubt and not is_steady[track]
             if may_be_ghost and against_ghosts[track] < testimony:
                 testimony, cause = against_ghosts[track], _GHOST
