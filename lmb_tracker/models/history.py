@@ -23,17 +23,16 @@ class SensorHistory:
     # Only the merger has the rest.
     latest: Scan | None = None
     intervals: tuple[float, ...] = ()
-    gap: float = 0.0  # between its last two scans
     merged: float = -math.inf  # the end of the last window that had a scan of it
     publishes_empty_scans: bool = False
 
-    def after_scan(self, scan: Scan, window: float, may_pause: bool) -> "SensorHistory":
-        latest, intervals, period, gap = self.latest, self.intervals, self.period, self.gap
+    def after_scan(self, scan: Scan, window: float, pause: float) -> "SensorHistory":
+        """A gap longer than `pause` and than its period may only mean that it found nothing."""
+        latest, intervals, period = self.latest, self.intervals, self.period
         if latest and scan.time > latest.time:
-            interval = gap = scan.time - latest.time
-            is_regular = self.gap / _SLOWS_BY < gap < self.gap * _SLOWS_BY
-            if may_pause and period and not (self.publishes_empty_scans or is_regular):
-                interval = min(gap, _SLOWS_BY * period)  # It may only have found nothing.
+            interval = scan.time - latest.time
+            if period and not self.publishes_empty_scans:
+                interval = min(interval, _SLOWS_BY * max(period, pause))
             intervals = (*intervals[1 - _INTERVALS_KEPT :], interval)
             # The lower median, so that a silence does not pass for a slower sensor.
             period = sorted(intervals)[(len(intervals) - 1) // 2] if len(intervals) > 1 else 0.0
@@ -44,7 +43,6 @@ class SensorHistory:
             self.scans_remembered,
             latest if latest and latest.time > scan.time else scan,
             intervals,
-            gap,
             window,
             self.publishes_empty_scans or not len(scan.values),
         )

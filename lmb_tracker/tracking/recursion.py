@@ -1,5 +1,6 @@
 """The filter from window to window."""
 
+import math
 from collections.abc import Sequence
 
 from lmb_tracker.common.errors import ParameterError
@@ -78,7 +79,7 @@ class Recursion:
         density, self.looks = update(prior, scans, updates)
         history = dict(self._history)
         for look in self.looks:
-            history[look.scan.sensor] = _learned(history[look.scan.sensor], look, prior.time)
+            history[look.scan.sensor] = _learned(history[look.scan.sensor], look, prior)
         attributes, interval = (
             prior.attributes.copy(prior.models.layout),
             self._interval(prior.time),
@@ -110,9 +111,11 @@ class Recursion:
             self.attributes.move(correction)
 
 
-def _learned(history: SensorHistory, look: Look, time: float) -> SensorHistory:
+def _learned(history: SensorHistory, look: Look, prior: Prior) -> SensorHistory:
     scan, own = look.scan, look.sensor.settings
-    history = history.after_scan(scan, time, own.silent_when_empty)
+    # Scans may come in a burst, after which a gap of one window must not pass for a silence.
+    pause = 1 / prior.models.settings.rate if own.silent_when_empty else math.inf
+    history = history.after_scan(scan, prior.time, pause)
     if own.clutter_memory:
         points = scan.pose.to_world(look.sensor.model.locate(scan.geometry))
         return history.after_clutter(points, look.unexplained, own.clutter_memory)
