@@ -10,7 +10,7 @@ PYTEST = python -m pytest --numprocesses $(WORKERS) --maxschedchunk 4
 HUMBLE = .workspace/humble
 HUMBLE_PYTHON ?= python3.10
 
-.PHONY: demo test quick humble bench bench-autoferry bench-laws bench-real bench-live figures soak docs
+.PHONY: demo test quick humble bench bench-autoferry bench-demo bench-laser bench-laws bench-real bench-live figures soak docs
 
 demo:
 	$(IN_WORKSPACE) python tools/demo.py
@@ -43,6 +43,12 @@ bench:
 
 bench-autoferry:
 	$(IN_WORKSPACE) python benchmarks/autoferry.py
+
+bench-demo:
+	$(IN_WORKSPACE) python benchmarks/demo.py
+
+bench-laser:
+	$(IN_WORKSPACE) python benchmarks/laser.py
 
 bench-laws:
 	$(IN_WORKSPACE) python benchmarks/laws.py

@@ -22,13 +22,14 @@
         detection_probability: 0.8    # echoes fade
         clutter_per_scan: 4.2         # measured
         max_range: 500.0
+        cluster_radius: 15.0          # a hull's length
         shadow_width: 40.0            # a large vessel, whose ghosts lie behind it
       lidar:
         noise: 4.0
         detection_probability: 0.8
         clutter_per_scan: 0.36        # measured
         max_range: 150.0
-        clutter_memory: 10.0          # wakes last
+        starts_tracks: false          # it sees wakes, and the radar covers its view
       eo: &camera
         model: bearing
         angle_noise: 0.05             # measured 0.025, and the compass, and the hull

@@ -7,10 +7,8 @@
     max_delay: 0.3                    # s, above the slowest detector's latency
     motion:
       model: interacting              # parked, steady or braking; people and cars by their class
-      noise_density: 1.0              # m^2/s^3, for objects of no known class
     birth:
       rate: 1.0                       # 1/s: in traffic something new comes into view each second
-      velocity_std: 10.0              # m/s, for objects of no known class
     sensors:
       lidar:
         topic: /lidar/detections

@@ -7,7 +7,7 @@
     max_delay: 0.3                    # s, above the slowest sensor's latency
     motion:
       model: interacting              # standing, moving steadily or manoeuvring
-      noise_density: 0.3              # m^2/s^3: people. A class name brings its own.
+      noise_density: 0.3              # m^2/s^3: people. It holds for every class; see `objects`.
     birth:
       velocity_std: 2.0               # m/s, about the fastest object's speed
     output:

@@ -13,19 +13,26 @@ _GONE = cython.declare(double, -30.0)  # log-odds
 
 
 def pool(log_odds: MutableVector, match: Indices, ids: Vector, detections: Py_ssize_t) -> None:
-    """In place, the likeliest of each detection's tracks takes over the tentative ones' existence."""
-    likeliest: Py_ssize_t[:] = np.full(detections, -1)
+    """In place. Each detection's leader is its likeliest track with an id, or else of all."""
+    leaders: Py_ssize_t[:] = np.full(detections, -1)
     for track in range(len(match)):
-        if match[track] >= 0:
-            leader = likeliest[match[track]]
-            if leader < 0 or log_odds[track] > log_odds[leader]:
-                likeliest[match[track]] = track
-    for track in range(len(match)):
-        if match[track] < 0 or ids[track] or log_odds[track] > 0.0:
+        if match[track] < 0:
             continue
-        leader = likeliest[match[track]]
-        if leader != track:
+        leader = leaders[match[track]]
+        if leader < 0 or _rank(log_odds[track], ids[track]) > _rank(log_odds[leader], ids[leader]):
+            leaders[match[track]] = track
+    for track in range(len(match)):
+        if match[track] < 0 or ids[track]:
+            continue
+        leader = leaders[match[track]]
+        if leader != track and min(log_odds[track], log_odds[leader]) < 0.0:
             both = 1.0 / (1.0 + exp(-log_odds[leader])) + 1.0 / (1.0 + exp(-log_odds[track]))
             both = min(both, _MOST_POOLED)
             log_odds[leader] = max(log_odds[leader], log(both / (1.0 - both)))
             log_odds[track] = _GONE
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _rank(log_odds: double, number: double) -> double:
+    return log_odds if number else log_odds + 2.0 * _GONE

@@ -1,7 +1,8 @@
 """A newcomer may start several tentative tracks, which then share its detections.
 
 An LMB density forgets that they exclude each other, so none is confirmed though one must be real.
-The likeliest therefore takes the sum of their existences, and the others end.
+So the likeliest takes the sum of their existences, and the others end. One that has an id comes
+first, as the newcomer may be an object that returns.
 """
 
 from lmb_tracker.filters.density import Density

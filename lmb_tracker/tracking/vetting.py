@@ -26,7 +26,7 @@ def vet(window: Window) -> Verdicts:
 
 def is_in_view(window: Window) -> Array:
     """Whether each track has only just been seen, or is where some sensor last looked."""
-    held, sensors = window.is_fresh().any(axis=1), window.prior.models.sensors
+    held, sensors = np.asarray(window.is_fresh().any(axis=1)), window.prior.models.sensors
     for name, own in window.history.items():
         if np.count_nonzero(held) == len(held):
             break

@@ -9,6 +9,7 @@ from robot_bag import CAR, PERSON, RobotBag, box_3d, ticks, yawed
 
 from lmb_tracker.common.arrays import wrap_angle
 from lmb_tracker.recordings.bag import opened
+from support import demo_tracks
 
 SEED = 1
 
@@ -81,3 +82,11 @@ def test_people_who_stand_still_stand_when_the_localiser_makes_map_jump(tmp_path
     run = Replayed(bag, tmp_path, shortest_configuration(tmp_path, "map"))
     assert len(run.ids(lambda t: t > 2)) == 3
     assert max(math.hypot(*row.velocity) for row in run.rows if row.t > 2) < 0.3
+
+
+@pytest.mark.slow
+def test_the_demo_is_calm(tmp_path):
+    """benchmarks/demo.py has three minutes on each of five seeds."""
+    seen = demo_tracks.seen(0, 60.0, tmp_path)
+    assert seen.ids_a_person <= 1.1 and seen.false_tracks <= 2 and seen.recall > 0.85
+    assert seen.blinks == 0 and seen.widest <= 1.0

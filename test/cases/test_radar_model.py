@@ -40,9 +40,11 @@ def test_a_walker_is_published_within_half_a_second_and_dropped_within_one(tmp_p
     assert run.ids() == {1} and min(times) < 2.51 and 4.8 < max(times) < 6.01
 
 
-def test_a_ghost_that_follows_its_cause_is_not_published(tmp_path, variant):
-    run = tracked(tmp_path, 6, lambda t: [(walker, 22), (behind, 3)], f"filter.variant={variant}")
-    score = run.follows([walker], 1, 6)
+def test_a_ghost_that_comes_and_goes_behind_its_cause_is_not_published(tmp_path, variant):
+    def echoes(t):
+        return [(walker, 22)] + [(behind, 3)] * (t % 3 < 2)
+
+    score = tracked(tmp_path, 9, echoes, f"filter.variant={variant}").follows([walker], 1, 9)
     assert score.recall > 0.99 and score.false_tracks == 0
 
 
@@ -77,22 +79,22 @@ def test_someone_who_stops_is_kept_and_a_post_is_never_tracked(tmp_path):
     assert run.follows([stopping], 1, 12).recall > 0.99 and run.ids() == {1}
 
 
-def test_an_id_does_not_jump_to_a_newcomer_metres_away(tmp_path):
+def test_an_id_does_not_jump_to_a_newcomer_that_the_walker_could_not_have_become(tmp_path):
     def newcomer(t):
-        return 12 - 0.7 * t, -2.5
+        return 12 - 0.7 * t, -6.0
 
     run = tracked(tmp_path, 9, lambda t: [(walker, 15)] * (t < 4) + [(newcomer, 15)] * (t > 6))
     assert run.ids(lambda t: t < 4) == {1} and run.ids(lambda t: t > 6.5) == {2}
 
 
-def test_a_track_among_static_returns_does_not_grow_without_bound(tmp_path):
+def test_a_walker_does_not_grow_into_the_wall_that_they_follow(tmp_path):
     random, bag = np.random.default_rng(0), RobotBag(8)
     for t in ticks(8):
-        bag.radar(t, np.c_[random.uniform([2, -15], [40, 15], (600, 2)), np.zeros((600, 2))])
-    changes = "sensors.camera.enabled=false", "sensors.radar.static_speed=0"
-    Replayed(bag, tmp_path, ROOT / "config" / "robot.yaml", *changes, "sensors.radar.max_range=50")
+        wall = np.c_[random.uniform(2, 14, 80), random.normal(1.1, 0.05, 80), np.zeros((80, 2))]
+        bag.radar(t, np.r_[body(random, walker, t, 15), wall])
+    run = Replayed(bag, tmp_path, ROOT / "config" / "robot.yaml", "sensors.camera.enabled=false")
     sizes = np.genfromtxt(tmp_path / "tracks.csv", delimiter=",", names=True, usecols=["length"])
-    assert sizes["length"].max() < 18.1
+    assert run.follows([walker], 1, 8, 0.3).is_good and sizes["length"].max() < 1
 
 
 def test_a_clutter_rate_that_forbids_births_is_named(tmp_path):

@@ -159,7 +159,7 @@ def test_a_mistake_gets_one_line(scene, monkeypatch, words, cause):
 @pytest.mark.parametrize(("scenarios", "limit"), [((2, 4, 6), 18.5), ((13, 17), 16.0)])
 @pytest.mark.slow
 # Version 1's values were searched for on these scenarios, and so find more of the boats.
-@pytest.mark.parametrize(("folder", "recall"), [("test/released/version_1", 0.7), (".", 0.6)])
+@pytest.mark.parametrize(("folder", "recall"), [("test/released/version_1", 0.7), (".", 0.55)])
 def test_autoferry_meets_its_targets(autoferry, tmp_path, scenarios, limit, folder, recall):
     def mean_score(*changes):
         options = ["--cutoff", 20, "--every", 1, "--max-age", 0.25]

@@ -46,7 +46,7 @@ def assert_most_updates_are_the_sensors(rig, name, send_40_scans):
 def test_the_same_input_gives_the_same_tracks_as_one_process(rig, name):
     sensors = {
         "a": {"type": "Detection3DArray", "clutter_memory": 5},
-        "b": {"type": "RadarScan", "correlation_time": 0.1},
+        "b": {"type": "RadarScan", "correlation_time": 0.1, "region": [2.0, 10.0, -2.0, 10.0]},
     }
     parameters = {"max_delay": 0.6, "filter": {"variant": name}}
     rig.track({"sensors": sensors, **parameters}, executable="merger")

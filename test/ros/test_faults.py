@@ -106,7 +106,7 @@ def test_a_camera_200_ms_late_gives_the_same_tracks(rig):
     for lateness in (0, 2):
         for step in range(1, 35):
             # Once the windows before the first scan have timed out, each closes on its two scans.
-            rig.tick(lag=0.45 if step > 15 else 2.0)
+            rig.tick(lag=0.45 if step > 17 else 2.0)
             if step <= 30:
                 a.publish(poses(rig.now, [[6, step / 20 + 0.2 * np.sin(step)]]))
             if 0 < step - lateness <= 30:

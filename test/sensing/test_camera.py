@@ -111,12 +111,7 @@ def test_a_tilted_camera_sees_only_its_patch_of_ground():
     np.testing.assert_allclose(scan.values, [[6 / np.tan(0.9), 0]], atol=1e-9)
     points = np.array([[5.0, 0], [30, 0], [-3, 0], [5, 12]])
     sensor = offline.merger.prior.models.sensors["camera"]
-    assert sensor.visibility(points, np.zeros((4, 4, 4)), np.zeros(4), scan).tolist() == [
-        1,
-        0,
-        0,
-        0,
-    ]
+    assert sensor.share_in_view(points, np.zeros((4, 4, 4)), scan).tolist() == [1, 0, 0, 0]
 
 
 def test_a_bearing_sharpens_a_coarse_sensor_and_spares_tracks_out_of_view():

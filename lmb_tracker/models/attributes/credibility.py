@@ -11,8 +11,8 @@ tracked, so that it explains its own detections, and withheld while these log-od
     a ghost-like one, after     -1 for each look that it was gone, as ghosts come and go
     a camera's clear miss       log(1 - that camera's record with such objects)
 
-Doubt runs out. While a sensor has followed a track steadily for 3 s, only low scores count against
-it; and nothing does if it has moved as well.
+Doubt runs out. Once a sensor has followed a track steadily for 3 s it is no ghost, and a camera's
+miss counts at most -1. Nothing counts against it if it has moved as well.
 """
 
 from __future__ import annotations
@@ -175,11 +175,12 @@ class Credibility(Attribute):
                 doubt[track] = _UNSEEN
 
     def _follow_runs(self, look: Look, told: Vector, existence: Vector) -> None:
-        """A run ends when its misses outweigh its hits. When one has lasted, old doubts go."""
+        """A run ends when misses outweigh hits. When one has lasted, its sensor's doubts go."""
         match: Indices = look.match
         run: MutableVector = self.run[:, look.sensor.number]
         spare_hits: MutableVector = self.spare_hits[:, look.sensor.number]
         is_steady: Vector = self.is_steady
+        doubt: Vector = self.doubt
         log_odds: MutableVector = self.log_odds
         period: double = look.period
         enough: double = LONGEST_DOUBT
@@ -192,7 +193,7 @@ class Credibility(Attribute):
             )
             if spare_hits[track] < 0.0:
                 run[track] = spare_hits[track] = 0.0
-            if is_hit and run[track] >= enough and not is_steady[track]:
+            if is_hit and run[track] >= enough and not is_steady[track] and doubt[track] != _UNSEEN:
                 log_odds[track] = max(log_odds[track], _GAIN * told[match[track]])
 
     def verdicts(self, known: Attributes) -> tuple[Array, Array]:

@@ -38,13 +38,16 @@ class MotionModes(Attribute):
         self, mean: Array, covariance: Array, motion: Motion, interval: float, known: Attributes
     ) -> tuple[Array, Array]:
         """Take in a posterior, and return its mean and covariance `interval` later."""
+        switches, transition, noise = _matrices(motion, round(interval, 6))
         self.probability[:], self.states[:], mean, covariance = interact(
             self.probability.copy(),
             self.states.copy(),
             self.is_new.astype(np.intp),
             mean,
             covariance,
-            *_matrices(motion, round(interval, 6)),
+            switches,
+            transition,
+            noise,
             _noise_scales(motion, known.profiles).take(known[Classification].profiles(), 0),
             _STOPPING,
         )

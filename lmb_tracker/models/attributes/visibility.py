@@ -119,7 +119,7 @@ class Visibility(Attribute):
 
     def _note_who_may_fade(self, look: Look, mean: Matrix, arrival: Vector) -> None:
         own, pose = look.sensor.settings, look.scan.pose
-        notch: double = look.scan.has_doppler * (own.static_speed + _NOTCH * own.doppler_noise)
+        notch: double = look.scan.has_doppler * max(own.static_speed, _NOTCH * own.doppler_noise)
         if not own.static_speed and math.hypot(*look.scan.ego_velocity) > notch:
             notch = 0.0  # What stands has Doppler then, and is kept.
         never: double = NEVER
