@@ -13,13 +13,14 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.files import whole_or_nothing
 from lmb_tracker.recordings.table import Table, as_text
-from lmb_tracker.tracking.tracks import Tracks
+from lmb_tracker.tracking.tracks import Tracks, stacked
 
 _COLUMNS = (
     "time,id,x,y,vx,vy,existence,z,vz,cov_xx,cov_xy,cov_yy,birth_time,birth_index,"
     "length,width,height,class,class_probability,sensors,yaw"
 )
 _ROW = f"%s,%d,{7 * '%.6f,'}{3 * '%.9g,'}%s,%d,{3 * '%.3f,'}%s,%s,%s,%.6f\n"
+_WINDOWS_A_BATCH = 32  # Reading a table of tracks costs about the same for one row as for many.
 
 
 @dataclass
@@ -78,12 +79,24 @@ def write_truth(path: str | Path, truth: Trajectories) -> None:
 def tracks_writer(path: str | Path) -> Iterator[Callable[[Tracks], None]]:
     with whole_or_nothing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.write(_COLUMNS + "\n")
-        yield lambda tracks: file.writelines(_rows(tracks) if len(tracks) else ())
+        waiting: list[Tracks] = []
+
+        def write(tracks: Tracks) -> None:
+            if len(tracks):
+                waiting.append(tracks)
+            if len(waiting) == _WINDOWS_A_BATCH:
+                file.writelines(_rows(waiting))
+                waiting.clear()
+
+        yield write
+        file.writelines(_rows(waiting) if waiting else ())
 
 
-def _rows(tracks: Tracks) -> Iterator[str]:
-    time, axes = round(tracks.time, 6), tracks.position.shape[1]
-    for number, mean, existence, spread, born, index, size, classes, sensors, yaw in zip(
+def _rows(outputs: list[Tracks]) -> Iterator[str]:
+    tracks = stacked(outputs)
+    axes = tracks.position.shape[1]
+    for time, number, mean, existence, spread, born, index, size, classes, sensors, yaw in zip(
+        [time for one in outputs for time in [repr(round(one.time, 6))] * len(one)],
         tracks.ids.tolist(),
         tracks.mean.tolist(),
         tracks.existence.tolist(),

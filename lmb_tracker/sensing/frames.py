@@ -203,6 +203,9 @@ class FrameHistory:
                 (name for name in self.ancestry(source.lstrip("/")) if name.endswith("odom")),
                 target,
             )
+            up, down = self._route(smooth.lstrip("/"), source.lstrip("/"))
+            if not any(link.times for link in (*up, *down)):
+                return np.zeros(3)
         end, late = self.lookup(smooth, source, time)
         newest = time - max(late, 0.0)
         start, early = self.lookup(smooth, source, newest - _VELOCITY_SPAN)

@@ -48,7 +48,7 @@ def _claimants(prior: Prior, scan: Scan, sensor: Sensor) -> _Claimants:
         return _Claimants(
             np.empty(0, np.intp), *(np.empty((0, k)) for k in (5, 4, 5)), *np.empty((3, 0))
         )
-    is_in_sight = np.any(prior.attributes[Classification].is_in_sight(prior.time), axis=1)
+    is_in_sight = prior.attributes[Classification].is_in_sight(prior.time).any(axis=1)
     lately = scan.time - max(_SEEN_LATELY, 2.5 * prior.history[scan.sensor].period)
     is_recent = prior.attributes[Sightings].latest > lately
     (track,) = (((density.log_odds > 0) | is_in_sight) & is_recent).nonzero()

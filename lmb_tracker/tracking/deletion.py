@@ -41,5 +41,5 @@ def _is_lost(window: Window) -> Array:
     sightings, now = window.attributes[Sightings], window.prior.time - SAME_TIME
     if not np.count_nonzero(is_overdue := sightings.latest < now - longest):
         return is_overdue
-    is_overdue &= sightings.latest < now - _FEWEST_CHANCES * sightings.longest_of(window.periods())
+    is_overdue &= sightings.latest < now - _FEWEST_CHANCES * sightings.longest_of(window.periods)
     return is_overdue & ((window.density.log_odds < 0) | ~is_in_view(window))

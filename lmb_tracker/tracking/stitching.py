@@ -9,6 +9,7 @@ and velocity that the motion model allows:
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.filters.density import Density
 from lmb_tracker.kernels.neighbours import nearest
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.credibility import Credibility
@@ -46,17 +47,26 @@ def stitch(window: Window) -> None:
 def _pairs(window: Window, old: Array, new: Array) -> tuple[Array, Array]:
     """Each old track with the nearest new one, if that fits it, and fits no other better."""
     density, attributes, axes = window.density, window.attributes, window.prior.models.motion.axes
-    position, state = density.mean[:, :axes], density.mean[:, : 2 * axes]
-    covariance = density.covariance[:, : 2 * axes, : 2 * axes]
+    position = density.mean[:, :axes]
     distance, place = (found[:, 0] for found in nearest(position[new], position[old], 1))
     new, width = new[place], window.widths()
-    gap = state[new] - state[old]
-    scaled = np.linalg.solve(covariance[old] + covariance[new], gap[:, :, None])[:, :, 0]
-    fits = (attributes[Visibility].is_lost[old] > 0) & ((gap * scaled).sum(axis=1) < _GATE**2)
+    fits = attributes[Visibility].is_lost[old] > 0
     fits &= attributes[Label].birth_time[new] > attributes[Sightings].latest[old]
     fits &= attributes[Credibility].log_odds[new] > 0
+    if np.count_nonzero(fits):
+        fits &= _squared_gaps(density, axes, old, new) < _GATE**2
     fits |= distance < np.minimum(width[old], width[new])
+    if not np.count_nonzero(fits):
+        return old[:0], new[:0]
     fits &= attributes[Classification].may_be_one(old, new)
     order = np.flatnonzero(fits)[distance[fits].argsort(kind="stable")]
     new, first = np.unique(new[order], return_index=True)
     return old[order[first]], new
+
+
+def _squared_gaps(density: Density, axes: int, old: Array, new: Array) -> Array:
+    """In position and velocity, and in standard deviations."""
+    state, covariance = density.mean[:, : 2 * axes], density.covariance[:, : 2 * axes, : 2 * axes]
+    gap = state[new] - state[old]
+    scaled = np.linalg.solve(covariance[old] + covariance[new], gap[:, :, None])[:, :, 0]
+    return (gap * scaled).sum(axis=1)

@@ -105,6 +105,19 @@ class Tracks:
         return self._attributes[Sightings].last_seen_by(tuple(self._attributes.settings.sensors))
 
 
+def stacked(outputs: list[Tracks]) -> Tracks:
+    """The tracks of several windows as one table, which has the last one's time."""
+    first, *others = [tracks._attributes for tracks in outputs]
+    return Tracks(
+        outputs[-1].time,
+        np.concatenate([tracks.existence for tracks in outputs]),
+        np.concatenate([tracks.mean for tracks in outputs]),
+        np.concatenate([tracks.covariance for tracks in outputs]),
+        outputs[-1]._axes,
+        first.joined(*others),
+    )
+
+
 def predicted(tracks: Tracks, motion: Motion, time: float) -> Tracks:
     mean, transition = motion.step(tracks.mean, time - tracks.time)
     covariance = predict_covariance(tracks.covariance, transition, motion.noise(time - tracks.time))

@@ -1,7 +1,7 @@
 """One window on its way through the filter's steps, and the first of them: the update."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -37,14 +37,17 @@ class Window:
     record: DetectionRecord
     interval: float  # since the window before
     tally: Tally
+    periods: Array = field(init=False)  # each sensor's, or a window's length until it is known
+    _fresh_after: Array = field(init=False)
+
+    def __post_init__(self) -> None:
+        window, now = 1 / self.prior.models.settings.rate, self.prior.time + 2 * SAME_TIME
+        periods = [own.period or window for own in self.history.values()]
+        self.periods = np.array(periods)
+        self._fresh_after = np.array([now - own - max(own, self.interval) for own in periods])
 
     def keep(self, rows: Array) -> None:
         self.density, self.attributes = self.density.take(rows), self.attributes.take(rows)
-
-    def periods(self) -> Array:
-        """Each sensor's, or a window's length where that is not yet known."""
-        window = 1 / self.prior.models.settings.rate
-        return np.array([own.period or window for own in self.history.values()])
 
     def widths(self) -> Array:
         """Each track's: as measured, or by class, or by the noise of its best sensor."""
@@ -57,9 +60,7 @@ class Window:
 
     def is_fresh(self) -> Array:
         """Whether one of each sensor's last two scans saw each track [track, sensor]."""
-        periods = self.periods()
-        age = periods + np.maximum(periods, self.interval) - 2 * SAME_TIME
-        return self.attributes[Sightings].time > self.prior.time - age
+        return self.attributes[Sightings].time > self._fresh_after
 
 
 def update(
@@ -91,4 +92,4 @@ def update(
 def _turn(prior: Prior, scan: Scan) -> tuple[float, float, int, float]:
     """Some variants depend on the order of scans, so it owes nothing to names or to arrival."""
     noise, count = prior.models.sensors[scan.sensor].settings.noise, len(scan.values)
-    return scan.time, noise, count, min(scan.values[:, 0].tolist(), default=0.0)
+    return scan.time, noise, count, scan.values.item(0) if count else 0.0

@@ -43,7 +43,7 @@ class _Cloud:
             )
 
     def has(self, *names: str) -> bool:
-        return all(name in self.fields for name in names)
+        return self.fields.keys() >= {*names}
 
     def first(self, names: tuple[str, ...]) -> Array | None:
         return next((self[name] for name in names if name in self.fields), None)
@@ -67,22 +67,33 @@ class _Cloud:
 class PointCloud2(SerialisedConverter):
     message_type = "sensor_msgs/msg/PointCloud2"
     _has_warned = False
+    _last_fields: tuple[str, bytes, list[Any]] = ("", b"", [])  # byte order, bytes and meaning
 
     def read(self, cursor: Cursor) -> Detections:
         count, number = cursor.count, cursor.number
-        cloud = SimpleNamespace(height=count(), width=count())
-        if (fields := count()) > _MOST_FIELDS:
-            raise MisfitError(f"it claims {fields} fields")
-        cloud.fields = [
-            SimpleNamespace(
-                name=cursor.text(), offset=count(), datatype=number("B", 1), count=count()
-            )
-            for _ in range(fields)
-        ]
+        cloud = SimpleNamespace(height=count(), width=count(), fields=self._fields(cursor))
         cloud.is_bigendian, cloud.point_step, cloud.row_step = number("B", 1), count(), count()
         start = cursor.skip(count(), 1)
         cloud.data = memoryview(cursor.body)[start : cursor.place]
         return self.convert(cloud)
+
+    def _fields(self, cursor: Cursor) -> list[Any]:
+        """A driver lists the same ones in every cloud."""
+        start, (order, listed, fields) = cursor.place, self._last_fields
+        if order == cursor.order and cursor.body.startswith(listed, start):
+            cursor.skip(len(listed), 1)
+            return fields
+        count, number = cursor.count, cursor.number
+        if (claimed := count()) > _MOST_FIELDS:
+            raise MisfitError(f"it claims {claimed} fields")
+        fields = [
+            SimpleNamespace(
+                name=cursor.text(), offset=count(), datatype=number("B", 1), count=count()
+            )
+            for _ in range(claimed)
+        ]
+        self._last_fields = cursor.order, cursor.body[start : cursor.place], fields
+        return fields
 
     def convert(self, message: Any) -> Detections:
         cloud = _Cloud(message)

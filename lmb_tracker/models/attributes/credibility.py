@@ -23,7 +23,7 @@ from cython import Py_ssize_t, double
 from cython.cimports.libc.math import exp, hypot, log
 from cython.cimports.lmb_tracker.kernels.views import Indices, Matrix, MutableVector, Vector
 
-from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.kernels.ghosts import GHOSTLIKE, odds_against_ghosts
 from lmb_tracker.models.attributes.base import NEVER, SENSORS, Attribute, columns
 from lmb_tracker.models.attributes.classification import Classification
@@ -45,7 +45,7 @@ DOUBTS = (
 _LOW_SCORE = cython.declare(Py_ssize_t, 1)
 _GHOST = cython.declare(Py_ssize_t, 2)
 _UNSEEN = cython.declare(Py_ssize_t, 3)
-_PART = 4
+_PART = cython.declare(Py_ssize_t, 4)
 
 LONGEST_DOUBT = 3.0  # s
 _HITS_A_MISS = cython.declare(double, 3.0)  # Steadily means in three scans of four.
@@ -57,6 +57,7 @@ _SURELY_THERE = cython.declare(double, 5.0)  # log-odds of existence
 _AGREEMENT = cython.declare(double, 1.0)  # that a camera finds what another sensor has found
 _FEWEST_TO_CAST = 3.0  # returns; a weaker object's ghost would be under the radar's threshold
 _MOST_CAUSES = 64
+_NO_GHOSTS = Repeated(np.inf)
 _LOOKS_A_GAP = cython.declare(double, 2.0)  # at most; the time before its birth is such a gap
 _IN_PLAIN_VIEW = cython.declare(double, 0.9)  # exposure
 _LEAST_TALL = cython.declare(double, 0.03)  # rad; a camera may well miss what looks smaller
@@ -80,9 +81,20 @@ class Credibility(Attribute):
             if look.scan.image and look.sensor.settings.weigh_by_score:
                 self._hear_silence(look, evidence, known)
             self._follow_runs(look, told, evidence.log_odds)
-        self.is_steady[:] = (self.run >= LONGEST_DOUBT).any(axis=1)
-        is_proven = (self.is_steady > 0) & (known[Travel].arrival > NEVER)
-        self.log_odds[:] = np.where(is_proven, _MOST, self.log_odds.clip(_LEAST, _MOST))
+        self._let_doubt_run_out(known[Travel].arrival)
+
+    def _let_doubt_run_out(self, arrival: Vector) -> None:
+        run: Matrix = self.run
+        is_steady: MutableVector = self.is_steady
+        log_odds: MutableVector = self.log_odds
+        enough: double = LONGEST_DOUBT
+        never: double = NEVER
+        for track in range(len(arrival)):
+            is_steady[track] = False
+            for sensor in range(run.shape[1]):
+                is_steady[track] = is_steady[track] or run[track, sensor] >= enough
+            is_proven: cython.bint = is_steady[track] > 0 and arrival[track] > never
+            log_odds[track] = _MOST if is_proven else min(max(log_odds[track], _LEAST), _MOST)
 
     def _hear_detections(
         self, look: Look, told: Vector, evidence: Evidence, known: Attributes
@@ -127,7 +139,7 @@ class Credibility(Attribute):
     def _odds_against_ghosts(self, look: Look, evidence: Evidence, known: Attributes) -> Array:
         """Infinite if no radar's track is strong enough to have a ghost."""
         if not (clusters := look.scan.clusters) or look.scan.beams is not None:
-            return np.full(len(look.match), np.inf)
+            return _NO_GHOSTS(len(look.match))
         extent, sensor, pose = known[Extent], look.sensor, look.scan.pose
         count = extent.count[:, sensor.number]
         may_cast = (count >= _FEWEST_TO_CAST) & (self.log_odds > -2.5) & (evidence.log_odds > -1)
@@ -201,11 +213,19 @@ class Credibility(Attribute):
 
         Beside a neighbour that moves as it does, a gap must first show between their returns.
         """
-        join_odds = known[Extent].join_odds
-        apart = np.where((join_odds != 0) & (self.is_steady == 0), -4 * (join_odds + 1), _MOST)
-        least = np.minimum(self.log_odds, apart)
-        least[least >= _MOST] = np.inf
-        return least, np.where(apart < self.log_odds, _PART, self.doubt)
+        found = self.log_odds.copy(), self.doubt.copy()
+        log_odds: MutableVector = found[0]
+        doubt: MutableVector = found[1]
+        join_odds: Vector = known[Extent].join_odds
+        is_steady: Vector = self.is_steady
+        certain: double = np.inf
+        for track in range(len(log_odds)):
+            apart = -4.0 * (join_odds[track] + 1.0)
+            if join_odds[track] and not is_steady[track] and apart < log_odds[track]:
+                log_odds[track], doubt[track] = apart, _PART
+            if log_odds[track] >= _MOST:
+                log_odds[track] = certain
+        return found
 
     def note_withheld(self, tracks: Array) -> Array:
         """Returns those that had not been before."""

@@ -34,12 +34,14 @@ class Layout:
                     is_text, width = isinstance(declared.blank, str), math.prod(shape)
                     row: list[Any] = texts if is_text else numbers
                     place = slice(len(row), len(row) + width) if shape else len(row)
-                    self.fields[kind].append((name, is_text, np.s_[:, place], shape))
+                    folded = (-1, *shape) if len(shape) > 1 else ()
+                    self.fields[kind].append((name, is_text, np.s_[:, place], folded))
                     row += np.broadcast_to(declared.blank, shape).ravel().tolist()
             self.spans[kind] = slice(first, len(numbers))
         self._numbers, self._texts = np.array([numbers]), np.array([texts], object)
-        self.predicting, self.pairing = (
-            [kind for kind in kinds if method in vars(kind)] for method in ("predict", "likelihood")
+        self.predicting, self.pairing, self.weighing = (
+            [kind for kind in kinds if method in vars(kind)]
+            for method in ("predict", "likelihood", "weigh")
         )
 
     def blank(self, count: int) -> "Attributes":
@@ -77,9 +79,10 @@ class Attributes:
     def __getitem__(self, kind: type[Kind]) -> Kind:
         if (view := self._views.get(kind)) is None:
             view = kind()
+            fields = view.__dict__
             for name, is_text, place, shape in self.layout.fields[kind]:
                 array = (self.texts if is_text else self.numbers)[place]
-                setattr(view, name, array.reshape(-1, *shape) if len(shape) > 1 else array)
+                fields[name] = array.reshape(shape) if shape else array
             self._views[kind] = view
         return view
 
@@ -91,9 +94,10 @@ class Attributes:
         if span := self.layout.spans.get(kind):
             self.numbers[target, span] = self.numbers[source, span]
 
-    def joined(self, other: "Attributes") -> "Attributes":
-        numbers = np.concatenate([self.numbers, other.numbers])
-        return Attributes(other.layout, numbers, np.concatenate([self.texts, other.texts]))
+    def joined(self, *others: "Attributes") -> "Attributes":
+        every = self, *others
+        numbers, texts = [one.numbers for one in every], [one.texts for one in every]
+        return Attributes(every[-1].layout, np.concatenate(numbers), np.concatenate(texts))
 
     def copy(self, layout: Layout) -> "Attributes":
         """`layout` has the same columns, but may have newer settings."""
@@ -119,8 +123,8 @@ class Attributes:
                 likelihood *= np.maximum(factor, _LEAST_FACTOR, out=factor)
 
     def weigh(self, evidence: Evidence) -> None:
-        for attribute in self:
-            attribute.weigh(evidence, self)
+        for kind in self.layout.weighing:
+            self[kind].weigh(evidence, self)
 
     def move(self, correction: Pose) -> None:
         for attribute in self:

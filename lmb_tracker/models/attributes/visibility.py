@@ -40,7 +40,7 @@ _HIDING = cython.declare(double, 0.02)
 # Doppler: when someone turns, stands or crosses the beam.
 _FADING_AT_RISK = cython.declare(double, 0.5)
 _NOTCH = 2.0  # times the Doppler noise
-_DARKEST = 0.7  # the share of detections that a whole shadow takes away
+_DARKEST = cython.declare(double, 0.7)  # the share of detections that a whole shadow takes away
 
 
 class Visibility(Attribute):
@@ -89,11 +89,16 @@ class Visibility(Attribute):
         A lost track's gate is so wide that clutter would revive it. So it takes nothing from a
         sensor that could start a track instead: see tracking/stitching.py.
         """
-        shadow = self.shadow[:, pairs.sensor.number].take(pairs.track)
-        factor = 1.0 - _DARKEST * shadow.clip(0.0)
-        if pairs.sensor.can_start:
-            factor *= 1.0 - self.is_lost.take(pairs.track)
-        return factor
+        tracks: Indices = pairs.track
+        shadow: Vector = self.shadow[:, pairs.sensor.number]
+        is_lost: Vector = self.is_lost
+        can_start: cython.bint = pairs.sensor.can_start
+        found = np.zeros(len(tracks))
+        factor: MutableVector = found
+        for pair in range(len(tracks)):
+            if not (can_start and is_lost[tracks[pair]]):
+                factor[pair] = 1.0 - _DARKEST * max(shadow[tracks[pair]], 0.0)
+        return found
 
     def weigh(self, evidence: Evidence, known: Attributes) -> None:
         is_confirmed: MutableVector = self.is_confirmed
