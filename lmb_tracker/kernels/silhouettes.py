@@ -6,11 +6,18 @@ A silhouette is azimuth, its width, the elevation of top and bottom, and range.
 
 from __future__ import annotations
 
+import cython
 import numpy as np
-from cython import double
-from cython.cimports.libc.math import atan2, cos, hypot, isnan, sin
+from cython import Py_ssize_t, double
+from cython.cimports.libc.math import atan2, cos, hypot, isnan, pi, sin
 from cython.cimports.lmb_tracker.kernels.geometry import wrapped
-from cython.cimports.lmb_tracker.kernels.views import Matrix, MutableMatrix, MutableVector
+from cython.cimports.lmb_tracker.kernels.views import (
+    Indices,
+    Matrix,
+    MutableMatrix,
+    MutableVector,
+    Vector,
+)
 
 from lmb_tracker.common.arrays import Array
 
@@ -41,19 +48,45 @@ def hidden_shares(targets: Matrix, casters: Matrix, behind: double) -> Array:
     """How much of each target's silhouette lies more than `behind` beyond a caster's."""
     found = np.zeros(len(targets))
     hidden: MutableVector = found
-    for target in range(len(targets)):
-        width = max(targets[target, 1], 1e-9)
-        top, bottom = targets[target, 2], targets[target, 3]
-        for caster in range(len(casters)):
-            if not targets[target, 4] > casters[caster, 4] + behind:
-                continue
-            aside = abs(wrapped(targets[target, 0] - casters[caster, 0]))
-            share = min((width + casters[caster, 1]) / 2.0 - aside, width, casters[caster, 1])
-            if share <= 0.0:
-                continue
-            share /= width
-            if top > bottom and not isnan(casters[caster, 2]):  # A high sensor sees over heads.
-                covered = min(top, casters[caster, 2]) - max(bottom, casters[caster, 3])
-                share *= max(covered, 0.0) / (top - bottom)
-            hidden[target] = min(hidden[target] + share, 1.0)
+    # Targets are taken in order of azimuth, so each caster meets only those near its own.
+    order: Indices = np.asarray(targets)[:, 0].argsort()
+    count: Py_ssize_t = len(targets)
+    widest = 0.0
+    for target in range(count):
+        widest = max(widest, targets[target, 1])
+    for caster in range(len(casters)):
+        span = widest + casters[caster, 1]
+        start = wrapped(casters[caster, 0] - span / 2.0)
+        first = _first_from(targets, order, start)
+        for turn in range(first, first + count):
+            target = order[turn % count]
+            if targets[target, 0] + 2.0 * pi * (turn >= count) > start + span:
+                break
+            if targets[target, 4] > casters[caster, 4] + behind:
+                share = _covered(targets[target], casters[caster])
+                hidden[target] = min(hidden[target] + share, 1.0)
     return found
+
+
+@cython.cfunc
+def _first_from(targets: Matrix, order: Indices, azimuth: double) -> Py_ssize_t:
+    low: Py_ssize_t = 0
+    high: Py_ssize_t = len(order)
+    while low < high:
+        middle = (low + high) // 2
+        if targets[order[middle], 0] < azimuth:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@cython.cfunc
+def _covered(target: Vector, caster: Vector) -> double:
+    """The share of one silhouette that another covers."""
+    width, top, bottom = max(target[1], 1e-9), target[2], target[3]
+    aside = abs(wrapped(target[0] - caster[0]))
+    share = max(min((width + caster[1]) / 2.0 - aside, width, caster[1]), 0.0) / width
+    if top > bottom and not isnan(caster[2]):  # A high sensor sees over heads.
+        share *= max(min(top, caster[2]) - max(bottom, caster[3]), 0.0) / (top - bottom)
+    return share
