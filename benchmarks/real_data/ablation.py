@@ -20,6 +20,7 @@ from sets import SETS, chosen
 ATTRIBUTES, TRACKING = "lmb_tracker.models.attributes.", "lmb_tracker.tracking."
 WALKERS, CAMERAS = ("two walkers",), ("four cameras, poor boxes",)
 STREET, KITTI = ("street radar and camera",), ("KITTI lidar and camera",)
+NUSCENES = ("nuScenes CenterPoint",)
 
 
 def nothing(*_: object) -> None:
@@ -30,8 +31,12 @@ def no_doubts(_: object, known: Sized) -> tuple[np.ndarray, np.ndarray]:
     return np.full(len(known), np.inf), np.zeros(len(known))
 
 
-def in_the_open(_: object, __: object, points: np.ndarray, *___: object) -> np.ndarray:
-    return np.zeros(len(points))
+def in_the_open(_: object, mean: np.ndarray, *__: object) -> np.ndarray:
+    return np.zeros(len(mean))
+
+
+def no_ghosts(motion: np.ndarray, *_: object) -> np.ndarray:
+    return np.full(len(motion), np.inf)
 
 
 def all_whole(_: object, __: object, ranges: np.ndarray, *___: object) -> tuple:
@@ -44,21 +49,27 @@ def without(*methods: str) -> dict[str, Any]:
 
 # The sets that a part bears on, the parameters that turn it off, and what else stands in for it.
 PARTS: dict[str, tuple[tuple[str, ...], list[str], dict[str, Any]]] = {
-    "Nothing": (WALKERS + STREET + CAMERAS + KITTI, [], {}),
+    "Nothing": (WALKERS + STREET + CAMERAS + KITTI + NUSCENES, [], {}),
     "Visibility": (WALKERS + KITTI, ["filter.occlusion_time=0"], {}),
     "Motion modes": (WALKERS + KITTI, ["motion.model=constant_velocity"], {}),
-    "Shadows": (WALKERS + CAMERAS, [], {"lmb_tracker.models.exposure._behind_bodies": in_the_open}),
+    "Shadows": (CAMERAS + KITTI, [], {TRACKING + "weighing.behind_bodies": in_the_open}),
     "Credibility": (
         WALKERS + STREET + KITTI,
         [],
         {ATTRIBUTES + "credibility.Credibility.verdicts": no_doubts},
     ),
-    "Multipath": (WALKERS, [], without("credibility.Credibility._odds_against_ghosts")),
+    "Multipath": (WALKERS, [], {ATTRIBUTES + "credibility.odds_against_ghosts": no_ghosts}),
     "A camera's silence": (STREET + KITTI, [], without("credibility.Credibility._hear_silence")),
     "Counts in association": (WALKERS + STREET, [], without("extent.Extent.likelihood")),
+    "Pooling rivals": (CAMERAS + NUSCENES, [], {TRACKING + "merging.pool_rivals": nothing}),
+    "Stitching": (WALKERS + KITTI, [], {TRACKING + "merging.stitch": nothing}),
     "Splitting and joining": (WALKERS, [], {TRACKING + "merging.regroup": nothing}),
     "Standing births": (STREET, [], {TRACKING + "initiation.born_standing": nothing}),
-    "Class in association": (KITTI, [], without("classification.Classification.likelihood")),
+    "Class in association": (
+        KITTI + NUSCENES,
+        [],
+        without("classification.Classification.likelihood"),
+    ),
     "Size and projected boxes": (KITTI, [], without("size.Size.likelihood")),
     "Hidden feet": (CAMERAS, [], {"lmb_tracker.sensing.boxes.allowing_for_hidden_feet": all_whole}),
     "Stray boxes": (CAMERAS, [], {"lmb_tracker.models.sensor._STRAY_BOXES": 0.0}),

@@ -1,4 +1,4 @@
-"""Loops over plain arrays, in Cython's pure-Python mode. Compiled, they release the GIL.
+"""Loops over plain arrays, in Cython's pure-Python mode. Those of the update release the GIL.
 
 Shapes: n tracks, d state components, m detections, k measured quantities, p gated pairs.
 A `start` array groups rows: track i owns rows start[i] to start[i + 1].
