@@ -166,7 +166,7 @@ class SensorSettings:
     topic: str = parameter("", "Topic of the detections. The default is the sensor's name.")
     type: str = parameter(
         "PoseArray",
-        "A [built-in type or preset](sensors.md#message-types), any `package/msg/Type` with "
+        "A [built-in type or preset](messages.md), any `package/msg/Type` with "
         "`fields`, or `package.module:Class`.",
     )
     model: str = parameter(
