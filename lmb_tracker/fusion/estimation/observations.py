@@ -18,6 +18,7 @@ from lmb_tracker.models.sensor import Sensor
 
 ENOUGH = 30  # samples
 _MOST_TRACKS = 200
+_LONGEST_TAIL = 2.0  # times the usual error
 _LASTS, _LEAST_HITS = 0.8, 4  # s, and detections
 
 
@@ -206,5 +207,8 @@ def usual(errors: Array) -> float:
 
 
 def spread(errors: Array) -> float:
-    """A standard deviation that covers long tails, yet ignores a few blunders."""
-    return float(np.percentile(np.abs(errors), 95)) / 1.96
+    """A standard deviation that covers long tails, yet ignores blunders.
+
+    A wider gate lets in more wrong detections, so an unbounded tail would grow with each round.
+    """
+    return min(float(np.percentile(np.abs(errors), 95)) / 1.96, _LONGEST_TAIL * usual(errors))

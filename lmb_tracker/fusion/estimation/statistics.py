@@ -29,6 +29,11 @@ def foot_offset(seen: Observations) -> dict[str, float]:
 def misses(seen: Observations) -> dict[str, float]:
     """From the gaps between a track's detections. One too long for chance is a run."""
     rows = seen.rows[seen.lasts & seen.rows.is_published & (seen.rows.share > 0.5)]
+    if rows.is_hit.any():  # Clutter that recurs makes tracks too, which are seen far less often.
+        share = (
+            np.bincount(rows.track, rows.is_hit)[rows.track] / np.bincount(rows.track)[rows.track]
+        )
+        rows = rows[share >= np.median(share[rows.is_hit]) / 2]
     is_start = (np.diff(rows.track, prepend=-1) != 0) | (np.diff(rows.number, prepend=-1) != 1)
     stretch, number = np.cumsum(is_start)[rows.is_hit], rows.number[rows.is_hit]
     gaps = (np.diff(number) - 1)[np.diff(stretch) == 0]
