@@ -9,7 +9,8 @@ import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-FLAGS = ["-g0", "-fno-math-errno"]
+# A function that NumPy's headers lack would otherwise show only when a kernel is imported.
+FLAGS = ["-g0", "-fno-math-errno", "-Werror=implicit-function-declaration"]
 # The attributes' loops are short, so more would only slow the build.
 OPTIMISATION = {"lmb_tracker/kernels": "-O3", "lmb_tracker/models/attributes": "-O1"}
 CORES = os.cpu_count() or 1

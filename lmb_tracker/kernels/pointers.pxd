@@ -11,13 +11,16 @@ from libc.string cimport memmove, memset, strcmp
 cdef extern from "numpy/ndarraytypes.h":
     ctypedef struct PyArrayObject:
         pass
+    ctypedef struct PyArray_Descr:
+        char byteorder
     enum: NPY_BOOL, NPY_DOUBLE, NPY_INTP, NPY_INT, NPY_LONGLONG
     void* PyArray_DATA(PyArrayObject* array)
     int PyArray_NDIM(PyArrayObject* array)
     Py_ssize_t PyArray_DIM(PyArrayObject* array, int axis)
     int PyArray_TYPE(PyArrayObject* array)
     bint PyArray_IS_C_CONTIGUOUS(PyArrayObject* array)
-    bint PyArray_ISNOTSWAPPED(PyArrayObject* array)
+    PyArray_Descr* PyArray_DESCR(PyArrayObject* array)
+    bint PyArray_ISNBO(char byteorder)
 
 
 cdef inline void* _memory(object array, Py_ssize_t count, int code, int other_code) except? NULL:
@@ -27,7 +30,7 @@ cdef inline void* _memory(object array, Py_ssize_t count, int code, int other_co
     cdef PyArrayObject* own = <PyArrayObject*><PyObject*>array
     cdef Py_ssize_t size = 1
     cdef int axis
-    if kind != NULL and PyArray_IS_C_CONTIGUOUS(own) and PyArray_ISNOTSWAPPED(own):
+    if kind != NULL and PyArray_IS_C_CONTIGUOUS(own) and PyArray_ISNBO(PyArray_DESCR(own).byteorder):
         for axis in range(PyArray_NDIM(own)):
             size *= PyArray_DIM(own, axis)
         if size == count and (PyArray_TYPE(own) == code or PyArray_TYPE(own) == other_code):
