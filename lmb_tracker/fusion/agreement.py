@@ -56,8 +56,8 @@ class Agreement:
         # SciPy is slow to import.
         from lmb_tracker.fusion.estimation import doppler, noise, statistics, turning
 
-        own, rows = seen.sensor.settings, seen.rows
-        self.estimates = {**statistics.misses(seen), **statistics.clutter(seen)}
+        own, rows, has_peers = seen.sensor.settings, seen.rows, len(self._peers) > 1
+        self.estimates = {**statistics.misses(seen, has_peers), **statistics.clutter(seen)}
         self.estimates |= doppler.doppler(seen) or {}
         if changes := self._to_set("doppler", "ego_compensated", "max_doppler"):
             return f"its Doppler disagrees with how ranges change; {changes}"
@@ -77,7 +77,7 @@ class Agreement:
             if (bias := np.abs(scaled.mean(axis=0)).max()) > _MOST_BIAS:
                 return f"its detections lie {bias:.1f} sigma to one side of the tracks; {mounting}"
             if (ratio := np.sqrt((scaled**2).mean(axis=0)).max()) > _MOST_SPREAD:
-                self.estimates |= noise.noise(seen, has_peers=len(self._peers) > 1)
+                self.estimates |= noise.noise(seen, has_peers)
                 changes = (
                     self._to_set("noise", "angle_noise") or f"raise {self._at}.noise or angle_noise"
                 )

@@ -13,7 +13,7 @@ _LEAST_OFFSET = 0.05  # m
 
 def estimates(seen: Observations, has_peers: bool) -> dict[str, float]:
     """`has_peers` is whether other sensors have had a say in the tracks."""
-    found = noise(seen, has_peers) | doppler_noise(seen) | misses(seen) | clutter(seen)
+    found = noise(seen, has_peers) | doppler_noise(seen) | misses(seen, has_peers) | clutter(seen)
     return found | (foot_offset(seen) if has_peers and seen.sensor.settings.camera_info else {})
 
 
@@ -26,10 +26,11 @@ def foot_offset(seen: Observations) -> dict[str, float]:
     return {"foot_offset": offset} if offset > _LEAST_OFFSET else {}
 
 
-def misses(seen: Observations) -> dict[str, float]:
+def misses(seen: Observations, has_peers: bool) -> dict[str, float]:
     """From the gaps between a track's detections. One too long for chance is a run."""
     rows = seen.rows[seen.lasts & seen.rows.is_published & (seen.rows.share > 0.5)]
-    if rows.is_hit.any():  # Clutter that recurs makes tracks too, which are seen far less often.
+    # Clutter that recurs makes tracks too. Alone, a sensor can tell them only by their many misses.
+    if rows.is_hit.any() and not has_peers:
         share = (
             np.bincount(rows.track, rows.is_hit)[rows.track] / np.bincount(rows.track)[rows.track]
         )
