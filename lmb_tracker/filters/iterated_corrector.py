@@ -18,9 +18,10 @@ def correct(prior: Prior, scan: Scan, clutter: Array | None = None) -> tuple[Den
 
 
 def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, Sequence[Assignment]]:
-    assignments = []
-    for scan in scans:
-        density, assignment = correct(prior, scan)
+    """Of scans at one time the most precise comes last, as the last has the most say."""
+    sensors, assignments = prior.models.settings.sensors, {}
+    turns = [(scan.time, -sensors[scan.sensor].noise) for scan in scans]
+    for number in sorted(range(len(scans)), key=turns.__getitem__):
+        density, assignments[number] = correct(prior, scans[number])
         prior = prior.with_density(density)
-        assignments.append(assignment)
-    return prior.density, assignments
+    return prior.density, [assignments[number] for number in range(len(scans))]
