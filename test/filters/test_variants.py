@@ -65,6 +65,7 @@ def merged(variant, tracks, scans):
 def test_a_variant_agrees_with_the_dense_equations(name, seed):
     tracks, scans = crowded_window(seed, 5, 3, 6)
     ours = merged(name, tracks, scans)
+    scans.sort(key=lambda scan: -scan[1])  # `ic` takes the noisiest first.
     (existence, mean, covariance) = zip(*dense.fuse(name, tracks, scans), strict=True)
     np.testing.assert_allclose(expit(ours.log_odds), existence, rtol=1e-4)
     np.testing.assert_allclose(ours.mean, mean, atol=1e-4)
