@@ -60,7 +60,7 @@ class Association:
             sensor.angles,
             prior.models.settings.filter.gate,
         )
-        if len(self.detection) and not scan.is_plain:
+        if len(self.detection) and (Visibility in known or not scan.is_plain):
             pairs = Pairs(scan, sensor, density.mean, owners(self.start), self.detection)
             known.weigh_pairs(pairs, self.likelihood)
         if self._independence < 1:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from lmb_tracker import Tracker
+from lmb_tracker.models.attributes.label import Label
 
 
 def ids_of(parameters, path, is_seen, seconds):
@@ -39,3 +40,13 @@ def test_a_slow_sensor_that_never_saw_it_does_not_keep_a_lost_track():
         found = {"a": [[10, 0]] * (45 < t < 50 or t > 54), "slow": None if step % 100 else []}
         tracks = tracker.step(t, found)
     assert tracks.ids.tolist() == [2]
+
+
+def test_clutter_does_not_keep_alive_the_track_of_one_who_has_gone():
+    sensor = {"noise": 0.4, "clutter_per_scan": 2, "region": [-20, 20, -20, 20]}
+    tracker, random = Tracker({"sensors.a": sensor}), np.random.default_rng(0)
+    walkers = np.c_[np.arange(-15, 16, 5), np.zeros(7)]
+    for t in np.arange(1, 201) / 20:
+        found = np.r_[walkers[: 7 * (t < 3)] + (0, t), random.uniform(-20, 20, (2, 2))]
+        tracker.step(t, {"a": found})
+    assert (tracker._recursion.attributes[Label].id > 0).sum() == 0
