@@ -1,5 +1,5 @@
 # The Autoferry data set: a ferry's radar, lidar and two cameras, and boats that pass it.
-# "Measured" is near the median of what `lmb-tracker init` gives on five scenarios. docs/benchmarks.md
+# "Measured" is roughly the median of what `lmb-tracker init` gives on five scenarios. docs/benchmarks.md
 # has the scores.
 /**:
   ros__parameters:

@@ -47,6 +47,6 @@ def test_clutter_does_not_keep_alive_the_track_of_one_who_has_gone():
     tracker, random = Tracker({"sensors.a": sensor}), np.random.default_rng(0)
     walkers = np.c_[np.arange(-15, 16, 5), np.zeros(7)]
     for t in np.arange(1, 201) / 20:
-        found = np.r_[walkers[: 7 * (t < 3)] + (0, t), random.uniform(-20, 20, (2, 2))]
+        found = np.r_[walkers[: 7 * (t < 3)] + np.array([0, t]), random.uniform(-20, 20, (2, 2))]
         tracker.step(t, {"a": found})
     assert (tracker._recursion.attributes[Label].id > 0).sum() == 0
