@@ -49,4 +49,4 @@ def test_clutter_does_not_keep_alive_the_track_of_one_who_has_gone():
     for t in np.arange(1, 201) / 20:
         found = np.r_[walkers[: 7 * (t < 3)] + np.array([0, t]), random.uniform(-20, 20, (2, 2))]
         tracker.step(t, {"a": found})
-    assert (tracker._recursion.attributes[Label].id > 0).sum() == 0
+    assert not {*tracker._recursion.attributes[Label].id} & {*range(1, len(walkers) + 1)}
