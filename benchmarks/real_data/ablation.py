@@ -31,8 +31,8 @@ def no_doubts(_: object, known: Sized) -> tuple[np.ndarray, np.ndarray]:
     return np.full(len(known), np.inf), np.zeros(len(known))
 
 
-def in_the_open(_: object, mean: np.ndarray, *__: object) -> np.ndarray:
-    return np.zeros(len(mean))
+def in_the_open(targets: np.ndarray, *_: object) -> np.ndarray:
+    return np.zeros(len(targets))
 
 
 def no_ghosts(motion: np.ndarray, *_: object) -> np.ndarray:
@@ -52,7 +52,7 @@ PARTS: dict[str, tuple[tuple[str, ...], list[str], dict[str, Any]]] = {
     "Nothing": (WALKERS + STREET + CAMERAS + KITTI + NUSCENES, [], {}),
     "Visibility": (WALKERS + KITTI, ["filter.occlusion_time=0"], {}),
     "Motion modes": (WALKERS + KITTI, ["motion.model=constant_velocity"], {}),
-    "Shadows": (CAMERAS + KITTI, [], {TRACKING + "weighing.behind_bodies": in_the_open}),
+    "Shadows": (CAMERAS + KITTI, [], {"lmb_tracker.models.shadows.hidden_shares": in_the_open}),
     "Credibility": (
         WALKERS + STREET + KITTI,
         [],

@@ -12,7 +12,7 @@ from lmb_tracker.kernels.states import vague_states
 from lmb_tracker.kernels.terms import make_terms
 from lmb_tracker.models.scan import Scan
 
-_MOST_EXISTENCE = 0.99
+MOST_EXISTENCE = 0.99  # of a track that no later scan has confirmed
 _ONES = Repeated(1.0)
 
 
@@ -64,5 +64,5 @@ def at_detections(
         1.0,
     )
     states = match_moments(covariance, start, terms, _ONES(count), np.zeros(count))
-    log_odds = logit(np.minimum(existence, _MOST_EXISTENCE))
+    log_odds = logit(np.minimum(existence, MOST_EXISTENCE))
     return Density(log_odds, mean, covariance).updated(log_odds, states)

@@ -20,6 +20,7 @@ SAME_TIME = 1e-6
 class Models:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        self.window_length = 1 / settings.rate
         self.motion = motion_model(settings)
         self.layout = Layout(attribute_kinds(settings), settings)
         self.profiles = self.layout.profiles
@@ -48,9 +49,14 @@ class Prior:
         attributes = self.attributes if attributes is None else attributes
         return Prior(self.time, density, self.models, self.history, attributes)
 
+    def snapshot(self) -> "Prior":
+        """A copy that the next window will not overwrite, for other threads to read."""
+        attributes = self.attributes.copy()
+        return Prior(self.time, self.density, self.models, self.history, attributes, self.odometry)
+
     def period(self, sensor: str) -> float:
         """Between its scans. Until that is known, a window's length stands in."""
-        return self.history[sensor].period or 1 / self.models.settings.rate
+        return self.history[sensor].period or self.models.window_length
 
     def offset(self, scan: Scan) -> float:
         offset = scan.time - self.time

@@ -16,7 +16,7 @@ from lmb_tracker.tracking.workers import Workers
 
 
 class Merger:
-    """Not thread-safe. `prior` is replaced, never changed."""
+    """Not thread-safe. Other threads need a `snapshot` of its `prior`."""
 
     def __init__(self, settings: Settings) -> None:
         self.recursion = Recursion(settings)

@@ -1,12 +1,48 @@
-"""Check values in one pass, where NumPy would take several."""
+"""Checks and bounds in one pass. On a few values, NumPy's cost far more in overhead."""
 
 from __future__ import annotations
 
 import cython
 from cython import Py_ssize_t, double, p_double
-from cython.cimports.lmb_tracker.kernels.pointers import doubles
+from cython.cimports.lmb_tracker.kernels.pointers import doubles, flags
 
 from lmb_tracker.common.arrays import Array
+
+
+def any_of(mask: Array) -> bool:
+    count: Py_ssize_t = mask.size
+    flag = flags(mask, count)
+    found: cython.bint = False
+    for place in range(count):
+        found |= flag[place]
+    return bool(found)
+
+
+def all_of(mask: Array) -> bool:
+    count: Py_ssize_t = mask.size
+    flag = flags(mask, count)
+    found: cython.bint = True
+    for place in range(count):
+        found &= flag[place] != 0
+    return bool(found)
+
+
+def least_of(values: Array) -> float:
+    """The least value, or 0 if there is none."""
+    count: Py_ssize_t = values.size
+    value: p_double = doubles(values, count)
+    found: double = value[0] if count else 0.0
+    for place in range(count):
+        found = min(found, value[place])
+    return found
+
+
+def scale_by(values: Array, factors: Array, least: double) -> None:
+    """Multiply each value in place by its factor, or by `least` if that is more."""
+    count: Py_ssize_t = len(values)
+    value, factor = doubles(values, count), doubles(factors, count)
+    for place in range(count):
+        value[place] *= max(factor[place], least)
 
 
 def all_below(values: Array, limit: double) -> bool:

@@ -38,7 +38,9 @@ def _factorise(matrix: p_double, k: Py_ssize_t) -> double:
 
 def factorise(matrix: p_double, k: Py_ssize_t) -> double:
     """Lower Cholesky factor in place, its diagonal inverted. Returns det^(-1/2), or 0."""
-    return _factorise(matrix, 2) if k == 2 else _factorise(matrix, k)
+    if k == 2:
+        return _factorise(matrix, 2)
+    return _factorise(matrix, 4) if k == 4 else _factorise(matrix, k)
 
 
 @cython.cfunc
@@ -60,6 +62,8 @@ def whiten(factor: p_double, values: p_double, k: Py_ssize_t, columns: Py_ssize_
         _whiten(factor, values, 2, 1)
     elif k == 2 and columns == 5:
         _whiten(factor, values, 2, 5)
+    elif k == 4 and columns == 5:
+        _whiten(factor, values, 4, 5)
     else:
         _whiten(factor, values, k, columns)
 

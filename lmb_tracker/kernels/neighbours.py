@@ -7,7 +7,14 @@ import numpy as np
 from cython import Py_ssize_t, double
 from cython.cimports.libc.math import sqrt
 from cython.cimports.lmb_tracker.kernels.gaussian import distance, factorise
-from cython.cimports.lmb_tracker.kernels.pointers import at, doubles, indices, integers, section
+from cython.cimports.lmb_tracker.kernels.pointers import (
+    at,
+    doubles,
+    indices,
+    integers,
+    search,
+    section,
+)
 
 from lmb_tracker.common.arrays import Array
 
@@ -25,21 +32,17 @@ def nearest(points: Array, queries: Array, count: Py_ssize_t) -> tuple[Array, Ar
         raise ValueError("a kernel was asked for more neighbours than there are")
     order = points[:, 0].argsort()
     points, queries = points.take(order, 0), np.ascontiguousarray(queries)
-    starts = points[:, 0].searchsorted(queries[:, 0])
     distances, rows = np.empty((m, count)), np.zeros((m, count), np.intp)
     point, query, row = doubles(points, n * axes), doubles(queries, m * axes), integers(order, n)
-    start, gaps, found = (
-        integers(starts, m),
-        doubles(distances, m * count),
-        integers(rows, m * count),
-    )
+    gaps, found = doubles(distances, m * count), integers(rows, m * count)
     for one in range(m):
         gap, best = at(gaps, one * count), section(found, one * count)
         for place in range(count):
             gap[place] = 1e300
+        start = search(point, n, axes, query[one * axes])
         for way in range(2):
-            for step in range(n - start[one] if way else start[one]):
-                other = start[one] + step if way else start[one] - 1 - step
+            for step in range(n - start if way else start):
+                other = start + step if way else start - 1 - step
                 if (point[other * axes] - query[one * axes]) ** 2 > gap[count - 1]:
                     break
                 squared = 0.0

@@ -27,22 +27,25 @@ class DetectionRecord:
     def __init__(self, sensors: int, profiles: int) -> None:
         self._finds, self._chances = self._counts = np.zeros((2, sensors, profiles))
         self._has_named = np.zeros((sensors, profiles), bool)
+        self._hoped: Array | None = None
 
     def fade(self, interval: float) -> None:
         self._counts *= math.exp(-interval / _MEMORY)
+        self._hoped = None
 
     def count(self, looks: Iterable["Look"], profile: Array, is_followed: Array) -> None:
         """`is_followed[track, sensor]` marks who vouches for each track."""
+        self._hoped = None
         for look in looks:
             if look.scan.profile is not None:
-                self._has_named[look.sensor.number, look.scan.profile] = True
+                self._has_named[look.sensor.number].put(look.scan.profile, True)
             count_finds(
-                self._finds[look.sensor.number],
-                self._chances[look.sensor.number],
+                self._counts,
                 look.sensor.number,
                 look.period,
                 look.sensor.detectable,
-                look.exposure * (1.0 - look.shadow),
+                look.exposure,
+                look.shadow,
                 look.match,
                 profile,
                 is_followed,
@@ -50,7 +53,10 @@ class DetectionRecord:
 
     def hoped(self) -> Array:
         """With little to go on, a sensor is expected to find things, as it is configured to."""
-        return np.minimum((self._finds + _PRIOR_CHANCES) / (self._chances + _PRIOR_CHANCES), _BEST)
+        if self._hoped is None:
+            finds, chances = self._counts + _PRIOR_CHANCES
+            self._hoped = np.minimum(finds / chances, _BEST)
+        return self._hoped
 
     def earned(self) -> Array:
         """With little to go on, its record with other objects stands in: but only for a class that

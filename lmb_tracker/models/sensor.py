@@ -43,7 +43,7 @@ class Sensor:
         self.quantities = self.model.measure(np.ones((1, motion.axes))).shape[1]
         self.angles = sum(1 << quantity for quantity in self.model.angles)
         self.can_start = self.model.gives_position and own.starts_tracks
-        self._has_edges, self._is_detector = has_edges(own), own.is_detector
+        self.has_edges = has_edges(own)
         self._even_score = profiles.even_score[name]
         self._doppler_span = 6 * settings.birth.velocity_std
         # A Gaussian so wide has the density of clutter, so it speaks for neither.
@@ -74,7 +74,7 @@ class Sensor:
     def share_in_view(self, points: Array, covariance: Array, scan: Scan) -> Array | None:
         """The share of `detection_probability` that view and range leave, or None for all of it."""
         own, share = self.settings, None
-        if self._has_edges or scan.frustum is not None:
+        if self.has_edges or scan.frustum is not None:
             view = own if own.crop_to_view else widened(own, self.model.locate(scan.geometry))
             share = visibility(view, points, covariance, scan.frustum)
         if own.half_detection_range:

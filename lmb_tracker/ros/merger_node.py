@@ -126,7 +126,7 @@ class MergerNode:
     def _announce(self) -> None:
         self._serial += 1
         self._token, self._patient_until = f"{self._run}-{self._serial}", None
-        shared_prior = SharedPrior(self._token, self._merger.prior)
+        shared_prior = SharedPrior(self._token, self._merger.prior.snapshot())
         for listener in self._listeners:
             listener(shared_prior)
 

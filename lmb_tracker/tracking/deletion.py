@@ -5,8 +5,9 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters import extraction
 from lmb_tracker.filters.prior import SAME_TIME
+from lmb_tracker.kernels.bounds import all_of, any_of
 from lmb_tracker.models.attributes.sightings import Sightings
-from lmb_tracker.tracking.vetting import is_in_view
+from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.tracking.window import Window
 
 TRACKS_SHED = "tracks shed"
@@ -22,8 +23,8 @@ def prune(window: Window) -> None:
 
 
 def _keep(window: Window, kept: Array) -> None:
-    if len(rows := kept.nonzero()[0]) < len(kept):
-        window.keep(rows)
+    if not all_of(kept):
+        window.keep(kept.nonzero()[0])
 
 
 def _is_likely(window: Window) -> Array:
@@ -39,7 +40,8 @@ def _is_lost(window: Window) -> Array:
     """Whether each track has been unseen, and unpublished, for too long to return with its id."""
     longest = window.prior.models.settings.filter.occlusion_time or np.inf
     sightings, now = window.attributes[Sightings], window.prior.time - SAME_TIME
-    if not np.count_nonzero(is_overdue := sightings.latest < now - longest):
+    if not any_of(is_overdue := sightings.latest < now - longest):
         return is_overdue
-    is_overdue &= sightings.latest < now - _FEWEST_CHANCES * sightings.longest_of(window.periods)
-    return is_overdue & ((window.density.log_odds < 0) | ~is_in_view(window))
+    is_overdue &= sightings.latest < now - _FEWEST_CHANCES * sightings.longest_of(window.periods())
+    is_out_of_view = window.attributes[Visibility].is_in_view == 0
+    return is_overdue & ((window.density.log_odds < 0) | is_out_of_view)

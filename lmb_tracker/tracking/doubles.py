@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from lmb_tracker.kernels.bounds import any_of
 from lmb_tracker.kernels.neighbours import nearest, velocity_gaps
 from lmb_tracker.models.attributes.base import NEVER
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.sightings import Sightings
+from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.tracking.window import Window
 
@@ -18,26 +20,25 @@ def drop_doubles(window: Window) -> None:
     """Drop each track that stands where an older one does, which is then visible again."""
     density, attributes, axes = window.density, window.attributes, window.prior.models.motion.axes
     visibility = attributes[Visibility]
-    if len(window.history) < 2 or not np.count_nonzero(is_lost := visibility.visible < 0.5):
+    if len(window.history) < 2 or not any_of(is_lost := visibility.visible < 0.5):
         return
-    is_fresh = window.is_fresh()
-    (track,) = np.nonzero((density.log_odds > 0) & is_fresh.any(axis=1))
+    (track,) = ((density.log_odds > 0) & (attributes[Sightings].is_fresh > 0)).nonzero()
     if len(track) < 2 or not len(ours := track[is_lost[track].any(axis=1)]):
         return
     position = density.mean[:, :axes]
-    distance, other = nearest(position[track], position[ours], 2)
-    theirs, width = track[other[:, 1]], window.widths()
+    distance, other = nearest(position.take(track, 0), position.take(ours, 0), 2)
+    theirs, width = track[other[:, 1]], attributes[Size].widths(attributes)
     is_close = distance[:, 1] < _CLOSEST * np.minimum(width[ours], width[theirs])
-    if not np.count_nonzero(is_close := is_close & (ours != theirs)):
+    if not any_of(is_close := is_close & (ours != theirs)):
         return
     ours, theirs, seen = ours[is_close], theirs[is_close], attributes[Sightings].time
-    is_double = ~((seen[ours] == seen[theirs]) & is_fresh[ours]).any(axis=1)
+    is_double = ~((seen[ours] == seen[theirs]) & (seen[ours] > window.fresh_after())).any(axis=1)
     is_double &= attributes[Classification].may_be_one(ours, theirs)
     gaps = velocity_gaps(density.mean, density.covariance, axes, ours, theirs)
     is_double &= gaps < _MOST_VELOCITY_GAP
     # One sensor's two tracks are two objects, however it misses them by turns.
     is_double &= ((seen[ours] > NEVER) | (seen[theirs] > NEVER)).sum(axis=1) > 1
-    if not np.count_nonzero(is_double):
+    if not any_of(is_double):
         return
     ours, theirs, seniority = ours[is_double], theirs[is_double], attributes[Label].seniority()
     senior = np.where(seniority[ours] < seniority[theirs], ours, theirs)

@@ -49,7 +49,8 @@ def initiate(window: Window) -> None:
         look.exposure = np.concatenate([look.exposure, look.match[first:] >= 0])
     first = len(window.density)
     window.density = window.density.joined(newborn)
-    window.attributes = window.attributes.joined(_blank(window, len(newborn)))
+    window.attributes.add_blank(len(newborn))
+    window.attributes[Visibility].expect(first, window.record.hoped()[:, UNKNOWN])
     window.attributes[Label].christen(first, window.prior.time)
 
 
@@ -61,7 +62,7 @@ def withdraw_untested(window: Window) -> None:
 
 def _blank(window: Window, count: int) -> Attributes:
     attributes = window.prior.models.layout.blank(count)
-    attributes[Visibility].expect(window.record.hoped()[:, UNKNOWN])
+    attributes[Visibility].expect(0, window.record.hoped()[:, UNKNOWN])
     return attributes
 
 

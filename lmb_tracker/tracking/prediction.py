@@ -6,44 +6,43 @@ from lmb_tracker.filters.density import Density, Mixture
 from lmb_tracker.filters.prior import Models
 from lmb_tracker.kernels.interaction import recolour
 from lmb_tracker.models.attributes.label import Label
+from lmb_tracker.models.attributes.lasting_table import LastingTable
 from lmb_tracker.models.attributes.motion_modes import MotionModes
-from lmb_tracker.models.attributes.table import Attributes
 from lmb_tracker.models.scan import Pose
 
 
 def predict(
-    density: Density, attributes: Attributes, models: Models, time: float, interval: float
-) -> tuple[Density, Attributes]:
-    """Neither argument is changed."""
-    attributes = attributes.copy(models.layout)
+    density: Density, attributes: LastingTable, models: Models, time: float, interval: float
+) -> Density:
+    """The attributes are predicted in place."""
     if not len(density):
-        return density, attributes
+        return density
     steady = density.predicted(models.motion, interval, models.settings.motion.survival_per_second)
     attributes.predict(interval)
     if MotionModes not in attributes:
-        return steady, attributes
+        return steady
     mean, covariance = attributes[MotionModes].step(
         density.mean, density.covariance, models.motion, interval, attributes
     )
     if mixture := steady.mixture:
         states = recolour(mixture.count, mixture.states, steady.covariance, covariance)
         mixture = Mixture(mixture.count, mixture.weight, states)
-    return Density(steady.log_odds, mean, covariance, mixture), attributes
+    return Density(steady.log_odds, mean, covariance, mixture)
 
 
 def predict_with_births(
     sites: Density,
     density: Density,
-    attributes: Attributes,
+    attributes: LastingTable,
     models: Models,
     time: float,
     interval: float,
-) -> tuple[Density, Attributes]:
+) -> Density:
     """As in the paper, the prior has a new track at each birth site."""
-    density, attributes = predict(density, attributes, models, time, interval)
-    attributes = attributes.joined(models.layout.blank(len(sites)))
+    density = predict(density, attributes, models, time, interval)
+    attributes.add_blank(len(sites))
     attributes[Label].christen(len(density), time)
-    return density.joined(sites), attributes
+    return density.joined(sites)
 
 
 def corrected(density: Density, models: Models, correction: Pose) -> Density:

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Models, Prior
 from lmb_tracker.filters.updates import Update
+from lmb_tracker.models.attributes.lasting_table import LastingTable
 from lmb_tracker.models.detection_record import DetectionRecord
 from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.history import SensorHistory
@@ -44,19 +47,22 @@ class Recursion:
 
     def reset(self) -> None:
         """Forget every track. Ids go on from where they were."""
-        models = self.models
+        models, layout = self.models, self.models.layout
         self.time: float | None = None
-        self.density, self.attributes = Density.empty(models.motion.size), models.layout.blank(0)
+        self.density, self.attributes = Density.empty(models.motion.size), LastingTable(layout)
+        # A window works on a table of its own, so one that fails leaves the posterior whole.
+        self._predicted, self._working = LastingTable(layout), LastingTable(layout)
         self._history = {name: SensorHistory() for name in models.sensors}
         self._record = DetectionRecord(len(models.sensors), len(models.profiles))
         self._odometry: Pose | None = None
 
     def prior(self, time: float) -> Prior:
-        """The last posterior, predicted to this time."""
-        density, attributes = self._steps.predict(
-            self.density, self.attributes, self.models, time, self._interval(time)
+        """The last posterior, predicted to this time. The next prior overwrites its attributes."""
+        self._predicted.load(self.attributes, self.models.layout)
+        density = self._steps.predict(
+            self.density, self._predicted, self.models, time, self._interval(time)
         )
-        return Prior(time, density, self.models, self._history, attributes, self._odometry)
+        return Prior(time, density, self.models, self._history, self._predicted, self._odometry)
 
     def close(self, prior: Prior, scans: list[Scan], updates: Sequence[Update | None]) -> Tracks:
         """Finish the window of the latest prior. Each scan comes with its sensor's update."""
@@ -67,7 +73,7 @@ class Recursion:
             steps.merge(window)
             steps.delete(window)
         else:
-            window.density, window.attributes = self.density, self.attributes
+            window.keep(np.empty(0, np.intp))
         tracks = self.publishing.tracks(window, steps.vet)
         self._carry_over(window)
         return tracks
@@ -80,24 +86,16 @@ class Recursion:
         history = dict(self._history)
         for look in self.looks:
             history[look.scan.sensor] = _learned(history[look.scan.sensor], look, prior)
-        attributes, interval = (
-            prior.attributes.copy(prior.models.layout),
-            self._interval(prior.time),
-        )
+        self._working.load(prior.attributes, prior.models.layout)
+        looks, interval = list(self.looks), self._interval(prior.time)
         return Window(
-            prior,
-            density,
-            attributes,
-            list(self.looks),
-            history,
-            self._record,
-            interval,
-            self.tally,
+            prior, density, self._working, looks, history, self._record, interval, self.tally
         )
 
     def _carry_over(self, window: Window) -> None:
         self.time, self._history = window.prior.time, window.history
-        self.density, self.attributes = window.density, window.attributes
+        self.density = window.density
+        self.attributes, self._working = window.attributes, self.attributes
         if not self.looks:
             return
         # A localiser's correction moves the robot and all that it sees alike, so it is no motion.

@@ -5,7 +5,8 @@ So the likeliest takes the sum of their existences, and the others end. One that
 first, as the newcomer may be an object that returns.
 """
 
-from lmb_tracker.filters.density import Density
+from lmb_tracker.filters.birth import MOST_EXISTENCE
+from lmb_tracker.filters.density import MOST_LOG_ODDS, Density
 from lmb_tracker.kernels.rivals import pool
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.tracking.window import Window
@@ -17,5 +18,5 @@ def pool_rivals(window: Window) -> None:
     log_odds = density.log_odds.copy()
     for look in window.looks:
         if look.sensor.can_start:
-            pool(log_odds, look.match, ids, len(look.scan.values))
+            pool(log_odds, look.match, ids, len(look.scan.values), MOST_EXISTENCE, -MOST_LOG_ODDS)
     window.density = Density(log_odds, density.mean, density.covariance, density.mixture)

@@ -104,6 +104,6 @@ def _replace(window: Window, old: list[int], new: list[int], shift: Array, doubt
     copies.mean[:, :2] += shift
     copies.covariance[:, :2, :2] += doubt
     window.density = density.take(rest).joined(copies)
-    window.attributes = window.attributes.take(np.concatenate([rest, new]))
+    window.attributes.keep(np.concatenate([rest, new]))
     if MotionModes in window.attributes:
         window.attributes[MotionModes].restart(list(range(len(rest), len(window.density))))

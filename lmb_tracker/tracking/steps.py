@@ -7,13 +7,13 @@ from typing import NamedTuple
 from lmb_tracker.filters import birth
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Models
-from lmb_tracker.models.attributes.table import Attributes
+from lmb_tracker.models.attributes.lasting_table import LastingTable
 from lmb_tracker.tracking import deletion, initiation, merging, prediction, vetting, weighing
 from lmb_tracker.tracking.window import Window
 
 
 class Steps(NamedTuple):
-    predict: Callable[[Density, Attributes, Models, float, float], tuple[Density, Attributes]]
+    predict: Callable[[Density, LastingTable, Models, float, float], Density]
     initiate: Callable[[Window], None]
     weigh: Callable[[Window], None]
     merge: Callable[[Window], None]

@@ -10,14 +10,15 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.density import Density
+from lmb_tracker.kernels.bounds import any_of
 from lmb_tracker.kernels.neighbours import nearest
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.credibility import Credibility
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.motion_modes import MotionModes
 from lmb_tracker.models.attributes.sightings import Sightings
+from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.visibility import Visibility
-from lmb_tracker.tracking.vetting import is_in_view
 from lmb_tracker.tracking.window import Window
 
 _GATE = 3.5  # standard deviations
@@ -25,13 +26,12 @@ _GATE = 3.5  # standard deviations
 
 def stitch(window: Window) -> None:
     density, attributes = window.density, window.attributes
-    has_id = attributes[Label].id > 0
-    is_fresh, is_likely = window.is_fresh().any(axis=1), density.log_odds > 0
-    if not np.count_nonzero(is_unseen := has_id & ~is_fresh):
-        attributes[Visibility].note_lost(is_unseen)
+    attributes[Visibility].note_lost(density.log_odds, attributes)
+    has_id, is_fresh = attributes[Label].id > 0, attributes[Sightings].is_fresh > 0
+    (old,) = (has_id & ~is_fresh).nonzero()
+    if not len(old):
         return
-    attributes[Visibility].note_lost(is_unseen & ~(is_likely & is_in_view(window)))
-    (new,), (old,) = (~has_id & is_likely & is_fresh).nonzero(), is_unseen.nonzero()
+    (new,) = (~has_id & is_fresh & (density.log_odds > 0)).nonzero()
     if not len(new):
         return
     old, new = _pairs(window, old, new)
@@ -41,22 +41,23 @@ def stitch(window: Window) -> None:
         attributes.copy_rows(kind, new, old)
     state_of = np.arange(len(density))
     kept, state_of[old] = np.delete(state_of, new), new
-    window.density, window.attributes = density.take(state_of[kept]), attributes.take(kept)
+    window.density = density.take(state_of[kept])
+    attributes.keep(kept)
 
 
 def _pairs(window: Window, old: Array, new: Array) -> tuple[Array, Array]:
     """Each old track with the nearest new one, if that fits it, and fits no other better."""
     density, attributes, axes = window.density, window.attributes, window.prior.models.motion.axes
     position = density.mean[:, :axes]
-    distance, place = (found[:, 0] for found in nearest(position[new], position[old], 1))
-    new, width = new[place], window.widths()
+    distance, place = map(np.ravel, nearest(position.take(new, 0), position.take(old, 0), 1))
+    new, width = new[place], attributes[Size].widths(attributes)
     fits = attributes[Visibility].is_lost[old] > 0
     fits &= attributes[Label].birth_time[new] > attributes[Sightings].latest[old]
     fits &= attributes[Credibility].log_odds[new] > 0
-    if np.count_nonzero(fits):
+    if any_of(fits):
         fits &= _squared_gaps(density, axes, old, new) < _GATE**2
     fits |= distance < np.minimum(width[old], width[new])
-    if not np.count_nonzero(fits):
+    if not any_of(fits):
         return old[:0], new[:0]
     fits &= attributes[Classification].may_be_one(old, new)
     order = np.flatnonzero(fits)[distance[fits].argsort(kind="stable")]

@@ -4,30 +4,41 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.density import MOST_LOG_ODDS, Density
+from lmb_tracker.kernels.bounds import all_of
+from lmb_tracker.kernels.geometry import carried
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.sightings import Sightings
-from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.models.evidence import Evidence, Look
 from lmb_tracker.models.scan import Scan
-from lmb_tracker.models.shadows import behind_bodies
+from lmb_tracker.models.shadows import cast_shadows
+from lmb_tracker.models.view import depth_in_view
 from lmb_tracker.tracking.window import Window
 
 _OVERDUE = 1.5  # scan periods
 
 
 def weigh(window: Window) -> None:
-    window.record.fade(window.interval)
-    if not len(window.density):
+    has_peers = len(window.history) > 1
+    if has_peers:
+        window.record.fade(window.interval)
+    density, attributes = window.density, window.attributes
+    if not len(density):
         return
-    _cast_shadows(window)
-    _count_finds(window)
+    has_id, fresh_after = attributes[Label].id > 0, window.fresh_after()
+    cast_shadows(window.looks, density.mean, has_id & (density.log_odds > 0), attributes)
+    if has_peers and window.looks:
+        # Each sensor's record is with the published tracks that other sensors follow.
+        is_followed = (attributes[Sightings].time > fresh_after) & has_id[:, None]
+        window.record.count(window.looks, attributes[Classification].profiles(), is_followed)
     silences = _silences(window)
     window.looks += silences
     if window.looks:
         _allow_for_occlusion(window, silences)
         update_attributes(window)
+    attributes[Sightings].note_fresh(fresh_after)
+    attributes[Visibility].note_in_view(_is_in_view(window))
 
 
 def update_attributes(window: Window) -> None:
@@ -45,25 +56,20 @@ def update_attributes(window: Window) -> None:
         window.attributes.weigh(evidence)
 
 
-def _cast_shadows(window: Window) -> None:
-    density, attributes = window.density, window.attributes
-    casts = (density.log_odds > 0) & (attributes[Label].id > 0)
-    casts &= attributes[Size].has_body(attributes)
-    has_bodies = len(density) > 1 and np.count_nonzero(casts)
-    for look in window.looks:
-        if has_bodies and np.count_nonzero(look.exposure):
-            look.shadow = behind_bodies(look, density.mean, casts, attributes)
+def _is_in_view(window: Window) -> Array:
+    """Whether each track has only just been seen, or is where some sensor last looked."""
+    held, sensors = window.attributes[Sightings].is_fresh > 0, window.prior.models.sensors
+    for name, own in window.history.items():
+        if all_of(held):
+            break
+        if not ((scan := own.latest) and (sensor := sensors[name]).settings.enabled):
+            continue
+        if sensor.has_edges or scan.frustum is not None:
+            points = carried(window.density.mean, sensor.motion.axes, scan.pose, True)
+            held |= depth_in_view(sensor.settings, points, scan.frustum) > 0
         else:
-            look.shadow = np.zeros(len(density))
-
-
-def _count_finds(window: Window) -> None:
-    """Each sensor's record is with the published tracks that other sensors follow."""
-    if not window.looks or len(window.history) < 2:
-        return
-    attributes = window.attributes
-    is_followed = window.is_fresh() & (attributes[Label].id > 0)[:, None]
-    window.record.count(window.looks, attributes[Classification].profiles(), is_followed)
+            held.fill(True)
+    return held
 
 
 def _silences(window: Window) -> list[Look]:
@@ -89,13 +95,10 @@ def _silences(window: Window) -> list[Look]:
 def _allow_for_occlusion(window: Window, silences: list[Look]) -> None:
     """Count the misses that silence implies, then allow that one obstacle may explain them all."""
     visibility, density = window.attributes[Visibility], window.density
-    before = density.log_odds.copy()
-    before[: len(window.prior.density)] = window.prior.density.log_odds
-    gain = density.log_odds - before
+    before, after = window.prior.density.log_odds, density.log_odds
     for look in silences:
-        gain += np.log(visibility.chance_of_a_miss(look))
+        after = after + np.log(visibility.chance_of_a_miss(look))
     if window.prior.models.settings.filter.occlusion_time:
         visibility.expect_occlusion(window.looks, window.interval)
-    visibility.allow_for_occlusion(gain)
-    log_odds = np.maximum(before + gain, -MOST_LOG_ODDS)
+    log_odds = visibility.allow_for_occlusion(before, after, MOST_LOG_ODDS)
     window.density = Density(log_odds, density.mean, density.covariance, density.mixture)

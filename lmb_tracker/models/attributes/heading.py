@@ -57,9 +57,11 @@ class Heading(Attribute):
         """As the detectors tell it, or 0 where none has."""
         axis: Matrix = self.axis
         front: Matrix = self.front
-        found = np.empty(len(axis))
+        found = np.zeros(len(axis))
         yaw: MutableVector = found
         for track in range(len(axis)):
+            if not (axis[track, 0] or axis[track, 1]):
+                continue
             along = atan2(axis[track, 1], axis[track, 0]) / 2.0
             x, y = cos(along), sin(along)
             is_reversed: cython.bint = x * front[track, 0] + y * front[track, 1] < 0.0

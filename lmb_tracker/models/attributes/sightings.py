@@ -10,6 +10,7 @@ from cython.cimports.lmb_tracker.kernels.views import (
     Matrix,
     MutableMatrix,
     MutableVector,
+    Vector,
 )
 
 from lmb_tracker.common.arrays import Array
@@ -23,6 +24,7 @@ _NAMED_FOR = cython.declare(double, 1.0)  # s before the latest sighting
 class Sightings(Attribute):
     time = columns(SENSORS, blank=NEVER)
     latest = columns(blank=NEVER)  # by any sensor
+    is_fresh = columns()  # whether it was in one of the last two scans of some sensor
 
     def weigh(self, evidence: Evidence, known: Attributes) -> None:
         seen_at: MutableMatrix = self.time
@@ -36,7 +38,16 @@ class Sightings(Attribute):
                     seen_at[track, sensor] = max(seen_at[track, sensor], time)
                     latest[track] = max(latest[track], time)
 
-    def longest_of(self, periods: Array) -> Array:
+    def note_fresh(self, fresh_after: Vector) -> None:
+        """`fresh_after[sensor]` is a time just before that sensor's last two scans."""
+        seen_at: Matrix = self.time
+        is_fresh: MutableVector = self.is_fresh
+        for track in range(len(is_fresh)):
+            is_fresh[track] = False
+            for sensor in range(len(fresh_after)):
+                is_fresh[track] = is_fresh[track] or seen_at[track, sensor] > fresh_after[sensor]
+
+    def longest_of(self, periods: list[float]) -> Array:
         """For each track, the longest of the `periods` of the sensors that have seen it."""
         return np.where(self.time > NEVER, periods, 0.0).max(axis=1)
 

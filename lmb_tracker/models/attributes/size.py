@@ -23,14 +23,16 @@ from cython.cimports.lmb_tracker.kernels.views import (
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.kernels.silhouettes import silhouettes
-from lmb_tracker.models.attributes.base import Attribute, columns
+from lmb_tracker.models.attributes.base import NEVER, Attribute, columns
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.heading import Heading
+from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.table import Attributes
 from lmb_tracker.models.evidence import Evidence, Look, Pairs
 from lmb_tracker.models.scan import Pose
 
 _KEPT_A_LOOK = 0.64
+_NOISES_WIDE = cython.declare(double, 3.0)
 # Spreads of the logarithm of a size: between two boxes of an object, and among objects of a class.
 _BOX_SPREAD = cython.declare(double, 0.3)
 _CLASS_SPREAD = cython.declare(double, 0.35)
@@ -48,9 +50,26 @@ class Size(Attribute):
     z = columns()  # of the centre of its 3D box
     has_box = columns()
 
-    def has_body(self, known: Attributes) -> Array:
-        """Whether a sensor or its class tells how wide each is."""
-        return self.metres[:, 1] + known.profiles.size[known[Classification].profiles(), 1] > 0
+    def widths(self, known: Attributes) -> Array:
+        """Each track's: as measured, or else by its class, or by the noise of its best sensor."""
+        metres: Matrix = self.metres
+        profile: Vector = known[Classification].profile
+        usual: Matrix = known.profiles.size
+        seen_at: Matrix = known[Sightings].time
+        noise: Vector = np.array([own.noise for own in known.settings.sensors.values()], float)
+        never: double = NEVER
+        unknown: double = np.inf
+        found = np.empty(len(metres))
+        width: MutableVector = found
+        for track in range(len(metres)):
+            least_noise = unknown
+            for sensor in range(len(noise)):
+                if seen_at[track, sensor] > never:
+                    least_noise = min(least_noise, noise[sensor])
+            measured = min(metres[track, 0], metres[track, 1])
+            by_class = usual[cython.cast(Py_ssize_t, profile[track]), 1]
+            width[track] = measured or by_class or _NOISES_WIDE * least_noise
+        return found
 
     def bodies(self, known: Attributes, ground_z: double) -> Array:
         """As silhouettes.py takes them. With no 3D box, it is a cylinder on the ground."""

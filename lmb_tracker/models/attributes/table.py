@@ -1,4 +1,4 @@
-"""Every attribute of every track in one array, so that a birth or a deletion is one copy."""
+"""Every attribute of every track in one array, with a row for each track."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.bounds import scale_by
 from lmb_tracker.models.attributes.base import SENSORS, Attribute, Columns
 from lmb_tracker.models.evidence import Evidence, Pairs
 from lmb_tracker.models.profiles import Profiles
@@ -38,7 +39,7 @@ class Layout:
                     self.fields[kind].append((name, is_text, np.s_[:, place], folded))
                     row += np.broadcast_to(declared.blank, shape).ravel().tolist()
             self.spans[kind] = slice(first, len(numbers))
-        self._numbers, self._texts = np.array([numbers]), np.array([texts], object)
+        self.blank_numbers, self.blank_texts = np.array([numbers]), np.array([texts], object)
         self.predicting, self.pairing, self.weighing = (
             [kind for kind in kinds if method in vars(kind)]
             for method in ("predict", "likelihood", "weigh")
@@ -46,7 +47,8 @@ class Layout:
 
     def blank(self, count: int) -> "Attributes":
         """For tracks of which nothing is known."""
-        return Attributes(self, self._numbers.repeat(count, 0), self._texts.repeat(count, 0))
+        numbers, texts = self.blank_numbers, self.blank_texts
+        return Attributes(self, numbers.repeat(count, 0), texts.repeat(count, 0))
 
     def restored(self, count: int, shared: Mapping[str, Array]) -> "Attributes":
         """From `Attributes.shared`, in another process."""
@@ -56,7 +58,8 @@ class Layout:
         return attributes
 
     def is_blank(self, kind: type[Attribute], numbers: Array) -> bool:
-        return bool((numbers[:, self.spans[kind]] == self._numbers[:, self.spans[kind]]).all())
+        span = self.spans[kind]
+        return bool((numbers[:, span] == self.blank_numbers[:, span]).all())
 
 
 class Attributes:
@@ -77,13 +80,15 @@ class Attributes:
         return map(self.__getitem__, self.layout.kinds)
 
     def __getitem__(self, kind: type[Kind]) -> Kind:
-        if (view := self._views.get(kind)) is None:
-            view = kind()
-            fields = view.__dict__
-            for name, is_text, place, shape in self.layout.fields[kind]:
-                array = (self.texts if is_text else self.numbers)[place]
-                fields[name] = array.reshape(shape) if shape else array
-            self._views[kind] = view
+        return self._views.get(kind) or self._new_view(kind)
+
+    def _new_view(self, kind: type[Kind]) -> Kind:
+        view = kind()
+        fields = view.__dict__
+        for name, is_text, place, shape in self.layout.fields[kind]:
+            array = (self.texts if is_text else self.numbers)[place]
+            fields[name] = array.reshape(shape) if shape else array
+        self._views[kind] = view
         return view
 
     def take(self, rows: Array) -> "Attributes":
@@ -99,9 +104,8 @@ class Attributes:
         numbers, texts = [one.numbers for one in every], [one.texts for one in every]
         return Attributes(every[-1].layout, np.concatenate(numbers), np.concatenate(texts))
 
-    def copy(self, layout: Layout) -> "Attributes":
-        """`layout` has the same columns, but may have newer settings."""
-        return Attributes(layout, self.numbers.copy(), self.texts.copy())
+    def copy(self) -> "Attributes":
+        return Attributes(self.layout, self.numbers.copy(), self.texts.copy())
 
     def shared(self) -> dict[str, Array]:
         """The columns that sensors read, but for those of attributes that no track has yet."""
@@ -120,7 +124,7 @@ class Attributes:
         """Multiply each pair's likelihood by every attribute's factor, and keep it above 0."""
         for kind in self.layout.pairing:
             if (factor := self[kind].likelihood(pairs, self)) is not None:
-                likelihood *= np.maximum(factor, _LEAST_FACTOR, out=factor)
+                scale_by(likelihood, factor, _LEAST_FACTOR)
 
     def weigh(self, evidence: Evidence) -> None:
         for kind in self.layout.weighing:

@@ -28,6 +28,7 @@ from cython.cimports.lmb_tracker.kernels.views import (
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.models.attributes.base import NEVER, SENSORS, Attribute, columns
 from lmb_tracker.models.attributes.classification import Classification
+from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.sightings import Sightings
 from lmb_tracker.models.attributes.table import Attributes
 from lmb_tracker.models.attributes.travel import Travel
@@ -48,13 +49,14 @@ class Visibility(Attribute):
     record = columns(SENSORS, blank=1.0)  # each sensor's, with such objects
     fading = columns(SENSORS, blank=_FADING)
     shadow = columns(SENSORS, blank=-1.0)  # as each last looked; -1 out of its view
+    is_in_view = columns()  # only just seen, or where some sensor last looked
     is_lost = columns()  # published once, but now unseen, and unlikely or out of view
     occluded = columns()  # the probability that it is hidden from all
     is_confirmed = columns()  # only then can it hide; a chance pair of false alarms must not linger
 
-    def expect(self, record: Array) -> None:
-        """For the newborn: a sensor sees one as often as its `record` says."""
-        self.visible[:] = self.record[:] = record
+    def expect(self, first: int, record: Array) -> None:
+        """For the newborn, from row `first` on: a sensor sees one as often as its `record` says."""
+        self.visible[first:] = self.record[first:] = record
 
     def predict(self, interval: double, known: Attributes) -> None:
         longest: double = known.settings.filter.occlusion_time
@@ -103,12 +105,16 @@ class Visibility(Attribute):
     def weigh(self, evidence: Evidence, known: Attributes) -> None:
         is_confirmed: MutableVector = self.is_confirmed
         log_odds: Vector = evidence.log_odds
+        record: MutableMatrix = self.record
+        hoped: Matrix = evidence.record.hoped()
+        profile: Vector = known[Classification].profile
         for look in evidence.looks:
             self._take_look(look)
             self._note_who_may_fade(look, evidence.mean, known[Travel].arrival)
         for track in range(len(log_odds)):
             is_confirmed[track] = is_confirmed[track] or log_odds[track] > 0.0
-        self.record[:] = evidence.record.hoped().T.take(known[Classification].profiles(), 0)
+            for sensor in range(len(hoped)):
+                record[track, sensor] = hoped[sensor, cython.cast(Py_ssize_t, profile[track])]
 
     def _take_look(self, look: Look) -> None:
         match: Indices = look.match
@@ -146,11 +152,16 @@ class Visibility(Attribute):
 
     def expect_occlusion(self, looks: list[Look], interval: double) -> None:
         """A track that is mostly in shadow, for every sensor that faces it, may well be hidden."""
-        for look in looks:
-            self.shadow[:, look.sensor.number] = np.where(look.exposure > 0.5, look.shadow, -1.0)
-        shadow: Matrix = self.shadow
+        shadow: MutableMatrix = self.shadow
         occluded: MutableVector = self.occluded
         is_confirmed: Vector = self.is_confirmed
+        sensor: Py_ssize_t
+        for look in looks:
+            exposure: Vector = look.exposure
+            hidden: Vector = look.shadow
+            sensor = look.sensor.number
+            for track in range(len(occluded)):
+                shadow[track, sensor] = hidden[track] if exposure[track] > 0.5 else -1.0
         for track in range(len(occluded)):
             least = 2.0
             for sensor in range(shadow.shape[1]):
@@ -160,24 +171,39 @@ class Visibility(Attribute):
                 hides = -expm1(-_FADING_AT_RISK * (2.0 * least - 1.0) * interval)
                 occluded[track] += (1.0 - occluded[track]) * hides
 
-    def allow_for_occlusion(self, gain: Array) -> None:
-        """Soften the window's losses of log-odds in place, as one occlusion explains every miss."""
-        gains: MutableVector = gain
+    def allow_for_occlusion(self, before: Vector, after: Vector, most: double) -> Array:
+        """Soften the window's losses of log-odds, as one occlusion explains every miss.
+
+        The newborn, which come last, have no log-odds `before`. None falls below -`most`.
+        """
         occluded: MutableVector = self.occluded
-        for track in range(len(gains)):
-            if_exposed = exp(min(max(gains[track], -600.0), 600.0))
+        found = np.empty(len(after))
+        log_odds: MutableVector = found
+        for track in range(len(after)):
+            start = before[track] if track < len(before) else after[track]
+            gain = after[track] - start
+            if_exposed = exp(min(max(gain, -600.0), 600.0))
             likelihood = occluded[track] + (1.0 - occluded[track]) * if_exposed
             occluded[track] /= likelihood
-            if gains[track] < 0.0:
-                gains[track] = log(likelihood)
+            log_odds[track] = max(start + (log(likelihood) if gain < 0.0 else gain), -most)
+        return found
 
     def chance_of_a_miss(self, look: Look) -> Array:
         """For each track, if it exists."""
         visible = self.visible[:, look.sensor.number]
         return 1.0 - look.sensor.detectable * look.exposure * visible
 
-    def note_lost(self, is_lost: Array) -> None:
-        self.is_lost[:] = is_lost
+    def note_in_view(self, is_in_view: Array) -> None:
+        self.is_in_view[:] = is_in_view
+
+    def note_lost(self, log_odds: Vector, known: Attributes) -> None:
+        ids: Vector = known[Label].id
+        is_fresh: Vector = known[Sightings].is_fresh
+        is_in_view: Vector = self.is_in_view
+        is_lost: MutableVector = self.is_lost
+        for track in range(len(ids)):
+            is_expected: cython.bint = log_odds[track] > 0.0 and is_in_view[track] > 0.0
+            is_lost[track] = ids[track] > 0.0 and not (is_fresh[track] > 0.0 or is_expected)
 
     def regain(self, tracks: Array) -> None:
         """These tracks have been found again, under another label."""
