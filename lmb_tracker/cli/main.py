@@ -1,24 +1,28 @@
 """Parse the command line, and turn errors and warnings into single lines."""
 
 import argparse
+import importlib
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 
-from lmb_tracker.cli import evaluate, init, plot, replay, simulate
+from lmb_tracker.common import memory
 from lmb_tracker.common.errors import InputError, InputWarning
 from lmb_tracker.common.version import VERSION
 
+_COMMANDS = ("init", "replay", "evaluate", "plot", "simulate")
 
-def _parser() -> argparse.ArgumentParser:
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    """It knows only the command that the words name, if any, as the others are slow to import."""
     parser = argparse.ArgumentParser(
         prog="lmb-tracker", description="Multi-sensor tracking on recorded data, with no ROS."
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (init, replay, evaluate, plot, simulate):
-        name = command.__name__.rpartition(".")[2]
+    for name in [word for word in words[:1] if word in _COMMANDS] or _COMMANDS:
+        command = importlib.import_module(f"lmb_tracker.cli.{name}")
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(own)
         own.set_defaults(run=command.run)
@@ -37,7 +41,10 @@ def _install(package: str) -> str:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    memory.release_large_blocks()
+    memory.collect_garbage_seldom()
+    words = sys.argv[1:] if arguments is None else arguments
+    options = _parser(words).parse_args(words)
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: print(

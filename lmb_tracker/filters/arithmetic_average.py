@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit
 
 from lmb_tracker.filters import averaging
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.filters.updates import Assignment
+from lmb_tracker.kernels.odds import expit
 from lmb_tracker.kernels.reduction import condense
 from lmb_tracker.models.scan import Scan
 

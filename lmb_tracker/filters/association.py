@@ -16,6 +16,7 @@ from lmb_tracker.models.evidence import Pairs
 from lmb_tracker.models.exposure import exposure_of
 from lmb_tracker.models.measurement import Position
 from lmb_tracker.models.scan import ORIGIN, Scan
+from lmb_tracker.models.sensor import Sensor
 
 _ONES = Repeated(1.0)
 
@@ -26,47 +27,58 @@ class Association:
     def __init__(self, prior: Prior, scan: Scan, clutter: Array | None = None) -> None:
         density, history = prior.density, prior.history[scan.sensor]
         sensor, offset = prior.models.sensors[scan.sensor], prior.offset(scan)
-        self._covariance = density.covariance
-        self._values = scan.values
-        self._angles = sensor.angles
-        if (
-            type(sensor.model) is Position
-            and scan.pose == ORIGIN
-            and not (offset or scan.has_doppler)
-        ):
-            axes = sensor.quantities  # It measures the first components as they are.
-            points, self._predicted = density.mean[:, :axes], density.mean
-            self._jacobian = _first_components(axes, density.mean.shape[1])
-        else:
-            points, self._predicted, self._jacobian = sensor.linearise(density.mean, scan, offset)
-        self._drift = sensor.motion.noise(-offset) if offset else None
-        self._noise = sensor.noise(scan)
+        self._covariance, self._values = density.covariance, scan.values
         self._independence = history.independence(sensor.settings.correlation_time)
+        if len(scan.values):
+            points = self._linearise(sensor, density.mean, scan, offset)
+        else:
+            points = sensor.points_of(density.mean, scan, offset)
 
         known = prior.attributes
         share = exposure_of(sensor, scan, points, density.covariance, density.log_odds, known)
         self.exposure = _ONES(len(points)) if share is None else share
-        if Visibility in known:
+        if has_whole_model := Visibility in known:
             share = self.exposure * known[Visibility].visible[:, sensor.number]
         detectable, self.miss = sensor.detection_probability(len(points), share)
-        self.start, self.detection, self.likelihood = gate(
-            self._covariance if self._drift is None else self._covariance + self._drift,
-            self._predicted,
-            self._jacobian,
-            detectable,
-            scan.values,
-            self._noise,
-            sensor.clutter(scan, history) if clutter is None else clutter,
-            sensor.angles,
-            prior.models.settings.filter.gate,
-        )
-        if len(self.detection) and (Visibility in known or not scan.is_plain):
+        if len(scan.values):
+            clutter = sensor.clutter(scan, history) if clutter is None else clutter
+            self._gate(detectable, clutter, prior.models.settings.filter.gate)
+        else:
+            self.start = np.zeros(len(points) + 1, np.intp)
+            self.detection, self.likelihood = np.empty(0, np.intp), np.empty(0)
+        # The paper's filter on plain points has no factor but 1, so asking would be wasted.
+        if len(self.detection) and (has_whole_model or not scan.is_plain):
             pairs = Pairs(scan, sensor, density.mean, owners(self.start), self.detection)
             known.weigh_pairs(pairs, self.likelihood)
         if self._independence < 1:
             self._discount()
         self.to_track, self.gain, self.heaviest, self.match, self.unexplained = propagate(
             self.start, self.detection, self.likelihood, prior.absence, self.miss, len(scan.values)
+        )
+
+    def _linearise(self, sensor: Sensor, mean: Array, scan: Scan, offset: float) -> Array:
+        """Set the scan's measurement model about each track. Returns the tracks' points."""
+        self._drift = sensor.motion.noise(-offset) if offset else None
+        self._noise, self._angles = sensor.noise(scan), sensor.angles
+        is_direct = type(sensor.model) is Position and not (offset or scan.has_doppler)
+        if is_direct and scan.pose == ORIGIN:  # It measures the first components as they are.
+            self._predicted = mean
+            self._jacobian = _first_components(sensor.quantities, mean.shape[1])
+            return mean[:, : sensor.quantities]
+        points, self._predicted, self._jacobian = sensor.linearise(mean, scan, offset)
+        return points
+
+    def _gate(self, detectable: Array, clutter: Array, width: float) -> None:
+        self.start, self.detection, self.likelihood = gate(
+            self._covariance if self._drift is None else self._covariance + self._drift,
+            self._predicted,
+            self._jacobian,
+            detectable,
+            self._values,
+            self._noise,
+            clutter,
+            self._angles,
+            width,
         )
 
     @property
@@ -84,6 +96,8 @@ class Association:
 
     def terms(self, start: Array, detection: Array) -> tuple[Array, Array]:
         """These pairs as linear measurements with unit noise, and their fits to the prior."""
+        if not len(detection):
+            return np.empty((0, self._values.shape[1], self._covariance.shape[1] + 1)), np.empty(0)
         return make_terms(
             start,
             detection,

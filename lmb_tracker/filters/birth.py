@@ -1,12 +1,12 @@
 """The states of new tracks: at fixed sites, or at detections."""
 
 import numpy as np
-from scipy.special import logit
 
 from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.prior import Models, Prior
 from lmb_tracker.kernels.geometry import lengths
+from lmb_tracker.kernels.odds import logit
 from lmb_tracker.kernels.reduction import match_moments
 from lmb_tracker.kernels.states import vague_states
 from lmb_tracker.kernels.terms import make_terms
@@ -22,7 +22,7 @@ def at_sites(models: Models) -> Density:
     mean = np.zeros((len(sites), motion.size))
     mean[:, : motion.axes] = sites
     covariance = np.tile(np.diag(motion.newborn_std**2), (len(sites), 1, 1))
-    return Density(np.full(len(sites), logit(birth.existence)), mean, covariance)
+    return Density(logit(np.full(len(sites), birth.existence), 1.0), mean, covariance)
 
 
 def births_a_scan(prior: Prior, scan: Scan) -> float:
@@ -34,13 +34,20 @@ def density_of_births(prior: Prior, scan: Scan) -> Array | float:
 
 
 def at_detections(
-    prior: Prior, scan: Scan, points: Array, existence: Array, velocity_std: float = 0.0
+    prior: Prior,
+    scan: Scan,
+    rows: Array,
+    points: Array,
+    existence: Array,
+    velocity_std: float = 0.0,
 ) -> Density:
-    """A vague state at each detection, updated by that detection. Its class gives its speed,
-    unless `velocity_std` does."""
+    """A vague state at each of these `rows` of the scan, updated by its detection.
+
+    `points` and `existence` are theirs. Unless `velocity_std` is given, it is by class.
+    """
     models, offset, count = prior.models, prior.offset(scan), len(points)
     sensor, motion, usual = models.sensors[scan.sensor], models.motion, models.profiles.velocity_std
-    speeds = usual[:1].repeat(count) if scan.profile is None else usual.take(scan.profile)
+    speeds = usual[:1].repeat(count) if scan.profile is None else usual.take(scan.profile[rows])
     if velocity_std:
         speeds[:] = velocity_std
     far_beyond_noise = 100 * sensor.settings.noise + 10 * speeds
@@ -53,7 +60,7 @@ def at_detections(
     start = np.arange(count + 1)
     terms, _ = make_terms(
         start,
-        start[:-1],
+        rows,
         covariance,
         predicted,
         jacobian,
@@ -64,5 +71,5 @@ def at_detections(
         1.0,
     )
     states = match_moments(covariance, start, terms, _ONES(count), np.zeros(count))
-    log_odds = logit(np.minimum(existence, MOST_EXISTENCE))
+    log_odds = logit(existence, MOST_EXISTENCE)
     return Density(log_odds, mean, covariance).updated(log_odds, states)

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from scipy.special import expit
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.density import Density
 from lmb_tracker.kernels.cardinality import most_probable_count
+from lmb_tracker.kernels.odds import expit
 
 
 def least_log_odds(prune_below: float) -> float:

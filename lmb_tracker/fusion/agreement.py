@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from lmb_tracker.filters.prior import Prior
+from lmb_tracker.fusion.estimation import doppler, noise, statistics, turning
 from lmb_tracker.fusion.estimation.observations import Observation, Observations
+from lmb_tracker.fusion.estimation.offsets import offsets
 from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.sensor import Sensor
 
@@ -53,9 +55,6 @@ class Agreement:
         return self._advice
 
     def _disagreement(self, seen: Observations) -> str:
-        # SciPy is slow to import.
-        from lmb_tracker.fusion.estimation import doppler, noise, statistics, turning
-
         own, rows, has_peers = seen.sensor.settings, seen.rows, len(self._peers) > 1
         self.estimates = {**statistics.misses(seen, has_peers), **statistics.clutter(seen)}
         self.estimates |= doppler.doppler(seen) or {}
@@ -88,8 +87,6 @@ class Agreement:
 
     def _offsets(self, seen: Observations) -> str:
         """Against the most precise sensor that measures range, unless that is this one."""
-        from lmb_tracker.fusion.estimation.offsets import offsets
-
         ranging = [
             (peer._sensor.settings.noise + 10 * peer._sensor.settings.angle_noise, name)
             for name, peer in self._peers.items()

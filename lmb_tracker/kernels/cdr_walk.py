@@ -61,7 +61,8 @@ def walk(
     here: Py_ssize_t = 0
     start: Py_ssize_t = place
     detections: Py_ssize_t = 0
-    spelt, word = b"", ""
+    spelt: bytes = b""
+    word = ""
 
     while here < n:
         kind: Py_ssize_t = step[4 * here]
@@ -100,7 +101,7 @@ def walk(
                 here = third
         elif kind != note_place:
             stop: Py_ssize_t = min(max(place - 1, start), start + longest)
-            if body[start:stop] != spelt:  # Most texts repeat the last.
+            if stop - start != len(spelt) or not body.startswith(spelt, start):  # Most repeat.
                 spelt = body[start:stop]
                 word = spelt.decode("utf-8", "replace")
             notes[first].append(word)
@@ -109,3 +110,12 @@ def walk(
             notes[first].append(start + second)
             owners[first].append(detections - 1)
     return place, detections, notes, owners
+
+
+def pieces(body: bytes, starts: list, offset: Py_ssize_t, size: Py_ssize_t) -> bytes:
+    """The `size` bytes at `offset` from each start, end to end."""
+    found: list = []
+    start: Py_ssize_t
+    for start in starts:
+        found.append(body[start + offset : start + offset + size])
+    return b"".join(found)

@@ -84,11 +84,12 @@ def widened_across(points: Array, noise: double, angle_noise: double) -> Array:
 
 
 def in_state(
-    values: Array, slopes: Array, mean: Array, pose: Any, has_doppler: cython.bint
+    values: Array, slopes: Array, mean: Array, pose: Any, has_doppler: cython.bint, transition: Any
 ) -> tuple[Array, Array]:
     """h (n, k) and its Jacobian in the state (n, k, d), with range rate last if it `has_doppler`.
 
-    `values` and `slopes` (1 or n, quantities, axes) are a model's, in the frame of `pose`.
+    `values` and `slopes` (1 or n, quantities, axes) are a model's, in the frame of `pose`. Given
+    the `transition` (1 or n, d, d) that led to `mean`, the Jacobian is in the state before that.
     """
     n, axes = len(mean), _axes(slopes)
     quantities: Py_ssize_t = slopes.shape[1]
@@ -116,7 +117,18 @@ def in_state(
                 sight[axis] = state[track * d + axis] - origin[axis]
             row, velocity = at(rows, (track * k + quantities) * d), at(state, track * d + axes)
             expected[track * k + quantities] = range_rate(row, sight, velocity, axes)
-    return predicted, jacobian
+    if transition is None:
+        return predicted, jacobian
+
+    stride = d * d if len(transition) == n else 0
+    steps, earlier = doubles(transition, n * stride if stride else d * d), np.zeros((n, k, d))
+    out = doubles(earlier, n * k * d)
+    for number in range(n * k):
+        row, step = at(rows, number * d), at(steps, number // k * stride)
+        for inner in range(d):
+            for column in range(d):
+                out[number * d + column] += row[inner] * step[inner * d + column]
+    return predicted, earlier
 
 
 def measured_noise(slopes: Array, covariance: Array, yaw: double, k: Py_ssize_t) -> Array:

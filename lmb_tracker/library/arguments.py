@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.transform import Rotation
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.library.camera_boxes import CameraBoxes
+from lmb_tracker.messages.inputs.pinhole import tilted
 from lmb_tracker.models.scan import Pose
 from lmb_tracker.sensing.detections import Detections
 
@@ -119,7 +119,7 @@ def transform_of(name: str, pose: Sequence[float]) -> Array:
     level, transform = _levelled(_pose_numbers(name, pose, (3, 4, 6))), np.eye(4)
     transform[:3, :3], transform[:3, 3] = level.rotation(3), level[:3]
     if len(pose) == 6:
-        transform[:3, :3] = transform[:3, :3] @ Rotation.from_euler("xy", pose[3:5]).as_matrix()
+        transform[:3, :3] = transform[:3, :3] @ tilted(*pose[3:5])
     return transform
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.bounds import all_below
 from lmb_tracker.models.detection_record import DetectionRecord
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
@@ -25,6 +26,11 @@ class Look:
     shadow: Array  # the share of the track that published tracks stand before
 
     @property
+    def is_blind(self) -> bool:
+        """Whether it had no detection, and no track in view."""
+        return not len(self.unexplained) and all_below(self.exposure, 1e-300)
+
+    @property
     def weight(self) -> float:
         """Its worth, as a share of one independent look."""
         return min(self.period / INDEPENDENT_AFTER, 1.0)
@@ -39,11 +45,13 @@ class Evidence(NamedTuple):
 
     time: float
     looks: list[Look]
+    blind_looks: list[Look]  # apart from the rest, as most attributes learn nothing from them
     mean: Array
     covariance: Array
     log_odds: Array
     first_newborn: int
     record: DetectionRecord
+    axes: int
 
 
 class Pairs(NamedTuple):

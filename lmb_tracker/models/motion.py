@@ -1,7 +1,8 @@
 """Motion models. A state is position, then velocity, then whatever else the model needs."""
 
+import math
+
 import numpy as np
-from scipy.special import factorial
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.parameters.table import Settings
@@ -9,6 +10,7 @@ from lmb_tracker.parameters.table import Settings
 _NEWBORN_ACCELERATION_STD = 1.0
 _NEWBORN_TURN_RATE_STD = 0.3
 _MOST_INTERVALS_KEPT = 64
+_factorial = np.vectorize(math.factorial)
 
 
 class Motion:
@@ -23,9 +25,11 @@ class Motion:
         row, column = integrations[:, None], integrations[None, :]
         same_axis = np.tile(np.eye(axes), (order, order))
         self._step_power = np.maximum(row - column, 0.0)[None]
-        self._step_factor = same_axis * (row >= column) / factorial(self._step_power)
+        self._step_factor = (
+            same_axis * (row >= column) / _factorial(np.maximum(row - column, 0))[None]
+        )
         self._noise_power = row + column + 0.0
-        divisor = (row + column + 1) * factorial(row) * factorial(column)
+        divisor = (row + column + 1) * _factorial(row) * _factorial(column)
         self._noise_factor = settings.motion.noise_density * same_axis / divisor
         self._known: dict[float, tuple[Array, Array]] = {}
 

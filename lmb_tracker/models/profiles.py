@@ -3,7 +3,6 @@
 import re
 import zlib
 from functools import lru_cache
-from itertools import chain
 
 import numpy as np
 
@@ -42,6 +41,7 @@ class Profiles:
         self.noise_density = np.array([row.noise_density or motion.noise_density for row in rows])
         self.manoeuvre = np.array([row.manoeuvre for row in rows])
         self.is_person = np.array([built_in_of(name) == "person" for name in self.names])
+        self.size_if_person = self.size[:, 1:] * self.is_person[:, None]  # width and height
         self.even_score = {
             name: np.array([row.even_score.get(name) or sensor.even_score for row in rows])
             for name, sensor in settings.sensors.items()
@@ -72,9 +72,11 @@ class Profiles:
 
         A class id is the same in every process and for every spelling, and 0 for no name.
         """
-        both = chain.from_iterable(map(self._look_up, names.ravel().tolist()))
-        found = np.fromiter(both, np.intp, 2 * names.size).reshape(*names.shape, 2)
-        return found[:, :, 0].copy(), found[:, 0, 1].copy()
+        told = names.ravel().tolist()
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(told))}
+        place = np.fromiter(map(numbers.__getitem__, told), np.intp, len(told))
+        ids, profiles = np.array([*map(self._look_up, numbers)], np.intp).reshape(-1, 2).T
+        return ids.take(place).reshape(names.shape), profiles.take(place[:: names.shape[1]])
 
     def by_length(self, size: Array) -> Array:
         """A box with no class that is nearer a vehicle's length than a rider's is a vehicle."""

@@ -42,7 +42,8 @@ class Pose(NamedTuple):
 @lru_cache(maxsize=256)
 def _rotation(yaw: float, axes: int) -> Array:
     cos, sin = math.cos(yaw), math.sin(yaw)
-    return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])[:axes, :axes].copy()
+    entries = (cos, -sin, sin, cos) if axes == 2 else (cos, -sin, 0.0, sin, cos, 0.0, 0.0, 0.0, 1.0)
+    return np.array(entries).reshape(axes, axes)
 
 
 ORIGIN = Pose()

@@ -62,14 +62,12 @@ class Sensor:
             mean, transition = self.motion.step(mean, offset)
         points = carried(mean, axes, scan.pose, True)
         values, slopes = self.model.measure(points), self.model.jacobian(points)
-        predicted, jacobian = in_state(values, slopes, mean, scan.pose, scan.has_doppler)
-        if transition is None:
-            return points, predicted, jacobian
-        if len(transition) != 1:
-            return points, predicted, jacobian @ transition
-        # One flat product is several times faster than a stack of small ones.
-        flat = jacobian.reshape(-1, mean.shape[1]).dot(transition[0])
-        return points, predicted, flat.reshape(jacobian.shape)
+        return points, *in_state(values, slopes, mean, scan.pose, scan.has_doppler, transition)
+
+    def points_of(self, mean: Array, scan: Scan, offset: float) -> Array:
+        """The first of what `linearise` returns."""
+        later = self.motion.step(mean, offset)[0] if offset else mean
+        return carried(later, self.motion.axes, scan.pose, True)
 
     def share_in_view(self, points: Array, covariance: Array, scan: Scan) -> Array | None:
         """The share of `detection_probability` that view and range leave, or None for all of it."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from lmb_tracker.parameters.message_fields import FieldSettings, layout_of
 from lmb_tracker.parameters.object_profiles import ObjectSettings
@@ -373,12 +374,12 @@ class SensorSettings:
 
     fields: FieldSettings = field(default_factory=FieldSettings)
 
-    @property
+    @cached_property
     def is_detector(self) -> bool:
         """Its messages hold boxes, which may have scores and classes."""
         return self.type.lower() != "posearray" and bool(layout_of(self.type, self.fields))
 
-    @property
+    @cached_property
     def reports_places(self) -> bool:
         """Its messages hold plain positions, which mean the same in any frame."""
         return layout_of(self.type, self.fields) == "places"

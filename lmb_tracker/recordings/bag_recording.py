@@ -13,6 +13,8 @@ from lmb_tracker.fusion.replay import Replay
 from lmb_tracker.messages.inputs import dispatch
 from lmb_tracker.messages.inputs.camera import Camera
 from lmb_tracker.messages.inputs.converter import Converter
+from lmb_tracker.messages.inputs.serialised import cursor_in
+from lmb_tracker.messages.schema import Field
 from lmb_tracker.recordings.bag import Bag
 from lmb_tracker.recordings.decoder import Decoder, UnreadableError
 
@@ -60,6 +62,14 @@ def first_stamp(message: Any) -> float:
     elements = [one[0] for one in vars(message).values() if isinstance(one, list) and one]
     stamps = [getattr(getattr(one, "header", one), "stamp", None) for one in (message, *elements)]
     return next((dispatch.seconds(stamp) for stamp in stamps if hasattr(stamp, "nanosec")), 0.0)
+
+
+def _stamp_of(data: bytes, decoder: Decoder) -> float:
+    """A message that starts with its header need not be decoded."""
+    first = decoder.schema.types[decoder.schema.name][0]
+    if first == Field("header", "std_msgs/msg/Header") and (cursor := cursor_in(data)):
+        return cursor.stamp() or first_stamp(decoder(data))
+    return first_stamp(decoder(data))
 
 
 class BagRecording:
@@ -144,7 +154,7 @@ class BagRecording:
             self._bag.messages(self._sensor_topics), _OPENING_SCANS
         ):
             with suppress(Exception):  # It is counted when it is played.
-                if stamp := first_stamp(self._bag.deserialiser(topic)(data)):
+                if stamp := _stamp_of(data, self._bag.deserialiser(topic)):
                     lags.setdefault(topic, []).append(recorded - stamp)
             if sum(abs(lag) <= max_age for lag in lags.get(topic, ())) >= _AGREEING_SCANS:
                 return 0.0

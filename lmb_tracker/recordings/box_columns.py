@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.errors import InputWarning
 from lmb_tracker.messages.inputs.camera import Camera
-from lmb_tracker.messages.inputs.pinhole import FROM_OPTICAL, pinhole_camera, pinhole_info
+from lmb_tracker.messages.inputs.pinhole import FROM_OPTICAL, pinhole_camera, pinhole_info, tilted
 from lmb_tracker.recordings.detection_columns import FULL_TURN
 from lmb_tracker.recordings.table import Table
 from lmb_tracker.sensing.boxes import Boxes
@@ -87,5 +86,5 @@ class BoxColumns:
         if size.any() and last.max() <= 1:
             raise self._table.error(rows[0], "its boxes lie within 0 to 1; they must be pixels")
         boxes = self._cameras[key].boxes(middle, size, evidence)
-        rotation = Rotation.from_euler("xy", tilt[0]).as_matrix() @ FROM_OPTICAL
+        rotation = tilted(*tilt[0]) @ FROM_OPTICAL
         return Image(boxes, np.hstack([middle, size]), info, rotation)

@@ -1,6 +1,7 @@
 """Decode a topic by the definition that its bag carries, or else by ours or an installed one."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from rosbags.interfaces import Nodetype
@@ -9,7 +10,7 @@ from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_
 from lmb_tracker.common.errors import InputError
 from lmb_tracker.messages.schema import ANY_NUMBER, SINGLE, Field, Schema
 from lmb_tracker.recordings.installed_types import installed_types
-from lmb_tracker.recordings.message_types import known_types
+from lmb_tracker.recordings.message_types import known_definition, known_types
 from lmb_tracker.recordings.storage import Channel
 
 _HEADER = "std_msgs/msg/Header"
@@ -21,36 +22,47 @@ class UnreadableError(InputError):
 
 class Decoder:
     def __init__(self, channel: Channel) -> None:
-        self._name, self._store = channel.type, known_types()
-        self._longest = 1
-        known = self._store.fielddefs
+        self._name, self._longest = channel.type, 1
+        is_known = known_definition(self._name) is not None
         try:
             carried = _parsed(channel) if channel.definition.strip() else {}
         except Exception as error:
-            if self._name not in known:
+            if not is_known:
                 cause = str(error).splitlines()[0][:100]
                 raise InputError(f"its definition of {self._name} is unreadable: {cause}") from None
             carried = {}
-        definitions = known | (carried or installed_types(self._name, known))
-        types = _types_within(self._name, definitions)
-        is_usual = self._name in known and types == _types_within(self._name, known)
+        self._own = carried or installed_types(self._name, known_types().fielddefs)
+        types = _types_within(self._name, self._definition)
+        is_usual = is_known and types == _types_within(self._name, known_definition)
         self.schema = Schema(self._name, types, is_usual, is_assumed=not carried)
-        if channel.is_ros_1 or not is_usual:
-            self._store = get_typestore(Stores.EMPTY)
-            self._store.register({name: definitions[name] for name in types})
+        self._types: Any = None
+        if not is_usual:
+            self._store()  # A definition that rosbags refuses should fail now, not at each message.
+
+    def _definition(self, name: str) -> Any:
+        return self._own.get(name) or known_definition(name)
+
+    def _store(self) -> Any:
+        """Made on first use, as most sensors' messages are read straight from their bytes."""
+        if self._types is None:
+            store = get_typestore(Stores.EMPTY)
+            store.register({name: self._definition(name) for name in self.schema.types})
+            self._types = store
+        return self._types
 
     def from_ros_1(self, data: bytes) -> bytes:
         """As CDR. One that is damaged becomes empty, to be counted by whoever reads it."""
         self._longest = max(self._longest, len(data))
-        self._store.max_sequence_length = self._longest  # Or it counts up to any damaged length.
+        store = self._store()
+        store.max_sequence_length = self._longest  # Or it counts up to any damaged length.
         try:
-            return bytes(self._store.ros1_to_cdr(data, self._name))
+            return bytes(store.ros1_to_cdr(data, self._name))
         except Exception:
             return b"\0\1\0\0"
 
     def __call__(self, data: bytes) -> Any:
         try:
-            return self._store.deserialize_cdr(data, self._name)
+            return self._store().deserialize_cdr(data, self._name)
         except Exception as error:
             raise UnreadableError(f"a message is not a {self._name}: {error!r}") from error
 
@@ -76,13 +88,13 @@ def _parsed(channel: Channel) -> dict[str, Any]:
     }
 
 
-def _types_within(name: str, definitions: dict[str, Any]) -> dict[str, list[Field]]:
+def _types_within(name: str, definition_of: Callable[[str], Any]) -> dict[str, list[Field]]:
     types: dict[str, list[Field]] = {}
     pending = {name}
     while pending:
-        if (one := pending.pop()) not in definitions:
+        if (definition := definition_of(one := pending.pop())) is None:
             raise InputError(f"does not hold the definition of {one}")
-        types[one] = [_field(*entry) for entry in definitions[one][1]]
+        types[one] = [_field(*entry) for entry in definition[1]]
         pending |= {field.type for field in types[one] if "/" in field.type} - types.keys()
     return types
 

@@ -7,7 +7,7 @@ import numpy as np
 from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from lmb_tracker.messages.definitions import OURS, THIRD_PARTY
+from lmb_tracker.messages.definitions import OURS, STANDARD, THIRD_PARTY
 
 _ZEROS = {"string": "", "bool": False, "float32": 0.0, "float64": 0.0}
 
@@ -21,6 +21,14 @@ def known_types() -> Any:
             types.update(get_types_from_msg("\n".join(fields), name))
     store.register(types)
     return store
+
+
+@cache
+def known_definition(name: str) -> Any:
+    """A type's constants and fields, as `rosbags` holds them, or None if it is not known."""
+    if fields := (STANDARD | THIRD_PARTY | OURS).get(name):
+        return get_types_from_msg("\n".join(fields), name)[name]
+    return known_types().fielddefs.get(name)
 
 
 def build(message_type: str, values: dict[str, Any]) -> Any:

@@ -94,39 +94,28 @@ def tracks_writer(path: str | Path) -> Iterator[Callable[[Tracks], None]]:
 
 def _rows(outputs: list[Tracks]) -> Iterator[str]:
     tracks = stacked(outputs)
-    axes = tracks.position.shape[1]
-    for time, number, mean, existence, spread, born, index, size, classes, sensors, yaw in zip(
-        [time for one in outputs for time in [repr(round(one.time, 6))] * len(one)],
-        tracks.ids.tolist(),
-        tracks.mean.tolist(),
-        tracks.existence.tolist(),
-        tracks.covariance[:, :2, :2].tolist(),
-        tracks.birth_time.tolist(),
+    position, velocity, spread = tracks.position.T, tracks.velocity.T, tracks.covariance.T
+    height = [position[2], velocity[2]] if len(position) == 3 else np.zeros((2, len(tracks)))
+    numbers = [tracks.ids, *position[:2], *velocity[:2], tracks.existence, *height]
+    numbers += [spread[0, 0], spread[1, 0], spread[1, 1]]
+    likeliest = [next(iter(classes.items()), ("", 0.0)) for classes in tracks.classes]
+    columns = [
+        [time for one in outputs for time in [_seconds(one.time)] * len(one)],
+        *(column.tolist() for column in numbers),
+        map(_seconds, tracks.birth_time.tolist()),
         tracks.birth_index.tolist(),
-        tracks.size.tolist(),
-        tracks.classes,
-        tracks.sensors,
+        *tracks.size.T.tolist(),
+        [_cell(name) for name, _ in likeliest],
+        [f"{probability:.3f}" if name else "" for name, probability in likeliest],
+        map(_cell, map(" ".join, tracks.sensors)),
         tracks.yaw.tolist(),
-        strict=True,
-    ):
-        name, probability = next(iter(classes.items()), ("", 0.0))
-        yield _ROW % (
-            time,
-            number,
-            *mean[:2],
-            *mean[axes : axes + 2],
-            existence,
-            *((0.0, 0.0) if axes == 2 else mean[2::3]),
-            *spread[0],
-            spread[1][1],
-            round(born, 6),
-            index,
-            *size,
-            _cell(name),
-            f"{probability:.3f}" if name else "",
-            _cell(" ".join(sensors)),
-            yaw,
-        )
+    ]
+    return map(_ROW.__mod__, zip(*columns, strict=True))
+
+
+@lru_cache(maxsize=4096)
+def _seconds(time: float) -> str:
+    return repr(round(time, 6))
 
 
 @lru_cache(maxsize=4096)

@@ -1,5 +1,6 @@
 """The executables: the same nodes in one process, or each in its own."""
 
+import importlib
 import sys
 from functools import partial
 from typing import Any
@@ -19,8 +20,6 @@ from lmb_tracker.ros.links import RemoteMerger, RemoteSensors
 from lmb_tracker.ros.merger_node import MergerNode
 from lmb_tracker.ros.process import Process
 from lmb_tracker.ros.sensor_node import SensorNode
-from lmb_tracker.ros.sources.player import player
-from lmb_tracker.ros.sources.simulator import simulator
 from lmb_tracker.tracking.workers import thread_count
 
 
@@ -89,5 +88,7 @@ def sensor(process: Process) -> None:
 
 
 def main(name: str) -> int:
-    bodies = {body.__name__: body for body in (tracker, merger, sensor, simulator, player)}
-    return processes.run(name, bodies[name], sys.argv)
+    body = {"tracker": tracker, "merger": merger, "sensor": sensor}.get(name)
+    if body is None:  # The simulator and the player need SciPy, which is slow to import.
+        body = getattr(importlib.import_module(f"lmb_tracker.ros.sources.{name}"), name)
+    return processes.run(name, body, sys.argv)

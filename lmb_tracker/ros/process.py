@@ -16,8 +16,8 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from lmb_tracker.common.errors import InputError
+from lmb_tracker.common.memory import release_large_blocks
 from lmb_tracker.parameters.rule import Rule
-from lmb_tracker.ros.allocator import release_large_blocks
 from lmb_tracker.ros.arguments import Arguments, parse_arguments
 from lmb_tracker.ros.polling import hide_from_executor
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.records import altered
 from lmb_tracker.kernels import boxes as geometry
 from lmb_tracker.kernels.partial_boxes import allowing_for_hidden_feet, compare
 from lmb_tracker.models.measurement import reach
@@ -45,6 +46,18 @@ class Located(Detections):
     is_repeat: Array = field(kw_only=True)
 
 
+_NO_BOXES = Located(
+    np.empty((0, 3)),
+    size=np.empty((0, 3)),
+    may_start=np.empty(0, bool),
+    has_range=np.empty(0, bool),
+    angles=np.empty((0, 4)),
+    is_cut=np.empty((0, 4), bool),
+    overlaps=np.empty(0, np.intp),
+    is_repeat=np.empty(0, bool),
+)
+
+
 def upright(boxes: Boxes, rotation: Array) -> Boxes:
     """Edges and corners renamed so that the top is up, for a camera on its side or upside down."""
     x_up, y_up = rotation[2, :2].tolist()
@@ -64,10 +77,12 @@ def located(
     profiles: Profiles,
 ) -> Located:
     """Detections in the levelled frame, into which `rotation` turns the optical one."""
+    if not len(boxes):
+        return altered(_NO_BOXES)
     found, cut, profile = boxes.detections, boxes.cut, _profiles_of(boxes.detections, profiles)
     sights, angles = geometry.levelled(found.points, boxes.edges, rotation)
     tallest = (angles[:, 3] - angles[:, 2]).argsort(kind="stable")[:_MOST_COMPARED]
-    person = profiles.size[profile, 1:] * profiles.is_person[profile, None]
+    person = profiles.size_if_person.take(profile, 0)
     ranges, has_range, is_whole = _ranges(boxes, angles, tallest, person, camera_z, sensor)
     ranges[~has_range] = reach(sensor) / 2  # It stands for its whole line of sight.
     points, covariance, size = geometry.placed(
@@ -107,7 +122,7 @@ def _ranges(
 
     `person` (m, 2) is the usual width and height of each box that is a person's, or else 0.
     """
-    if sensor.range_from == "none" or not len(angles):
+    if sensor.range_from == "none":
         return np.empty((len(angles), 2)), np.zeros(len(angles), bool), np.zeros(len(angles), bool)
     by_ground = sensor.range_from == "ground"
     above = camera_z - sensor.ground_z if by_ground else 0.0

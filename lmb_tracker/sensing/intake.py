@@ -124,13 +124,15 @@ class Intake:
             if patient:
                 return None
             raise
-        if gap > SAME_TIME and patient:
+        if abs(gap) <= SAME_TIME:
+            return transform
+        if gap > 0 and patient:
             return None
         path = f"from frame '{frame}' to '{settings.frame}'"
         lag = f"tf {path} is {abs(gap):.3g} s from the scan"
         if abs(gap) > settings.max_age:
             raise NoPathError(lag)
-        if gap > SAME_TIME:
+        if gap > 0:
             self.tally.count("scans placed by an old transform", advice=f"{lag}; raise max_delay")
         return transform
 

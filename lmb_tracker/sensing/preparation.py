@@ -9,12 +9,12 @@ from lmb_tracker.common.errors import InputError
 from lmb_tracker.common.records import altered, rows_of
 from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.prior import Models
-from lmb_tracker.kernels.bounds import all_below, all_from_zero
+from lmb_tracker.kernels.bounds import all_below, all_from_zero, all_of, any_of
 from lmb_tracker.kernels.geometry import lengths, level_shares
 from lmb_tracker.models.profiles import canonical
 from lmb_tracker.models.scan import MOVING, Returns, Scan
 from lmb_tracker.models.sensor import Sensor
-from lmb_tracker.models.view import has_edges, is_kept
+from lmb_tracker.models.view import is_kept
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing import boxes
 from lmb_tracker.sensing.detections import FURTHEST, Detections, in_plain_arrays
@@ -61,7 +61,7 @@ class Preparation:
             if own.is_detector:
                 content = self._where(content, lengths(content.points) != 0, "no depth")
             found = mounting.levelled(self._sound(content, sensor), own)
-            if has_edges(own) and sensor.model.gives_position:
+            if len(found) and sensor.has_edges and sensor.model.gives_position:
                 found = self._in_view(found, sensor, reading.frame == models.settings.frame)
         found = self._wanted(found, own)
         if isinstance(found, boxes.Located):
@@ -74,9 +74,8 @@ class Preparation:
         if self._ego is not None:
             vx, vy, _ = pose.rotation(3).dot(self._ego).tolist()
             scan.ego_velocity = vx, vy
-        if sensor.model.gives_position and (
-            is_clustered or (scan.has_doppler and (own.static_speed or own.max_doppler))
-        ):
+        needs_tracks = is_clustered or (scan.has_doppler and (own.static_speed or own.max_doppler))
+        if sensor.model.gives_position and needs_tracks and (len(found) or own.free_space_time):
             scan.returns = self._returns(scan, found, sensor)
         if own.free_space_time:
             self._free_space.sort(scan, found, reading, mounting, own)
@@ -108,7 +107,7 @@ class Preparation:
         foreshortening = _foreshortening(points, sensor)
         if own.max_doppler:
             returns.doppler_period = 2 * own.max_doppler / foreshortening
-        if (is_static := np.abs(found.range_rate) * foreshortening < own.static_speed).any():
+        if any_of(is_static := np.abs(found.range_rate) * foreshortening < own.static_speed):
             self._static_map = self._static_map or StaticMap(own)
             returns.static_since = np.full(len(found), MOVING)
             returns.static_since[is_static] = self._static_map.since(
@@ -130,7 +129,7 @@ class Preparation:
             self._tally.count("scans from below the ground", advice=advice)
 
     def _where(self, found: Detections, kept: Array, cause: str, advice: str = "") -> Detections:
-        if np.count_nonzero(kept) == len(kept):
+        if all_of(kept):
             return found
         self._emptied_by = cause if not kept.any() else ""
         self._tally.drop_detections(cause, int((~kept).sum()), advice)
@@ -184,7 +183,7 @@ class Preparation:
         # Drivers with no Doppler fill the field with 0 or NaN.
         known = np.abs(found.range_rate) < FURTHEST
         self._has_shown_doppler = self._has_shown_doppler or bool(found.range_rate[known].any())
-        if not (self._has_shown_doppler and np.count_nonzero(known)):
+        if not (self._has_shown_doppler and any_of(known)):
             self._tally.count("scans with no Doppler", len(found) > 0)
             return altered(found, range_rate=None)
         rate = found.range_rate[known] * (-1.0 if own.doppler == "approaching" else 1.0)

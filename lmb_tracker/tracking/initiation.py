@@ -12,9 +12,10 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters import birth
 from lmb_tracker.filters.density import Density
 from lmb_tracker.filters.iterated_corrector import correct
+from lmb_tracker.kernels.bounds import any_of
 from lmb_tracker.kernels.neighbours import nearest
 from lmb_tracker.models.attributes.label import Label
-from lmb_tracker.models.attributes.table import Attributes
+from lmb_tracker.models.attributes.lasting_table import LastingTable
 from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.exposure import behind_posts
@@ -25,7 +26,7 @@ from lmb_tracker.tracking.window import Window
 
 BIRTHS_PRUNED = "scans whose births were pruned"
 _CANNOT_START = "no track can start, as no sensor that measures range is enabled"
-_NOBODY = np.empty(0, np.intp)
+_NOBODY, _NONE = np.empty(0, np.intp), np.array([-1])
 
 
 def initiate(window: Window) -> None:
@@ -43,14 +44,12 @@ def initiate(window: Window) -> None:
         taken.append((look, match))
     if not len(newborn):
         return
+    first, unseen = len(window.density), np.full(len(newborn), -1)
     for look, match in taken:
-        first, later = len(look.match), np.full(len(newborn) - len(match), -1)
-        look.match = np.concatenate([look.match, match, later])
+        look.match = np.concatenate([look.match, match, unseen[len(match) :]])
         look.exposure = np.concatenate([look.exposure, look.match[first:] >= 0])
-    first = len(window.density)
     window.density = window.density.joined(newborn)
-    window.attributes.add_blank(len(newborn))
-    window.attributes[Visibility].expect(first, window.record.hoped()[:, UNKNOWN])
+    _add_blank(window.attributes, len(newborn), window)
     window.attributes[Label].christen(first, window.prior.time)
 
 
@@ -60,10 +59,9 @@ def withdraw_untested(window: Window) -> None:
         window.keep((window.attributes[Label].birth_time != window.prior.time).nonzero()[0])
 
 
-def _blank(window: Window, count: int) -> Attributes:
-    attributes = window.prior.models.layout.blank(count)
-    attributes[Visibility].expect(0, window.record.hoped()[:, UNKNOWN])
-    return attributes
+def _add_blank(table: LastingTable, count: int, window: Window) -> None:
+    table.add_blank(count)
+    table[Visibility].expect(len(table) - count, window.record.hoped()[:, UNKNOWN])
 
 
 def _after_scan(window: Window, look: Look, newborn: Density) -> tuple[Density, Array, Array]:
@@ -77,20 +75,22 @@ def _after_scan(window: Window, look: Look, newborn: Density) -> tuple[Density, 
     births = birth.density_of_births(prior, scan)
     either = sensor.clutter(scan, prior.history[scan.sensor]) + births
     if len(newborn):
-        earlier = prior.with_density(newborn, _blank(window, len(newborn)))
-        newborn, said = correct(earlier, scan, either / unexplained)
+        window.newborn.clear(prior.models.layout)
+        _add_blank(window.newborn, len(newborn), window)
+        newborn, said = correct(
+            prior.with_density(newborn, window.newborn), scan, either / unexplained
+        )
         match, unexplained = said.match, unexplained * said.unexplained
     if sensor.can_start and len(free):
         _check_births_can_last(window, scan)
         existence, points = unexplained * births / either, sensor.model.locate(scan.geometry)
         (born,) = _allowed(existence > least, window, scan, points).nonzero()
         if len(born):
-            starting = scan if len(born) == len(free) else scan.take(born)
-            more = birth.at_detections(prior, starting, points[born], existence[born])
+            more = birth.at_detections(prior, scan, born, points.take(born, 0), existence[born])
             newborn, match = newborn.joined(more), np.concatenate([match, born])
     left = np.zeros(len(look.unexplained))
     left[free] = unexplained
-    return newborn, np.append(free, -1)[match], left
+    return newborn, np.concatenate([free, _NONE])[match], left
 
 
 def _check_births_can_last(window: Window, scan: Scan) -> None:
@@ -109,12 +109,10 @@ def _allowed(allowed: Array, window: Window, scan: Scan, points: Array) -> Array
     """Of these detections, those that may start a track."""
     if scan.may_start is not None:
         allowed &= scan.may_start
-    width, posterior = (
-        window.prior.models.settings.sensors[scan.sensor].shadow_width,
-        window.density,
-    )
-    if not ((width or scan.image) and np.count_nonzero(allowed)):
+    width = window.prior.models.settings.sensors[scan.sensor].shadow_width
+    if not ((width or scan.image) and any_of(allowed)):
         return allowed
+    posterior = window.density
     confirmed = scan.pose.to_sensor(posterior.mean[posterior.log_odds > 0, : points.shape[1]])
     if width and len(confirmed):
         allowed &= behind_posts(points, confirmed, width, width / 2) < 0.5

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import expit
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters import extraction
 from lmb_tracker.filters.prior import SAME_TIME
+from lmb_tracker.kernels.bounds import any_of
+from lmb_tracker.kernels.odds import expit
 from lmb_tracker.models.attributes.credibility import DOUBTS, Credibility
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.publication import Publication
@@ -38,41 +39,37 @@ class Publishing:
         """Why the latest window published none of its confirmed tracks."""
 
     def tracks(self, window: Window, vet: Callable[[Window], Verdicts | None]) -> Tracks:
-        density, attributes, axes = (
-            window.density,
-            window.attributes,
-            window.prior.models.motion.axes,
-        )
-        existence, chosen, withheld, self.held_back = np.empty(0), _NOBODY, None, ""
+        density, attributes, models = window.density, window.attributes, window.prior.models
+        existence, likeliest, withheld = np.empty(0), _NOBODY, None
         if len(density):
-            existence, chosen = extraction.likeliest(density)
-        if len(likeliest := chosen):
-            least, is_fit = window.prior.models.settings.output.min_existence, _is_wanted(window)
-            is_fit &= existence >= least
+            existence, likeliest = extraction.likeliest(density)
+        chosen = likeliest
+        if len(likeliest):
+            least = models.settings.output.min_existence
+            is_fit = _is_wanted(window) & (existence >= least)
             if verdicts := vet(window):
-                is_fit &= verdicts.is_in_view
-                existence = existence * expit(verdicts.log_odds)
-                is_doubted = is_fit & (existence < least) & (verdicts.log_odds < 0)
-                withheld = _withheld(window, chosen[is_doubted[chosen]], verdicts.doubt)
-                is_fit &= existence >= least
-                is_fit = _debounced(window, chosen[is_fit[chosen]], is_fit)
+                chosen = chosen[(is_fit & verdicts.is_in_view)[chosen]]
+                existence *= expit(verdicts.log_odds)
+                is_fit = existence >= least
+                withheld = _withheld(window, chosen[~is_fit[chosen]], verdicts)
+                is_fit = _debounced(window, chosen, is_fit)
             chosen = self._in_order_of_id(attributes[Label].id, chosen[is_fit[chosen]])
-            if not len(chosen):
-                self.held_back = _cause(window, likeliest[0], withheld)
+        is_held_back = len(likeliest) and not len(chosen)
+        self.held_back = _cause(window, likeliest[0], withheld) if is_held_back else ""
         return Tracks(
             window.prior.time,
             existence[chosen],
             density.mean.take(chosen, axis=0),
             density.covariance.take(chosen, axis=0),
-            axes,
+            models.motion.axes,
             attributes.take(chosen),
             withheld,
         )
 
     def _in_order_of_id(self, ids: Array, chosen: Array) -> Array:
         """A track gets its id when it is first published."""
-        if np.count_nonzero(ids[chosen]) < len(chosen):
-            new = np.sort(chosen[ids[chosen] == 0])
+        if any_of(is_new := ids[chosen] == 0):
+            new = np.sort(chosen[is_new])
             ids[new] = self._ids_given + 1 + np.arange(len(new))
             self._ids_given += len(new)
         return chosen[ids[chosen].argsort()]
@@ -97,16 +94,18 @@ def _is_wanted(window: Window) -> Array:
 def _debounced(window: Window, tracks: Array, is_fit: Array) -> Array:
     if not (wait := window.prior.models.settings.output.debounce):
         return is_fit
-    fit, time = np.bincount(tracks, minlength=len(is_fit)).astype(float), window.prior.time
+    fit, time = 1.0 * is_fit * np.bincount(tracks, minlength=len(is_fit)), window.prior.time
     is_seen = 1.0 * (window.attributes[Sightings].latest > time - window.interval)
     return window.attributes[Publication].debounced(
         fit, window.density.log_odds, is_seen, time, window.interval, wait
     )
 
 
-def _withheld(window: Window, tracks: Array, doubt: Array) -> Withheld | None:
-    if not len(tracks):
+def _withheld(window: Window, unfit: Array, verdicts: Verdicts) -> Withheld | None:
+    """Of the tracks that their verdicts made unfit, those that are more likely false than not."""
+    if not (len(unfit) and len(tracks := unfit[verdicts.log_odds[unfit] < 0])):
         return None
+    doubt = verdicts.doubt
     causes = tuple(DOUBTS[int(place)] for place in doubt[tracks].tolist())
     for track in window.attributes[Credibility].note_withheld(tracks).tolist():
         window.tally.count(WITHHELD + DOUBTS[int(doubt[track])])
@@ -119,7 +118,7 @@ def _cause(window: Window, track: int, withheld: Withheld | None) -> str:
         return _REMEDIES[withheld.causes[0]]
     if _last_seen(window)[track] < window.prior.time - min(output.max_coast, _LATELY):
         return "they are unseen for over output.max_coast; raise it" * (output.max_coast < _LATELY)
-    if expit(window.density.log_odds[track]) < output.min_existence or not output.min_speed:
+    if expit(window.density.log_odds)[track] < output.min_existence or not output.min_speed:
         return "their existence is under output.min_existence; lower it" * (
             output.min_existence > 0.5
         )

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.common.tally import Tally
 from lmb_tracker.filters.density import Density
@@ -52,6 +50,7 @@ class Recursion:
         self.density, self.attributes = Density.empty(models.motion.size), LastingTable(layout)
         # A window works on a table of its own, so one that fails leaves the posterior whole.
         self._predicted, self._working = LastingTable(layout), LastingTable(layout)
+        self._newborn = LastingTable(layout)
         self._history = {name: SensorHistory() for name in models.sensors}
         self._record = DetectionRecord(len(models.sensors), len(models.profiles))
         self._odometry: Pose | None = None
@@ -73,7 +72,8 @@ class Recursion:
             steps.merge(window)
             steps.delete(window)
         else:
-            window.keep(np.empty(0, np.intp))
+            window.density = self.density
+            window.attributes.clear(prior.models.layout)
         tracks = self.publishing.tracks(window, steps.vet)
         self._carry_over(window)
         return tracks
@@ -83,13 +83,22 @@ class Recursion:
 
     def _updated(self, prior: Prior, scans: list[Scan], updates: Sequence[Update | None]) -> Window:
         density, self.looks = update(prior, scans, updates)
-        history = dict(self._history)
+        history, looks, blind_looks = dict(self._history), list[Look](), list[Look]()
         for look in self.looks:
             history[look.scan.sensor] = _learned(history[look.scan.sensor], look, prior)
+            (blind_looks if look.is_blind else looks).append(look)
         self._working.load(prior.attributes, prior.models.layout)
-        looks, interval = list(self.looks), self._interval(prior.time)
         return Window(
-            prior, density, self._working, looks, history, self._record, interval, self.tally
+            prior,
+            density,
+            self._working,
+            looks,
+            blind_looks,
+            self._newborn,
+            history,
+            self._record,
+            self._interval(prior.time),
+            self.tally,
         )
 
     def _carry_over(self, window: Window) -> None:

@@ -84,4 +84,5 @@ def _at_returns(window: Window, boxes: Scan, scan: Scan, returns: Array) -> Dens
     found = Scan(
         scan.sensor, scan.time, np.ascontiguousarray(ranger.model.measure(points)), scan.pose
     )
-    return birth.at_detections(prior, found, points, existence, 2 * ranger.settings.doppler_noise)
+    every, at_rest = np.arange(len(points)), 2 * ranger.settings.doppler_noise
+    return birth.at_detections(prior, found, every, points, existence, at_rest)

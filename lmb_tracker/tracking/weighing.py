@@ -34,7 +34,7 @@ def weigh(window: Window) -> None:
         window.record.count(window.looks, attributes[Classification].profiles(), is_followed)
     silences = _silences(window)
     window.looks += silences
-    if window.looks:
+    if window.looks or window.blind_looks:
         _allow_for_occlusion(window, silences)
         update_attributes(window)
     attributes[Sightings].note_fresh(fresh_after)
@@ -46,11 +46,13 @@ def update_attributes(window: Window) -> None:
     evidence = Evidence(
         window.prior.time,
         window.looks,
+        window.blind_looks,
         density.mean,
         density.covariance,
         density.log_odds,
         len(window.prior.density),
         window.record,
+        window.prior.models.motion.axes,
     )
     if len(density):
         window.attributes.weigh(evidence)
@@ -99,6 +101,6 @@ def _allow_for_occlusion(window: Window, silences: list[Look]) -> None:
     for look in silences:
         after = after + np.log(visibility.chance_of_a_miss(look))
     if window.prior.models.settings.filter.occlusion_time:
-        visibility.expect_occlusion(window.looks, window.interval)
+        visibility.expect_occlusion(window.looks, window.blind_looks, window.interval)
     log_odds = visibility.allow_for_occlusion(before, after, MOST_LOG_ODDS)
     window.density = Density(log_odds, density.mean, density.covariance, density.mixture)

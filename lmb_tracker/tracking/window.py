@@ -29,6 +29,8 @@ class Window:
     density: Density
     attributes: LastingTable
     looks: list[Look]
+    blind_looks: list[Look]  # those with no detection and no track in view
+    newborn: LastingTable  # room for the attributes of tracks that are being born
     history: dict[str, SensorHistory]  # with this window's scans
     record: DetectionRecord
     interval: float  # since the window before

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.optimize import minimize
 
 from lmb_tracker.common.arrays import Array, wrap_angle
 from lmb_tracker.fusion.estimation.bends import bends, surprise
@@ -68,6 +67,8 @@ def fitted(seen: Observations, covers_tails: bool = False) -> dict[str, float]:
 
     def cost(logarithms: Array) -> float:
         return float(surprise(bent.error, variance(logarithms)).mean())
+
+    from scipy.optimize import minimize  # It is slow to import, and most runs never need it.
 
     # It starts from more noise than there can be, as below what a scan reports the cost is flat.
     best = minimize(cost, [1.0, 1.0, -1.0], method="L-BFGS-B", bounds=[(-8, 4)] * 3).x

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from lmb_tracker.common.arrays import Array, wrap_angle
 from lmb_tracker.fusion.estimation.observations import ENOUGH, Observations, Rows
@@ -96,7 +95,7 @@ def offsets(sensor: Sensor, scans: list[Scan], reference: Observations) -> Offse
         azimuth, distance = errors(0.0, lag).T
         weight = np.exp(-0.5 * (distance / widths[1]) ** 2)
         counts = np.histogram(azimuth, _BINS, (-np.pi, np.pi), weights=weight)[0]
-        smooth = gaussian_filter1d(counts, widths[0] * _BINS / (2 * np.pi), mode="wrap")
+        smooth = _smoothed_round(counts, widths[0] * _BINS / (2 * np.pi))
         peaks.append((smooth.max(), (smooth.argmax() + 0.5) * 2 * np.pi / _BINS - np.pi, lag))
     found, as_told = np.array(max(peaks)[1:]), weights(0.0, 0.0).sum()
     pairs = pairs.where(np.abs(errors(*found) / widths).max(axis=1) < _WEIGHTLESS)
@@ -120,3 +119,10 @@ def offsets(sensor: Sensor, scans: list[Scan], reference: Observations) -> Offse
     if weights(yaw, lag).sum() < needed * as_told:
         return Offsets(0.0, 0.0)
     return Offsets(float(wrap_angle(yaw)), float(lag))
+
+
+def _smoothed_round(counts: Array, spread: float) -> Array:
+    """A histogram of angles, blurred by a Gaussian whose standard deviation is `spread` bins."""
+    reach = round(4 * spread)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / spread) ** 2)
+    return np.convolve(np.pad(counts, reach, "wrap"), kernel / kernel.sum(), "valid")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.bounds import all_of
 from lmb_tracker.messages.inputs.serialised import Cursor
 from lmb_tracker.messages.inputs.walk import Walk
 
@@ -56,7 +57,7 @@ class Hypotheses:
         else:
             names, scores = _texts(self._names)[:, None], self._numbers[:, _SCORE, None].copy()
             best = scores[:, 0].copy()
-        if not scores[:, 0].all():  # Some detectors name a class and leave the score unset.
+        if not all_of(best != 0):  # Some detectors name a class and leave the score unset.
             best[best == 0] = NO_SCORE
             scores[scores[:, 0] == 0, 0] = 1.0
         return {"score": best, "classes": names, "class_scores": scores}

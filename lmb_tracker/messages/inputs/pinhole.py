@@ -1,16 +1,26 @@
 """A camera that is given by its numbers, and not by a CameraInfo message."""
 
+import math
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from lmb_tracker.common.arrays import Array
 from lmb_tracker.messages.inputs.camera import Camera
 from lmb_tracker.messages.inputs.detection_2d import Detection2DArray
 from lmb_tracker.parameters.table import SensorSettings
 
 FROM_OPTICAL = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])
 """From an optical frame to one whose x is forward and whose z is up."""
+
+
+def tilted(roll: float, pitch: float) -> Array:
+    """The rotation from a tilted frame to its levelled one. A positive pitch looks down."""
+    cos, sin = math.cos, math.sin
+    about_x = np.array([[1, 0, 0], [0, cos(roll), -sin(roll)], [0, sin(roll), cos(roll)]])
+    about_y = np.array([[cos(pitch), 0, sin(pitch)], [0, 1, 0], [-sin(pitch), 0, cos(pitch)]])
+    return about_y @ about_x
 
 
 def pinhole_info(fx: float, fy: float, cx: float, cy: float, *size: float) -> dict[str, Any]:

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.kernels.geometry import lengths
 from lmb_tracker.messages.inputs.converter import vectors
 from lmb_tracker.messages.inputs.serialised import Cursor, SerialisedConverter
 from lmb_tracker.messages.inputs.walk import Walk
 from lmb_tracker.sensing.detections import Detections
 
-_UPPER_TRIANGLE = [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
+_UPPER_TRIANGLE = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
 # Codes up to this one say only whether it moves. Higher ones are the vendor's classes.
 _DYNAMIC = 2
 # In bytes: a track's uuid, and where its classification and covariances lie after that.
@@ -35,25 +36,25 @@ class RadarTracks(SerialisedConverter):
         return _detections(vectors(parts), np.array(codes), np.array(triangles, float))
 
     def read(self, cursor: Cursor) -> Detections:
-        starts = np.array(cursor.follow(_WALK).values[0], int)
+        starts = cursor.follow(_WALK).values[0]
         return _detections(
             cursor.gather("f8", starts, 12),
-            cursor.gather("u2", starts + _CODE_AT, 1),
-            cursor.gather("f4", starts + _COVARIANCES_AT, 12),
+            cursor.gather("u2", starts, 1, _CODE_AT),
+            cursor.gather("f4", starts, 12, _COVARIANCES_AT),
         )
 
 
 def _detections(parts: Array, codes: Array, triangles: Array) -> Detections:
-    points, velocity, _, size = parts.reshape(-1, 4, 3).swapaxes(0, 1)
-    of_position, of_velocity = triangles.reshape(-1, 2, 6)[..., _UPPER_TRIANGLE].swapaxes(0, 1)
-    sight = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-9)
-    codes = codes.astype(int).reshape(-1, 1)
+    parts, matrices = parts.reshape(-1, 4, 3), triangles.reshape(-1, 2, 6).take(_UPPER_TRIANGLE, 2)
+    points, velocity, size = parts[:, 0], parts[:, 1], parts[:, 3]
+    sight = points / np.maximum(lengths(points), 1e-9)[:, None]
+    names = [str(int(code)) if code > _DYNAMIC else "" for code in codes.ravel().tolist()]
     return Detections(
         points,
-        covariance=of_position,
-        range_rate=(sight * velocity).sum(axis=1),
-        range_rate_std=np.sqrt(np.einsum("mi,mij,mj->m", sight, of_velocity, sight)),
-        classes=np.where(codes > _DYNAMIC, codes.astype(str), ""),
-        class_scores=np.ones(codes.shape),
+        covariance=matrices[:, 0],
+        range_rate=np.einsum("mi,mi->m", sight, velocity),
+        range_rate_std=np.sqrt(np.einsum("mi,mij,mj->m", sight, matrices[:, 1], sight)),
+        classes=np.array(names, str).reshape(-1, 1),
+        class_scores=np.ones((len(names), 1)),
         size=size,
     )

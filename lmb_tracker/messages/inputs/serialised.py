@@ -52,6 +52,10 @@ class Cursor:
     def count(self) -> int:
         return self.number("I", 4)
 
+    def stamp(self) -> float:
+        seconds, nanoseconds = struct.unpack_from(self.order + "iI", self.body, self.skip(8, 4))
+        return seconds + 1e-9 * nanoseconds
+
     def text(self) -> str:
         start = self.skip(self.count(), 1)
         stop = min(self.place, start + cdr_walk.LONGEST_TEXT)
@@ -73,15 +77,11 @@ class Cursor:
         self.place = end
         return Notes(detections, values, owners)
 
-    def gather(self, number: str, starts: Array | list[int], columns: int) -> Array:
-        """A row of numbers from each of these places, which were passed."""
-        if not len(starts):
-            return np.empty((0, columns))
+    def gather(self, number: str, starts: list[int], columns: int, offset: int = 0) -> Array:
+        """A row of numbers from `offset` bytes after each of these places, which were passed."""
         kind = np.dtype(self.order + number)
-        size, rows = kind.itemsize, len(self.body) // kind.itemsize - columns + 1
-        overlapping: Array = np.ndarray(rows, f"V{size * columns}", self.body, 0, (size,))
-        chosen = overlapping[np.asarray(starts, np.intp) // size]
-        return chosen.view(kind).reshape(-1, columns).astype(float, copy=False)
+        rows = cdr_walk.pieces(self.body, starts, offset, columns * kind.itemsize)
+        return np.frombuffer(rows, kind).astype(float).reshape(-1, columns)
 
 
 def cursor_in(data: bytes) -> Cursor | None:
@@ -109,10 +109,7 @@ class SerialisedConverter(Converter):
             return None
         if self._whole:
             check_fit(Cursor(cursor.body, cursor.order), self._whole)
-        seconds, nanoseconds = struct.unpack_from(
-            cursor.order + "iI", cursor.body, cursor.skip(8, 4)
-        )
-        return Reading(seconds + 1e-9 * nanoseconds, cursor.text(), self.read(cursor))
+        return Reading(cursor.stamp(), cursor.text(), self.read(cursor))
 
 
 def check_fit(cursor: Cursor, whole: Walk) -> None:

@@ -55,9 +55,10 @@ _GAIN = cython.declare(double, 2.0)
 _SCORES_LAST = cython.declare(double, 0.45)  # s
 _SURELY_THERE = cython.declare(double, 5.0)  # log-odds of existence
 _AGREEMENT = cython.declare(double, 1.0)  # that a camera finds what another sensor has found
-_FEWEST_TO_CAST = 3.0  # returns; a weaker object's ghost would be under the radar's threshold
+# The ghost of an object that gives fewer returns would be under the radar's threshold.
+_FEWEST_TO_CAST = cython.declare(double, 3.0)
 _MOST_CAUSES = 64
-_NO_GHOSTS = Repeated(np.inf)
+_NO_GHOSTS, _NO_DETECTIONS = Repeated(np.inf), np.empty(0)
 _LOOKS_A_GAP = cython.declare(double, 2.0)  # at most; the time before its birth is such a gap
 _IN_PLAIN_VIEW = cython.declare(double, 0.9)  # exposure
 _LEAST_TALL = cython.declare(double, 0.03)  # rad; a camera may well miss what looks smaller
@@ -75,6 +76,8 @@ class Credibility(Attribute):
     is_shared = False
 
     def weigh(self, evidence: Evidence, known: Attributes) -> None:
+        for look in evidence.blind_looks:  # A run ends when its track leaves the sensor's view.
+            self._follow_runs(look, _NO_DETECTIONS, evidence.log_odds)
         for look in evidence.looks:
             told = _odds_of_detections(look)
             self._hear_detections(look, told, evidence, known)
@@ -142,8 +145,9 @@ class Credibility(Attribute):
             return _NO_GHOSTS(len(look.match))
         extent, sensor, pose = known[Extent], look.sensor, look.scan.pose
         count = extent.count[:, sensor.number]
-        may_cast = (count >= _FEWEST_TO_CAST) & (self.log_odds > -2.5) & (evidence.log_odds > -1)
-        (causes,) = (may_cast & (look.exposure > 0)).nonzero()
+        causes = self._possible_causes(count, evidence.log_odds, look.exposure)
+        if not len(causes):
+            return _NO_GHOSTS(len(look.match))
         if len(causes) > _MOST_CAUSES:
             causes = causes[np.argsort(-count[causes])[:_MOST_CAUSES]]
         axes = sensor.motion.axes
@@ -159,6 +163,16 @@ class Credibility(Attribute):
             sensor.settings.cluster_radius,
             sensor.settings.doppler_noise,
         )
+
+    def _possible_causes(self, count: Vector, existence: Vector, exposure: Vector) -> Array:
+        """The tracks that are strong enough to have ghosts, and may well be real themselves."""
+        log_odds: Vector = self.log_odds
+        causes = []
+        for track in range(len(count)):
+            may_be_real: cython.bint = log_odds[track] > -2.5 and existence[track] > -1.0
+            if count[track] >= _FEWEST_TO_CAST and may_be_real and exposure[track] > 0.0:
+                causes.append(track)
+        return np.array(causes, np.intp)
 
     def _hear_silence(self, look: Look, evidence: Evidence, known: Attributes) -> None:
         match: Indices = look.match

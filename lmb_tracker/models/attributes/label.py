@@ -13,9 +13,10 @@ class Label(Attribute):
 
     def christen(self, first: int, time: float) -> None:
         """Label the rows from `first` on as born at this time, after any others that were."""
-        earlier = self.birth_index[:first][self.birth_time[:first] == time]
+        earlier = self.birth_index[:first][self.birth_time[:first] == time].tolist()
+        lowest = max(earlier, default=-1) + 1
         self.birth_time[first:], self.id[first:] = time, 0
-        self.birth_index[first:] = earlier.max(initial=-1) + 1 + np.arange(len(self.id) - first)
+        self.birth_index[first:] = np.arange(lowest, lowest + len(self.id) - first)
 
     def seniority(self, *ties: Array) -> Array:
         """Each one's rank: the published first, then by age, then by the least of `ties`."""

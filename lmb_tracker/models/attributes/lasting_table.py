@@ -21,9 +21,14 @@ class LastingTable(Attributes):
         super().__init__(layout, self._room.numbers, self._room.texts)
         self._by_count: dict[int, tuple[Array, Array, dict[Any, Any]]] = {}
 
+    def clear(self, layout: Layout) -> None:
+        """Hold no track. `layout` has the same columns, but may have newer settings."""
+        self._use(layout)
+        self._resize(0)
+
     def load(self, source: Attributes, layout: Layout) -> None:
-        """Become a copy of `source`. `layout` has the same columns, but may have newer settings."""
-        self.layout, self.settings, self.profiles = layout, layout.settings, layout.profiles
+        """Become a copy of `source`. `layout` is as for `clear`."""
+        self._use(layout)
         self._resize(len(source.numbers))
         self.numbers[...], self.texts[...] = source.numbers, source.texts
 

@@ -7,7 +7,6 @@ filter sees only the mean and covariance of the three modes together.
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import expm
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.kernels.interaction import interact
@@ -20,6 +19,7 @@ from lmb_tracker.models.scan import Pose
 
 # Switches a second, from the mode of the row to that of the column.
 _SWITCH_RATES = np.array([[-0.35, 0.3, 0.05], [1.0, -1.1, 0.1], [1.0, 1.0, -2.0]])
+_EIGENVALUES, _EIGENVECTORS = map(np.real, np.linalg.eig(_SWITCH_RATES))
 _AT_BIRTH = (0.9, 0.09, 0.01)
 _SLOW = 0.2  # m/s, from which an object can come to rest
 _STOPPING = np.eye(2, 5, 2) / _SLOW
@@ -77,6 +77,7 @@ def _matrices(motion: Motion, interval: float) -> tuple[Array, Array, Array]:
     standing = motion.noise_density * np.diag(
         np.repeat([_SWAY * interval, _LEAST_VELOCITY_VARIANCE], 2)
     )
-    # SciPy 1.8 gives it column by column, and the kernel reads rows.
-    switches = np.maximum(expm(_SWITCH_RATES * min(interval, 100.0)), 0.0, order="C")
+    # The matrix exponential of the rates times the interval.
+    decayed = _EIGENVECTORS * np.exp(_EIGENVALUES * min(interval, 100.0))
+    switches = np.maximum(decayed @ np.linalg.inv(_EIGENVECTORS), 0.0, order="C")
     return switches, np.array([_STANDING, moving, moving]), np.array([standing, noise, noise])

@@ -66,9 +66,12 @@ class Attributes:
     """`attributes[Kind]` is a view of that attribute's columns. A prior's are only read."""
 
     def __init__(self, layout: Layout, numbers: Array, texts: Array) -> None:
-        self.layout, self.settings, self.profiles = layout, layout.settings, layout.profiles
+        self._use(layout)
         self.numbers, self.texts = numbers, texts
         self._views: dict[type[Attribute], Any] = {}
+
+    def _use(self, layout: Layout) -> None:
+        self.layout, self.settings, self.profiles = layout, layout.settings, layout.profiles
 
     def __len__(self) -> int:
         return len(self.numbers)

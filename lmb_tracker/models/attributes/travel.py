@@ -51,7 +51,7 @@ class Travel(Attribute):
         variance: MutableVector = self.variance
         arrival: MutableVector = self.arrival
         weighed_to: MutableVector = self.weighed_to
-        axes: Py_ssize_t = evidence.looks[0].sensor.motion.axes
+        axes: Py_ssize_t = evidence.axes
         for track in range(len(mean)):
             if seen_at[track] == weighed_to[track]:  # A mere prediction shows no movement.
                 continue

@@ -150,12 +150,14 @@ class Visibility(Attribute):
                 risk = 1.0 if is_in_notch and arrival[track] > never else 1.0 - exposure[track]
                 fading[track] = _FADING + risk * (_FADING_AT_RISK - _FADING)
 
-    def expect_occlusion(self, looks: list[Look], interval: double) -> None:
+    def expect_occlusion(self, looks: list[Look], blind: list[Look], interval: double) -> None:
         """A track that is mostly in shadow, for every sensor that faces it, may well be hidden."""
         shadow: MutableMatrix = self.shadow
         occluded: MutableVector = self.occluded
         is_confirmed: Vector = self.is_confirmed
         sensor: Py_ssize_t
+        for look in blind:
+            self.shadow[:, look.sensor.number] = -1.0
         for look in looks:
             exposure: Vector = look.exposure
             hidden: Vector = look.shadow

@@ -1,0 +1,25 @@
+"""How our own programs manage memory. The library leaves that to the program that uses it."""
+
+import ctypes
+import gc
+from contextlib import suppress
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_LARGE = 4 << 20
+_OBJECTS_A_COLLECTION = 50_000
+
+
+def release_large_blocks() -> None:
+    """Give large arrays back to the system, so that one huge scan does not swell us for good.
+
+    glibc would keep blocks of up to 32 MB, apart for each thread that ever made an update.
+    """
+    with suppress(AttributeError):  # Other C libraries have no such setting.
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, _LARGE)
+        mallopt(_M_TRIM_THRESHOLD, 4 * _LARGE)
+
+
+def collect_garbage_seldom() -> None:
+    """Tracking makes few cycles, so Python's search for them at each 700 objects is wasted."""
+    gc.set_threshold(_OBJECTS_A_COLLECTION)

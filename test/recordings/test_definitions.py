@@ -1,0 +1,10 @@
+import pytest
+
+from lmb_tracker.messages.definitions import STANDARD
+
+message_types = pytest.importorskip("lmb_tracker.recordings.message_types")
+
+
+@pytest.mark.parametrize("name", STANDARD)
+def test_a_standard_message_has_the_fields_that_rosbags_gives_it(name):
+    assert message_types.known_definition(name)[1] == message_types.known_types().fielddefs[name][1]
