@@ -24,10 +24,9 @@ class Motion:
         integrations = np.repeat(np.arange(order)[::-1], axes)
         row, column = integrations[:, None], integrations[None, :]
         same_axis = np.tile(np.eye(axes), (order, order))
-        self._step_power = np.maximum(row - column, 0.0)[None]
-        self._step_factor = (
-            same_axis * (row >= column) / _factorial(np.maximum(row - column, 0))[None]
-        )
+        steps_apart = np.maximum(row - column, 0)[None]
+        self._step_power = steps_apart.astype(float)
+        self._step_factor = same_axis * (row >= column) / _factorial(steps_apart)
         self._noise_power = row + column + 0.0
         divisor = (row + column + 1) * _factorial(row) * _factorial(column)
         self._noise_factor = settings.motion.noise_density * same_axis / divisor

@@ -3,6 +3,7 @@
 import re
 import zlib
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -72,11 +73,9 @@ class Profiles:
 
         A class id is the same in every process and for every spelling, and 0 for no name.
         """
-        told = names.ravel().tolist()
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(told))}
-        place = np.fromiter(map(numbers.__getitem__, told), np.intp, len(told))
-        ids, profiles = np.array([*map(self._look_up, numbers)], np.intp).reshape(-1, 2).T
-        return ids.take(place).reshape(names.shape), profiles.take(place[:: names.shape[1]])
+        both = chain.from_iterable(map(self._look_up, names.ravel().tolist()))
+        found = np.fromiter(both, np.intp, 2 * names.size).reshape(*names.shape, 2)
+        return found[:, :, 0].copy(), found[:, 0, 1].copy()
 
     def by_length(self, size: Array) -> Array:
         """A box with no class that is nearer a vehicle's length than a rider's is a vehicle."""

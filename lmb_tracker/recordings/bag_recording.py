@@ -106,7 +106,8 @@ class BagRecording:
             if not self._has_clock:
                 self._replay.set_clock(recorded - offset)
             self._handle(topic, data)
-            self._replay.settle()
+            if any(intake.waiting for intake in self._replay.intakes.values()):
+                self._replay.settle()
             yield
 
     def _handle(self, topic: str, data: bytes) -> None:

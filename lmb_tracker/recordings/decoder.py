@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from rosbags.interfaces import Nodetype
@@ -35,36 +36,43 @@ class Decoder:
         types = _types_within(self._name, self._definition)
         is_usual = is_known and types == _types_within(self._name, known_definition)
         self.schema = Schema(self._name, types, is_usual, is_assumed=not carried)
-        self._types: Any = None
-        if not is_usual:
-            self._store()  # A definition that rosbags refuses should fail now, not at each message.
+        # Making a store is slow, and most sensors' messages are read straight from their bytes.
+        self._own_store = None
+        if channel.is_ros_1 or not is_usual:
+            self._own_store = _store_of({name: self._definition(name) for name in types})
 
     def _definition(self, name: str) -> Any:
         return self._own.get(name) or known_definition(name)
 
+    @property
     def _store(self) -> Any:
-        """Made on first use, as most sensors' messages are read straight from their bytes."""
-        if self._types is None:
-            store = get_typestore(Stores.EMPTY)
-            store.register({name: self._definition(name) for name in self.schema.types})
-            self._types = store
-        return self._types
+        return self._own_store or _usual_store(self._name)
 
     def from_ros_1(self, data: bytes) -> bytes:
         """As CDR. One that is damaged becomes empty, to be counted by whoever reads it."""
         self._longest = max(self._longest, len(data))
-        store = self._store()
-        store.max_sequence_length = self._longest  # Or it counts up to any damaged length.
+        self._store.max_sequence_length = self._longest  # Or it counts up to any damaged length.
         try:
-            return bytes(store.ros1_to_cdr(data, self._name))
+            return bytes(self._store.ros1_to_cdr(data, self._name))
         except Exception:
             return b"\0\1\0\0"
 
     def __call__(self, data: bytes) -> Any:
         try:
-            return self._store().deserialize_cdr(data, self._name)
+            return self._store.deserialize_cdr(data, self._name)
         except Exception as error:
             raise UnreadableError(f"a message is not a {self._name}: {error!r}") from error
+
+
+def _store_of(definitions: dict[str, Any]) -> Any:
+    store = get_typestore(Stores.EMPTY)
+    store.register(definitions)
+    return store
+
+
+@cache
+def _usual_store(name: str) -> Any:
+    return _store_of({one: known_definition(one) for one in _types_within(name, known_definition)})
 
 
 def _parsed(channel: Channel) -> dict[str, Any]:

@@ -77,9 +77,8 @@ def _after_scan(window: Window, look: Look, newborn: Density) -> tuple[Density, 
     if len(newborn):
         window.newborn.clear(prior.models.layout)
         _add_blank(window.newborn, len(newborn), window)
-        newborn, said = correct(
-            prior.with_density(newborn, window.newborn), scan, either / unexplained
-        )
+        earlier = prior.with_density(newborn, window.newborn)
+        newborn, said = correct(earlier, scan, either / unexplained)
         match, unexplained = said.match, unexplained * said.unexplained
     if sensor.can_start and len(free):
         _check_births_can_last(window, scan)

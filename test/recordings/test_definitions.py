@@ -1,8 +1,7 @@
 import pytest
 
 from lmb_tracker.messages.definitions import STANDARD
-
-message_types = pytest.importorskip("lmb_tracker.recordings.message_types")
+from lmb_tracker.recordings import message_types
 
 
 @pytest.mark.parametrize("name", STANDARD)
