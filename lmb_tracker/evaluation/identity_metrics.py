@@ -21,7 +21,7 @@ _CONTINUITY_BONUS = 1000.0
 
 
 class Frame(NamedTuple):
-    """One time. Objects and tracks are numbered from 0, and keep their numbers throughout."""
+    """The objects and tracks at one time. Each is numbered from 0, and keeps its number."""
 
     objects: Array
     object_points: Array
@@ -104,13 +104,14 @@ def mota(frames: list[Frame], cutoff: float) -> float:
 
 
 def idf1(frames: list[Frame], cutoff: float) -> float:
-    """Ristani et al. 2016: the F1 score when each object may have one track, for good."""
+    """Ristani et al. 2016: the F1 score under one fixed matching of objects to tracks."""
     objects, tracks = _lifetimes(frames)
     near = (frame.similarity(cutoff) >= _MATCH for frame in frames)
     together = _summed(frames, near, (len(objects), len(tracks)))
     if not together.nnz:
         return 0.0
-    # Every object must be matched, so each gets a stand-in track, and every match a point more.
+    # The solver must match every object, so each gets a dummy track of weight 1, and real pairs
+    # gain 1 to stay ahead of it.
     together.data += 1
     choices = hstack([together, identity(len(objects))]).tocsr()
     rows, columns = min_weight_full_bipartite_matching(choices, maximize=True)

@@ -10,7 +10,7 @@ from lmb_tracker.common.arrays import Array
 
 
 class Gospa(NamedTuple):
-    """With alpha = 2. The three parts add up to the distance to the power of the order."""
+    """GOSPA with alpha = 2. localisation + missed + false = distance ** order."""
 
     distance: float
     localisation: float
@@ -70,5 +70,5 @@ def gospa(truth: Array, tracks: Array, cutoff: float = 5.0, order: float = 2.0) 
 
 
 def nees(error: Array, covariance: Array) -> Array:
-    """e' P^-1 e for each row. Its mean is the number of axes if the covariances are honest."""
+    """e' P^-1 e for each row. Its mean is the number of axes if the filter is consistent."""
     return (error * np.linalg.solve(covariance, error[..., None])[..., 0]).sum(axis=1)

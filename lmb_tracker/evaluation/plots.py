@@ -38,7 +38,7 @@ class Sightings:
     def draw(self, axes: Axes, shown: Array, is_frame: bool, colour: str, label: str) -> None:
         x, y = self.points[_thinned(shown & self.has_range, _MOST_MARKS)].T
         rows = _thinned(shown & ~self.has_range, _MOST_RAYS)
-        labels = _once(f" {label}")  # A leading underscore would hide it.
+        labels = _once(f" {label}")  # Matplotlib hides a label that starts with an underscore.
         if self.has_range.any():
             size, alpha = (14, 0.9) if is_frame else (3, 0.35)
             axes.scatter(x, y, s=size, alpha=alpha, linewidths=0, color=colour, label=next(labels))
@@ -50,7 +50,7 @@ class Sightings:
                 color=colour,
                 label=next(labels),
             )
-            # Rays are long, and would shrink all else.
+            # Rays are long, so they must not set the axis limits.
             axes.add_collection(rays, autolim=False)
             axes.update_datalim(self.origins[rows])
 
@@ -101,7 +101,7 @@ class Picture:
                 text.set_parse_math(False)
 
     def save(self, path: str | Path) -> None:
-        """An animation if the name ends in .gif, else a picture in the format that it names."""
+        """Save an animation if the name ends in .gif, or else a picture in the suffix's format."""
         figure, suffix = Figure(figsize=(8, 7), layout="constrained"), Path(path).suffix.lower()
         if suffix not in (".png", ".svg", ".pdf", ".jpg", ".gif"):
             raise InputError(

@@ -104,7 +104,7 @@ def score(
     cutoff: float = 5.0,
     order: float = 2.0,
 ) -> Score:
-    """At each time, take the newest output at most `max_age` old."""
+    """Score the tracks at each of `times`, using the newest output at most `max_age` old."""
     by_time, errors, switches = [], [], 0
     consistency: list[float] = []
     holder: dict[Any, Any] = {}  # the track that last followed each object

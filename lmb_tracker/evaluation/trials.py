@@ -22,9 +22,9 @@ def _worsened(before: Score, after: Score) -> list[str]:
 @dataclass
 class Trials:
     before: Score
-    after: Score  # with all that is kept
+    after: Score  # the score with every kept suggestion applied
     kept: Suggestions = field(default_factory=dict)
-    refused: dict[tuple[str, str], str] = field(default_factory=dict)  # and why
+    refused: dict[tuple[str, str], str] = field(default_factory=dict)  # the reason for each
 
     def summary(self) -> str:
         return ", ".join(
@@ -34,7 +34,10 @@ class Trials:
 
 
 def tried(suggestions: Suggestions, score_with: Callable[[Suggestions], Score]) -> Trials:
-    """All together; failing that each sensor's; failing that each value, on top of those kept."""
+    """Try all suggestions at once; if that is worse, each sensor's; then each value alone.
+
+    Every attempt includes the suggestions kept so far.
+    """
     before = score_with({})
     trials = Trials(before, before)
 

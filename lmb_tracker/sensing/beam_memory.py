@@ -11,7 +11,7 @@ from lmb_tracker.kernels import beams
 from lmb_tracker.models.scan import Pose
 
 _SWEEPS, _RECENT = 12, 4
-# The error of odometry: m a metre driven, rad a metre driven, and rad a radian turned.
+# Odometry drift: m per metre driven, rad per metre driven, and rad per radian turned.
 _SLIP, _VEER, _OVERTURN = 0.05, 0.02, 0.1
 
 
@@ -20,27 +20,27 @@ class Seen(NamedTuple):
 
     time: float
     pose: Pose
-    reach: Array  # as in kernels/beams.py
-    places: Array  # (k, 2) of its returns; once it is remembered, only those that are not scenery
+    reach: Array  # the range in each azimuth bin, coded as in kernels/beams.py
+    places: Array  # (k, 2) positions of its returns; a stored sweep omits the background
 
 
 class Votes(NamedTuple):
-    """For each place, how many sweeps found it so."""
+    """For each position, how many stored sweeps found it in each state."""
 
     occupied: Array
     free: Array  # the beams passed it, to an echo further on
-    void: Array  # they gave no echo at all
-    long_occupied: Array  # of the older sweeps alone
+    void: Array  # the beams passed it, and gave no echo
+    long_occupied: Array  # as `occupied`, counting only the older sweeps
 
 
 class BeamMemory:
-    """A `margin` is the error allowed in a place, to which that of odometry is added."""
+    """A laser's recent sweeps. A `margin` is a position tolerance, to which drift is added."""
 
     def __init__(self) -> None:
         self._sweeps: deque[Seen] = deque(maxlen=_SWEEPS)
 
     def forget(self, now: Seen, span: float) -> None:
-        """What is over `span` seconds old, though a slow laser keeps a few sweeps."""
+        """Drop sweeps over `span` seconds old, but keep a few so that a slow laser has some."""
         sweeps = self._sweeps
         if sweeps and (now.time < sweeps[-1].time or len(now.reach) != len(sweeps[-1].reach)):
             sweeps.clear()  # The clock has gone back, or the laser has another resolution.
@@ -48,12 +48,12 @@ class BeamMemory:
             sweeps.popleft()
 
     def remember(self, now: Seen, span: float) -> None:
-        """A few sweeps are spread over `span` seconds, so the cost owes nothing to the rate."""
+        """Store a few sweeps spread over `span` seconds, so the cost is the same at any rate."""
         if not self._sweeps or now.time >= self._sweeps[-1].time + span / _SWEEPS:
             self._sweeps.append(now)
 
     def votes(self, now: Seen, margin: Array) -> Votes:
-        """On the places of this sweep."""
+        """What the stored sweeps saw at the position of each return in `now`."""
         if not (count := len(self._sweeps)):
             return Votes(*np.zeros((4, len(now.places))))
         poses, reach = _poses(self._sweeps), np.array([one.reach for one in self._sweeps])
@@ -73,7 +73,7 @@ class BeamMemory:
         return np.concatenate(found)
 
     def is_at_rest(self, pose: Pose, margin: float) -> bool:
-        """Whether every remembered sweep was taken from here."""
+        """Whether every stored sweep was taken from this pose."""
         moved, turned = _travel(_poses(self._sweeps), pose)
         return bool((moved < margin).all() and (turned < _VEER).all())
 
@@ -88,6 +88,6 @@ def _travel(poses: Array, pose: Pose) -> tuple[Array, Array]:
 
 
 def _errors(poses: Array, pose: Pose) -> Array:
-    """Of position and of heading (k, 2), that odometry may have gathered since each pose."""
+    """The position and heading drift (k, 2) that odometry may have gathered since each pose."""
     moved, turned = _travel(poses, pose)
     return np.array([_SLIP * moved, _VEER * moved + _OVERTURN * turned]).T

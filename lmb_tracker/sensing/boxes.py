@@ -15,11 +15,12 @@ from lmb_tracker.models.view import may_be_in_view, widened
 from lmb_tracker.parameters.table import SensorSettings
 from lmb_tracker.sensing.detections import Detections
 
-# A camera that looks nearly straight down has no top but its image's.
+# Another edge replaces the image's top only if it points up by more than this, so that a camera
+# that looks straight down keeps its own orientation.
 _CLEARLY_UP = 0.1
-# A box that scores low is badly placed too, by up to the inverse of this.
+# A low-scoring box is also badly placed: its range std is divided by its score, floored at this.
 _LEAST_SCORE = 1 / 3
-_MOST_COMPARED = 100  # boxes, the tallest
+_MOST_COMPARED = 100  # only this many boxes, the tallest, are compared with each other
 
 
 @dataclass
@@ -28,7 +29,7 @@ class Boxes:
 
     detections: Detections
     edges: Array  # (4, m, 3), to the middle of each box's top, right, bottom and left
-    cut: Array  # (4, m) of bool: whether that edge touches the image's
+    cut: Array  # (4, m) of bool: whether that edge touches the image's border
     corners: Array  # (4, 3): the image's top left, top right, bottom right and bottom left
 
     def __len__(self) -> int:
@@ -59,7 +60,7 @@ _NO_BOXES = Located(
 
 
 def upright(boxes: Boxes, rotation: Array) -> Boxes:
-    """Edges and corners renamed so that the top is up, for a camera on its side or upside down."""
+    """Reorder edges and corners so that the top is up, for a camera on its side or upside down."""
     x_up, y_up = rotation[2, :2].tolist()
     upness = [max(-y_up, _CLEARLY_UP), x_up, y_up, -x_up]
     if not (turns := upness.index(max(upness))):
@@ -84,7 +85,7 @@ def located(
     tallest = (angles[:, 3] - angles[:, 2]).argsort(kind="stable")[:_MOST_COMPARED]
     person = profiles.size_if_person.take(profile, 0)
     ranges, has_range, is_whole = _ranges(boxes, angles, tallest, person, camera_z, sensor)
-    ranges[~has_range] = reach(sensor) / 2  # It stands for its whole line of sight.
+    ranges[~has_range] = reach(sensor) / 2  # A placeholder point on the line of sight.
     points, covariance, size = geometry.placed(
         sights, angles, cut, ranges, is_whole, sensor.angle_noise
     )
@@ -118,9 +119,9 @@ def _ranges(
     camera_z: float,
     sensor: SensorSettings,
 ) -> tuple[Array, Array, Array]:
-    """Level range and its standard deviation (m, 2), where they hold, and which boxes are whole.
+    """Horizontal range and its std (m, 2), which boxes have a range, and which of those are whole.
 
-    `person` (m, 2) is the usual width and height of each box that is a person's, or else 0.
+    `person` (m, 2) is the usual width and height for a box of a person, and 0 for other boxes.
     """
     if sensor.range_from == "none":
         return np.empty((len(angles), 2)), np.zeros(len(angles), bool), np.zeros(len(angles), bool)
@@ -149,7 +150,7 @@ def frustum(
     ]
     if axes == 3:
         planes = [[*normal, 0.0] for normal in normals]
-    elif sensor.range_from == "ground":  # In view if any part, from foot to head, is.
+    elif sensor.range_from == "ground":  # An object is in view if any of its height is.
         planes = [
             [x, y, max(z * ground, z * (ground + sensor.object_height))] for x, y, z in normals
         ]

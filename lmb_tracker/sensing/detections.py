@@ -23,21 +23,21 @@ class Detections:
     range_rate: Array | None = None
     """(m), positive when receding unless the parameter `doppler` says otherwise."""
     range_rate_std: Array | None = None
-    """(m)."""
+    """(m): the standard deviation of `range_rate`."""
     ego_compensated: bool = False
     """Whether `range_rate` is known to be over the ground."""
     score: Array | None = None
     """(m), from 0 to 1."""
     strength: Array | None = None
-    """(m), in any unit. If there are too many detections, the weakest are shed."""
+    """(m), in any unit. If there are too many detections, the weakest are dropped."""
     classes: Array | None = None
-    """(m, guesses) of text, with '' for no guess."""
+    """(m, guesses): class names, with '' for no guess."""
     class_scores: Array | None = None
-    """(m, guesses)."""
+    """(m, guesses): the score of each name in `classes`."""
     size: Array | None = None
     """(m, 3): length, width and height, or 0."""
     may_start: Array | None = None
-    """(m) of bool: whether each is sound enough to start a track."""
+    """(m) of bool: whether each is reliable enough to start a track."""
     heading: Array | None = None
     """(m, 3): the direction that each faces, or zeros where it is not known."""
 
@@ -46,7 +46,7 @@ class Detections:
 
 
 def in_plain_arrays(detections: Detections) -> Detections:
-    """As the kernels take them, whatever a converter made."""
+    """Convert a converter's fields to the contiguous float or bool arrays that kernels need."""
     plain = altered(detections)
     fields = vars(plain)
     for name, value in fields.items():

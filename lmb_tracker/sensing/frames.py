@@ -1,4 +1,4 @@
-"""Frames over time, fed from /tf and /tf_static. Nothing here waits."""
+"""A buffer of transforms over time, fed from /tf and /tf_static. Lookups never wait."""
 
 import math
 import threading
@@ -16,10 +16,10 @@ from lmb_tracker.parameters.table import Settings
 
 MOST_FRAMES = 2000
 MOST_TRANSFORMS_A_FRAME = 10_000
-# Localisers date their transforms ahead, but not by this much.
+# Localisers stamp their transforms in the future, but not by this many seconds.
 _FURTHEST_AHEAD = 30.0
 _STRAY_BEYOND = 0.5
-# Odometry is often stamped on arrival, a few milliseconds either way. Over this, that is slight.
+# Velocity is taken over this span, so that a few ms of jitter in odometry stamps matters little.
 _VELOCITY_SPAN = 0.3  # s
 _IDENTITY = np.eye(4)
 
@@ -29,7 +29,7 @@ class NoPathError(InputError):
 
 
 def _matrix(pose: Sequence[float]) -> Array:
-    """Written out, as SciPy's Rotation takes several times as long for one pose."""
+    """A pose's 4 x 4 matrix. It is written out, as SciPy's Rotation is several times slower."""
     east, north, up, x, y, z, w = pose
     s = 2 / (x * x + y * y + z * z + w * w)
     return np.array(
@@ -43,7 +43,7 @@ def _matrix(pose: Sequence[float]) -> Array:
 
 
 def _between(before: Sequence[float], after: Sequence[float], share: float) -> list[float]:
-    """Linear in position, and at a constant rate in rotation."""
+    """Interpolate two poses: linearly in position, and by slerp in rotation."""
     cosine = sum(map(mul, before[3:], after[3:]))
     angle = max(math.acos(min(abs(cosine), 1.0)), 1e-6)
     away = math.sin((1 - share) * angle) / angle
@@ -74,7 +74,7 @@ class _Link:
 
 
 def _folded(links: list[_Link]) -> list[_Link]:
-    """With each run of static links made one."""
+    """The chain of links with each run of static links composed into one."""
     folded = links[:1]
     for link in links[1:]:
         if link.fixed is not None and (inner := folded[-1].fixed) is not None:
@@ -125,7 +125,7 @@ class FrameHistory:
                 self._routes = {}
             self._forget_strays(link, max(time, now) + _STRAY_BEYOND)
             place = bisect_left(link.times, time)
-            # As in tf2, of two transforms with one stamp the later to come holds.
+            # As in tf2, a transform replaces an earlier one with the same stamp.
             same = slice(place, place + (link.times[place : place + 1] == [time]))
             link.times[same] = [time]
             link.poses[same] = [(*pose[:3], *[part / length for part in pose[3:]])]
@@ -145,7 +145,7 @@ class FrameHistory:
         self.tally.count(f"transforms dropped: {cause}", advice=advice)
 
     def _forget_strays(self, link: _Link, beyond: float) -> None:
-        """Those that were on their way when the clock went back would bend the interpolation."""
+        """Drop future transforms left over from a clock jump back, which would be interpolated."""
         if link.times and link.times[-1] > beyond:
             first = bisect_left(link.times, beyond)
             self.tally.count("transforms dropped: stray", len(link.times) - first)
@@ -156,7 +156,7 @@ class FrameHistory:
         del links[min(links, key=lambda name: links[name].times[-1:] or [math.inf])]
 
     def forget_motion(self) -> None:
-        """After the clock jumps back. Static transforms are sent only once, so they stay."""
+        """Drop dynamic transforms after a clock jump back. Static ones are sent once, so stay."""
         with self._lock:
             self._links = {name: link for name, link in self._links.items() if not link.times}
             self._routes = {}
@@ -176,7 +176,7 @@ class FrameHistory:
         return np.linalg.solve(from_target, from_source), max(gap, other_gap, key=abs)
 
     def _route(self, target: str, source: str) -> tuple[list[_Link], list[_Link]]:
-        """The links from the source, and from the target, to the first frame above both."""
+        """The links from the source, and from the target, to their nearest common ancestor."""
         if route := self._routes.get((target, source)):
             return route
         up, down = self.ancestry(source), self.ancestry(target)
@@ -194,7 +194,7 @@ class FrameHistory:
         return route
 
     def velocity(self, target: str, source: str, time: float) -> Array:
-        """Of the source's origin, along the target's axes.
+        """The velocity of the source frame's origin, along the target frame's axes.
 
         It is taken in the odometry frame if there is one, as jumps in localisation are not motion.
         """
@@ -212,7 +212,7 @@ class FrameHistory:
         if (span := _VELOCITY_SPAN + min(early, 0.0)) < 1e-6:
             return np.zeros(3)
         middle, _ = self.lookup(smooth, source, newest - span / 2)
-        # The slope at the end of a parabola through the three, so braking and turning add no lag.
+        # A second-order backward difference, so that braking and turning add no lag.
         slope = (3 * (end - middle) - (middle - start))[:, 3] / span
         return self.lookup(target, smooth, time)[0].dot(slope)[:3]
 

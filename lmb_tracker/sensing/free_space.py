@@ -1,8 +1,8 @@
-"""Tell what moves with no Doppler: it stands where the sensor lately saw free space.
+"""Detect motion without Doppler: a moving return lies where the sensor lately saw free space.
 
-A beam that passed a place and gave an echo from further on shows that it was free. A beam with no
-echo shows less, as a dark, distant or slanting wall gives none either. So what appears there, or
-in a shadow, moves only if something close by has also left its place.
+A beam that passed a place and echoed from further on shows that the place was free. A beam with no
+echo shows less, as a dark, distant or slanting wall gives none either. So a return that appears
+there, or in a shadow, counts as moving only if a place close by has just been vacated.
 """
 
 import numpy as np
@@ -21,14 +21,14 @@ from lmb_tracker.sensing.segments import Segments
 from lmb_tracker.sensing.static_map import StaticMap
 from lmb_tracker.sensing.sweep import Sweep
 
-# In cluster radii, which are the scale of the objects. The sizes are for the default.
+# Lengths are in cluster radii, so they scale with the objects. Examples assume the default radius.
 _MARGIN = 0.06  # 3 cm, the error of a laser's range
 _THINNEST = 0.15  # an ankle; thinner are rain, dust, sunlight and beams that graze an edge
-_GAP = 0.25  # between two returns of one surface
-_SHIFT = 0.5  # by which a long surface must move, as a jolt that odometry misses shifts it a little
-_STRIDE = 2.0  # from a place that is left to the one that is taken
-_LEG_SPEED = 6.0  # each second
-_LONGEST = 3.0  # what is longer and stands still is a wall
+_GAP = 0.25  # the largest gap between two returns of one surface
+_SHIFT = 0.5  # how far a long surface must move, as a jolt that odometry misses shifts it a little
+_STRIDE = 2.0  # the furthest that a new return may be from a vacated place
+_LEG_SPEED = 6.0  # cluster radii per second
+_LONGEST = 3.0  # a longer segment that stands still is a wall
 
 
 class FreeSpace:
@@ -46,7 +46,7 @@ class FreeSpace:
         mounting: Mounting,
         own: SensorSettings,
     ) -> None:
-        """Give the scan its beams, and mark which returns move. `found` has them levelled."""
+        """Attach the beams to the scan, and mark which returns move. `found` is levelled."""
         if scan.has_doppler or not (scan.returns and own.cluster_radius):
             advice = (
                 f"sensors.{self._name}.free_space_time has no effect; it needs ranges, a "
@@ -55,7 +55,7 @@ class FreeSpace:
             self._tally.count("scans with no free space", advice=advice)
             return
         outline = self._outliner.outline(found, mounting.rotation, own)
-        # A localiser's correction moves the robot and the walls alike.
+        # Work in the odometry frame, or a localiser's correction would make the walls seem to move.
         pose = reading.odometry.inverse().after(scan.pose) if reading.odometry else scan.pose
         now = Seen(scan.time, pose, outline.reach, pose.to_world(outline.points))
         self._memory.forget(now, own.free_space_time)
@@ -72,11 +72,11 @@ class FreeSpace:
             # As the robot drives, the part of a dark wall that echoes slides along it, in pieces.
             is_new &= is_small & (Segments.of(outline, radius).length < _LONGEST * radius)
         is_solid = self._is_solid(segments, now, radius)
-        moves = is_solid & (moves | segments.mostly(self._has_left_a_place(is_new, now, radius)))
+        moves = is_solid & (moves | segments.mostly(self._is_near_vacated(is_new, now, radius)))
         things = now.places[moves | (is_solid & is_short)]
         self._memory.remember(now._replace(places=things), own.free_space_time)
 
-        # Dark clothes may give only specks, which count where something is known to have moved.
+        # Dark clothes may give only a few returns, so keep those where something has moved before.
         since, noted = np.full(len(moves), SCENERY), moves | is_short
         self._static_map = self._static_map or StaticMap(own)
         since[noted] = self._static_map.last_motion(
@@ -88,12 +88,15 @@ class FreeSpace:
         scan.beams, returns = outline.reach, scan.returns
         returns.static_since = np.append(since, SCENERY)[outline.place]
         returns.delay = found.delay if isinstance(found, Sweep) else None
-        if is_at_rest:  # What has only come out of a shadow may have been there all along.
+        if is_at_rest:  # A return that was only occluded before may have been there all along.
             is_sure = moves & segments.partly(votes.free + votes.void > 0)
             returns.surely_moves = np.append(is_sure, False)[outline.place]
 
     def _is_solid(self, segments: Segments, now: Seen, radius: float) -> Array:
-        """Sunlight and rain can give a few returns side by side, but seldom twice in one place."""
+        """Which returns come from a solid surface.
+
+        Sunlight and rain can give a few returns side by side, but seldom twice in one place.
+        """
         is_solid = segments.width > _THINNEST * radius
         (then, before), self._previous = self._previous, (now.time, now.places[is_solid])
         (few,) = (is_solid & (segments.count < TOO_MANY_FOR_NOISE)).nonzero()
@@ -101,8 +104,8 @@ class FreeSpace:
         is_solid[few] = _is_near(before, now.places[few], reach)
         return is_solid
 
-    def _has_left_a_place(self, is_new: Array, now: Seen, radius: float) -> Array:
-        """Of these returns, those within a stride of a place that something has left."""
+    def _is_near_vacated(self, is_new: Array, now: Seen, radius: float) -> Array:
+        """Which of the `is_new` returns lie within a stride of a place just vacated."""
         found = is_new.copy()
         if is_new.any():
             vacated = self._memory.vacated(now, _MARGIN * radius)
@@ -111,7 +114,10 @@ class FreeSpace:
 
 
 def _is_in_free_space(segments: Segments, votes: Votes, radius: float) -> Array:
-    """Most of its segment is, or else a whole leg's width of it, as when one brushes a wall."""
+    """Which returns lie in space that was free.
+
+    Most of the segment must, or else a leg's width of it, as when a person brushes a wall.
+    """
     if not (was_free := votes.free > votes.occupied).any():
         return was_free
     is_leg = was_free & (segments.cut(was_free).width > 2 * _THINNEST * radius)

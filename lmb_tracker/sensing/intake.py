@@ -103,7 +103,10 @@ class Intake:
         return scans
 
     def _sensor_transform(self, reading: Reading, patient: bool) -> Array | None:
-        """From the sensor's own frame, into which the reading is moved if it came in another."""
+        """The transform from the sensor's frame to the fixed one, or None while waiting for tf.
+
+        If `view_frame` is set, the detections are first moved into that frame.
+        """
         if reading.transform is not None:
             return reading.transform
         own_frame = self.models.settings.sensors[self.name].view_frame.lstrip("/")
@@ -156,7 +159,7 @@ class Intake:
         return scan
 
     def _deskew(self, reading: Reading) -> None:
-        """The laser is taken to move through its sweep as it did just before the middle."""
+        """Undo the laser's motion during a sweep, assuming its velocity just before mid-sweep."""
         if not (
             isinstance(sweep := reading.content, Sweep) and (span := abs(_duration(reading)) / 2)
         ):
@@ -169,7 +172,7 @@ class Intake:
             reading.content = deskewed(sweep, np.linalg.solve(start, end), span)
 
     def _odometry(self, reading: Reading) -> Pose | None:
-        """Where the localiser has the odometry frame, if that is under the fixed one."""
+        """The odometry frame's pose in the fixed frame, if it lies between that and the sensor."""
         fixed, chain = self.models.settings.frame, self._frames.ancestry(reading.frame)
         for name in chain[: chain.index(fixed)] if fixed in chain else ():
             if name.endswith("odom"):

@@ -1,4 +1,4 @@
-"""Which way a sensor faces, and how its own axes lie against level ones."""
+"""A sensor's pose, and the rotation from its own axes to level ones."""
 
 import math
 from dataclasses import replace
@@ -23,7 +23,7 @@ class Mounting(NamedTuple):
     is_optical: bool  # z faces forward, not x
 
     def levelled(self, found: Detections, own: SensorSettings) -> Detections:
-        """A tilted radar's noise is along its own axes, so it must turn with the points."""
+        """Rotate detections to level axes. A tilted radar's noise rotates with its points."""
         is_tilted = abs(self.rotation[2, 2]) < _LEVEL and not self.is_optical
         if is_tilted and own.model == "range_bearing" and found.covariance is None:
             noise = [own.noise, own.angle_noise, own.elevation_noise]
@@ -35,7 +35,7 @@ class Mounting(NamedTuple):
 def mounting_of(reading: Reading, transform: Array, own: SensorSettings) -> Mounting:
     """`transform` takes the sensor's frame to the fixed one."""
     rows = transform.tolist()
-    # A depth camera's frame tells that it is optical by its name, or by y being down.
+    # A depth camera's frame is taken to be optical if its name says so, or its y points down.
     is_optical = (
         isinstance(reading.content, Boxes)
         or "optical" in reading.frame

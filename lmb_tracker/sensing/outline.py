@@ -13,8 +13,8 @@ from lmb_tracker.sensing.detections import FURTHEST, Detections
 from lmb_tracker.sensing.sweep import Fan, Sweep
 
 _FEWEST_BINS, _MOST_BINS = 8, 720
-_BEAMS_A_BIN = 1.1  # so that none is empty, though turning spreads the beams
-_ENOUGH_POINTS = 10  # for their spacing to be that of the beams
+_BEAMS_A_BIN = 1.1  # so that no bin is empty, even when turning spreads the beams
+_ENOUGH_POINTS = 10  # to estimate the beam spacing from a cloud
 
 
 class Outline(NamedTuple):
@@ -22,12 +22,12 @@ class Outline(NamedTuple):
     azimuth: Array
     distance: Array
     step: float  # rad between neighbours
-    reach: Array  # as in kernels/beams.py
-    place: Array  # of each return in `points`, or -1 for one behind the nearest surface
+    reach: Array  # the range in each azimuth bin, coded as in kernels/beams.py
+    place: Array  # each return's row in `points`, or -1 for one behind the nearest surface
 
 
 class Outliner:
-    """It keeps to one number of bins, as some lasers' number of beams varies with their speed."""
+    """Makes outlines with a stable number of bins, though a laser's beam count may vary."""
 
     def __init__(self) -> None:
         self._bins = _MOST_BINS
@@ -40,23 +40,23 @@ class Outliner:
             return self._of_sweep(points, azimuth, found.fan, rotation)
         return self._of_cloud(points, azimuth, own)
 
-    def _suit(self, step: float) -> None:
+    def _adapt_bins(self, step: float) -> None:
         bins = min(max(int(2 * math.pi / (_BEAMS_A_BIN * step + 1e-9)), _FEWEST_BINS), _MOST_BINS)
         if not 0.9 < bins / self._bins < 1.5:
             self._bins = bins
 
     def _of_sweep(self, points: Array, azimuth: Array, fan: Fan, rotation: Array) -> Outline:
-        self._suit(fan.step)
+        self._adapt_bins(fan.step)
         has_echo, order = fan.has_echo.view(np.uint8)[:, None], azimuth.argsort(kind="stable")
         reach = beams.binned(fan.ends.dot(rotation.T), has_echo, self._bins)
         points, place = points.take(order, 0), order.argsort(kind="stable")
         return Outline(points, azimuth[order], lengths(points), fan.step, reach, place)
 
     def _of_cloud(self, points: Array, azimuth: Array, own: SensorSettings) -> Outline:
-        """A cloud leaves out beams with no echo, so an azimuth in view with no point is one."""
+        """A cloud omits beams with no echo, so an empty bin in view counts as such a beam."""
         gaps = np.diff(np.sort(azimuth))
         if len(gaps := gaps[gaps > 1e-4]) >= _ENOUGH_POINTS:
-            self._suit(float(np.median(gaps)))
+            self._adapt_bins(float(np.median(gaps)))
         step, distance = 2 * math.pi / self._bins, lengths(points)
         bins = np.floor((azimuth + math.pi) / step).astype(np.intp) % self._bins
         by_range = distance.argsort()

@@ -53,14 +53,14 @@ class Preparation:
             content = boxes.upright(content, rotation)
             content.detections = in_plain_arrays(content.detections)
             frustum = boxes.frustum(content, rotation, height, own, axes)
-            found = self._sound(
+            found = self._sanitised(
                 boxes.located(content, rotation, height, own, frustum, models.profiles), sensor
             )
         else:
             content = in_plain_arrays(content)
             if own.is_detector:
                 content = self._where(content, lengths(content.points) != 0, "no depth")
-            found = mounting.levelled(self._sound(content, sensor), own)
+            found = mounting.levelled(self._sanitised(content, sensor), own)
             if len(found) and sensor.has_edges and sensor.model.gives_position:
                 found = self._in_view(found, sensor, reading.frame == models.settings.frame)
         found = self._wanted(found, own)
@@ -97,7 +97,7 @@ class Preparation:
         return found
 
     def _returns(self, scan: Scan, found: Detections, sensor: Sensor) -> Returns:
-        """What clustering needs."""
+        """The per-return data for clustering: range, strength, Doppler wrap and time static."""
         own, points = sensor.settings, found.points
         returns = Returns(lengths(points), found.strength)
         if returns.strength is not None and not all_below(returns.strength, np.inf):
@@ -135,8 +135,8 @@ class Preparation:
         self._tally.drop_detections(cause, int((~kept).sum()), advice)
         return rows_of(found, kept)
 
-    def _sound(self, found: Detections, sensor: Sensor) -> Detections:
-        """Drop what cannot be used, and floor what can."""
+    def _sanitised(self, found: Detections, sensor: Sensor) -> Detections:
+        """Drop detections with unusable positions, and zero invalid values in the other fields."""
         if not all_below(found.points, FURTHEST):
             advice = "some detections have coordinates that are NaN, infinite or absurd"
             usable = np.abs(found.points).max(axis=1) < FURTHEST
@@ -173,7 +173,7 @@ class Preparation:
     def _with_doppler(
         self, found: Detections, velocity: Callable[[], Array], sensor: Sensor
     ) -> Detections:
-        """Range rate over the ground."""
+        """Convert Doppler to range rate over the ground, or remove it if there is none to use."""
         own = sensor.settings
         if found.range_rate is None or own.doppler == "none":
             if own.static_speed and len(found):
@@ -193,7 +193,7 @@ class Preparation:
             (x, y, z), distance = ego.tolist(), np.maximum(lengths(found.points), 1e-9)
             along, sideways = np.dot([[x, y, z], [y, -x, 0.0]], found.points.T) / distance
             rate, self._ego = rate + along, ego
-            # An error in azimuth takes out the wrong share of the sensor's own speed.
+            # Azimuth error makes the ego-motion compensation wrong, which adds Doppler noise.
             floor = own.doppler_noise if spread is None else np.maximum(own.doppler_noise, spread)
             spread = np.sqrt(floor**2 + (own.angle_noise * sideways) ** 2)
         if own.max_doppler:
@@ -213,7 +213,7 @@ class Preparation:
 
 
 def _foreshortening(points: Array, sensor: Sensor) -> Array:
-    """The share of a level motion that shows in the range rate."""
+    """The share of a horizontal motion that shows in the range rate: cos(elevation), floored."""
     if sensor.motion.axes == 3:
         return np.ones(len(points))
     return level_shares(points, 0.3)

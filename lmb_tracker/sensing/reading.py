@@ -1,4 +1,4 @@
-"""One message's content, before it is checked and placed."""
+"""One message's content, before it is checked and transformed to the fixed frame."""
 
 from dataclasses import dataclass
 
@@ -10,12 +10,12 @@ from lmb_tracker.sensing.detections import Detections
 
 @dataclass
 class Reading:
-    """A reading that brings its own pose needs no transform."""
+    """A stamped message's detections. If `transform` is given, tf is not consulted."""
 
     time: float
     frame: str
     content: Detections | Boxes
     transform: Array | None = None
     velocity: Array | None = None
-    odometry: Pose | None = None  # where the localiser had the odometry frame
-    base_z: float = 0.0  # of the sensor's `ground_frame`, in the fixed one
+    odometry: Pose | None = None  # the odometry frame's pose in the fixed frame
+    base_z: float = 0.0  # the height of the sensor's `ground_frame` in the fixed frame

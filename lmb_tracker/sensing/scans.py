@@ -1,4 +1,4 @@
-"""From clean detections in a sensor's levelled frame to a scan, with the parts that they have."""
+"""Build a `Scan` and its optional parts from clean detections in a sensor's levelled frame."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.sensing.boxes import Located
 from lmb_tracker.sensing.detections import FURTHEST, Detections
 
-_OFF_CENTRE = 0.15  # of a box's length, at a score of 0
+_OFF_CENTRE = 0.15  # std of a 3D box's centre at a score of 0, as a share of its length
 _LEVEL = np.diag([1.0, 1.0, 0.0])
 
 
@@ -39,7 +39,7 @@ def as_scan(
 
 
 def _measured(found: Detections, sensor: Sensor) -> tuple[Array, Array | None]:
-    """The values in the sensor's quantities, and the noise that it reports for them."""
+    """The measurement vectors, and their covariances if the detections report any."""
     points, k = found.points[:, : sensor.motion.axes], sensor.quantities
     values, noise = sensor.model.measure(points), None
     if found.range_rate is not None:

@@ -16,12 +16,12 @@ class Segments:
 
     def __init__(self, outline: Outline, is_first: Array) -> None:
         self._outline, self._is_first, self._label = outline, is_first, np.cumsum(is_first)
-        self._label[self._label == self._label[-1:]] = 0  # The last may go on into the first.
+        self._label[self._label == self._label[-1:]] = 0  # The last segment wraps into the first.
         self.count = np.bincount(self._label)[self._label]
 
     @classmethod
     def of(cls, outline: Outline, gap: float) -> "Segments":
-        """Cut where neighbours are further apart than their beams explain, by this gap."""
+        """Split where neighbouring returns are `gap` further apart than beam spacing explains."""
         apart = lengths(outline.points - _previous(outline.points))
         return cls(outline, apart > gap + _SLANT * outline.step * outline.distance)
 
@@ -37,17 +37,17 @@ class Segments:
 
     @property
     def width(self) -> Array:
-        """Across the beams."""
+        """The segment's width across the beams."""
         return self._outline.step * self._total(self._outline.distance)
 
     @cached_property
     def length(self) -> Array:
-        """That of an even line with the same spread."""
+        """The segment's length, as that of a uniform line with the same variance."""
         x, y = (axis - self._total(axis) / self.count for axis in self._outline.points.T)
         return np.sqrt(12 * self._total(x * x + y * y) / self.count)
 
     def is_through_a_gap(self) -> Array:
-        """Whether something nearer cuts it off at both ends, so that it may be of any length."""
+        """Whether the segment is occluded at both ends, so that its true length is unknown."""
         azimuth, distance = self._outline.azimuth, self._outline.distance
         is_edge = self._is_first & (np.abs(azimuth - _previous(azimuth)) < 2 * self._outline.step)
         recedes = distance > _previous(distance)
@@ -60,5 +60,5 @@ class Segments:
 
 
 def _previous(values: Array) -> Array:
-    """`np.roll` costs several times as much."""
+    """Each row's predecessor, wrapping round. `np.roll` is several times slower."""
     return np.concatenate([values[-1:], values[:-1]])

@@ -16,7 +16,7 @@ _LEAST_MEMORY, _LEAST_SCANS = 3.0, 5
 
 
 class StaticMap:
-    """It has grids of several sizes, as a far return is placed less well than a near one."""
+    """Hashed occupancy grids of several cell sizes, as far returns have larger position errors."""
 
     def __init__(self, sensor: SensorSettings) -> None:
         self._spans = np.full((_CELLS, 2), -np.inf)
@@ -28,12 +28,12 @@ class StaticMap:
         self._time, self._period = -math.inf, math.inf
 
     def since(self, points: Array, pose: Pose, time: float) -> Array:
-        """Note these static returns of a sensor at `pose`, and return since when each has been."""
+        """Record these static returns, and return the time since which each cell is occupied."""
         error = lengths(points) * (self._angle_noise / self._cell)
         return occupy(self._spans, self._places(points, pose), error, time, self._memory(time))
 
     def last_motion(self, points: Array, moves: Array, pose: Pose, time: float) -> Array:
-        """Note a laser's returns, and return when what stands at each last moved, or UNMOVED."""
+        """Record a laser's returns, and return when each cell's occupant last moved, or UNMOVED."""
         places = self._places(points, pose)
         return stir(self._spans, places, moves, time, self._memory(time), UNMOVED)
 
@@ -43,6 +43,6 @@ class StaticMap:
         return carried(points, 2, self._to_grid.after(pose), False) / self._cell
 
     def _memory(self, time: float) -> float:
-        if time > self._time:  # A pause may only be a while with no static returns.
+        if time > self._time:  # A gap may be scans with no static returns, so limit the growth.
             self._period, self._time = min(time - self._time, 2 * self._period), time
         return max(_LEAST_MEMORY, _LEAST_SCANS * self._period if self._period < math.inf else 0)

@@ -11,11 +11,11 @@ from lmb_tracker.sensing.detections import Detections
 
 
 class Fan(NamedTuple):
-    """The n beams that tell anything, in the laser's frame."""
+    """A sweep's n valid beams, with or without an echo, in the laser's frame."""
 
     ends: Array  # (n, 3): the echo or, with none, the end of the laser's range
     has_echo: Array
-    delay: Array  # after the middle of the sweep
+    delay: Array  # each beam's time after the middle of the sweep, in s
     step: float  # rad between neighbours
     duration: float
     max_range: float
@@ -23,7 +23,7 @@ class Fan(NamedTuple):
 
 @dataclass
 class Sweep(Detections):
-    """Its points are the echoes."""
+    """A laser's detections. `points` holds the echoes, and `fan` all the beams."""
 
     delay: Array | None = None
     fan: Fan | None = None
@@ -40,10 +40,10 @@ def with_ends(sweep: Sweep, ends: Array) -> Sweep:
 
 
 def deskewed(sweep: Sweep, motion: Array, interval: float) -> Sweep:
-    """As from the middle of the sweep, for a laser that moves by `motion` (4, 4) each interval."""
+    """The sweep as seen at its mid-time, if the laser moves by `motion` (4, 4) per `interval`."""
     assert sweep.fan
     ends, share = sweep.fan.ends, sweep.fan.delay[:, None] / interval
-    # To second order in the angle, which keeps a beam's length.
+    # The rotation is expanded to second order in the angle, which preserves a beam's length.
     turn = (motion[:3, :3] - motion[:3, :3].T) / 2
     turned = share * ends.dot(turn.T)
     return with_ends(sweep, ends + turned + share * (turned.dot(turn.T) / 2 + motion[:3, 3]))

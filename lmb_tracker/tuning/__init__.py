@@ -1,1 +1,1 @@
-"""From a recording to a configuration."""
+"""Learn a configuration from a recording, for `lmb-tracker init`."""

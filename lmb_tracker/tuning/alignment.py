@@ -1,4 +1,4 @@
-"""Put the sensors in step: the best one by its own turning, and the others against it."""
+"""Estimate yaw and time offsets, taking the most precise sensor as the others' reference."""
 
 import math
 import warnings
@@ -18,7 +18,7 @@ from lmb_tracker.tuning.trial import Trial, alone, trial
 
 
 def align(draft: Draft, excerpt: Excerpt, solo: Trial, infos: Mapping[str, Any]) -> None:
-    """`solo` is brought up to date."""
+    """Write the offsets to the draft, and rerun the trial in `solo` of each corrected sensor."""
     sensors, delay, lags = draft.settings().sensors, draft.settings().max_delay, [0.0]
 
     def again(name: str) -> Observations | None:

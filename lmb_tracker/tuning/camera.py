@@ -1,4 +1,4 @@
-"""Check a CameraInfo, and find how a detector draws boxes, and in what size of image."""
+"""Check a CameraInfo, and learn a detector's image size and whether it boxes hidden parts."""
 
 import math
 import warnings
@@ -13,11 +13,12 @@ from lmb_tracker.tuning.excerpts import Excerpt
 from lmb_tracker.tuning.trial import alone, trial
 
 _SECONDS = 8.0
-# The widths that networks take, and the proportions of their inputs beside the camera's own.
+# Common input widths of detection networks, and height / width ratios to try besides the camera's.
 _WIDTHS = (224, 256, 300, 320, 384, 416, 448, 480, 512, 544, 608, 640, 672, 800, 960, 1024, 1280)
 _PROPORTIONS = (1.0, 3 / 4, 9 / 16, 3 / 5)
 _ENOUGH_BOXES = 100
-_SQUAT, _FEW_SQUAT = 0.8, 0.15  # of the usual height for its width, and of the covered boxes
+# A box is squat below 0.8 of the usual height / width. Under 15% of occluded boxes counts as few.
+_SQUAT, _FEW_SQUAT = 0.8, 0.15
 _AGREES, _CLEARLY_BETTER = 0.4, 2.0
 
 
@@ -42,7 +43,7 @@ def check_calibration(name: str, info: Any) -> None:
 
 
 def learn_box_style(draft: Draft, name: str, seen: Observations) -> None:
-    """If a detector boxes only what shows, many people whose feet are covered look squat."""
+    """Set `boxes_hidden_parts`. Boxes of visible parts only are squat when feet are occluded."""
     rows = [np.empty((0, 2))]
     for scan in seen.scans:
         if scan.image and scan.profile is not None:
@@ -62,7 +63,10 @@ def learn_box_style(draft: Draft, name: str, seen: Observations) -> None:
 
 
 def _agreement(camera: Observations | None, reference: Observations, upright: bool) -> float:
-    """The share of the boxes that are where one of the reference's objects would be seen."""
+    """The share of the camera's boxes that line up with an object tracked by the reference.
+
+    Only bearings are compared, unless `upright` adds each box's foot level and height.
+    """
     hits, fits = reference.hits, []
     for scan in (one.scan for one in camera.each) if camera else ():
         near = np.abs(hits.time - scan.time) <= reference.period / 2 + 1e-3
@@ -83,7 +87,10 @@ def _agreement(camera: Observations | None, reference: Observations, upright: bo
 def learn_image_size(
     draft: Draft, excerpt: Excerpt, name: str, info: Any, reference: Observations
 ) -> None:
-    """Bearings fix the width. Then feet on the ground and usual heights fix the rest."""
+    """Find the image size that the detector's pixels refer to, if it is not the CameraInfo's.
+
+    Bearings give the width. Feet on the ground and usual heights give the height and `letterbox`.
+    """
     at = f"sensors.{name}."
     seconds = _SECONDS + float(reference.hits.time.min()) - reference.each[0].scan.time
 
@@ -97,12 +104,12 @@ def learn_image_size(
             trial(excerpt, draft.settings(changes), seconds).get(name), reference, upright
         )
 
-    if (as_told := agreement(())) > _AGREES:
+    if (as_configured := agreement(())) > _AGREES:
         return
     proportion = info.height / info.width
     widths = {*_WIDTHS, *(round(info.width * scale) for scale in (1 / 4, 1 / 3, 1 / 2, 1.5, 2))}
     share, width = max((agreement((own, own * proportion)), own) for own in sorted(widths))
-    if share < max(_AGREES, _CLEARLY_BETTER * as_told):
+    if share < max(_AGREES, _CLEARLY_BETTER * as_configured):
         return
     heights = [round(width * own) for own in (proportion, *_PROPORTIONS)]
     shapes = [(height, boxed) for height in heights for boxed in (False, True)]

@@ -1,4 +1,4 @@
-"""Give each common class a profile, with its size and what its scores are worth."""
+"""Learn each common class's size and `even_score`, and write them to its object profile."""
 
 import re
 import warnings
@@ -18,14 +18,14 @@ from lmb_tracker.tuning.draft import MEASURED, Draft
 from lmb_tracker.tuning.trial import Trial
 
 ANY_SIZE = {"objects.person.width": 0.0}
-"""With this, no box is taken to stop short of the feet because of its size."""
+"""Overrides that stop a box's size from being taken as a sign of occluded feet."""
 _MOST_CLASSES = 20
-_CLASSES_DIFFER_BY = 0.5  # log-odds, in one detector's even score
-_PLAUSIBLE = 1.35  # times the usual height
+_CLASSES_DIFFER_BY = 0.5  # prior std of a class's even_score about its detector's, in log-odds
+_PLAUSIBLE = 1.35  # largest ratio between people's measured and built-in heights
 
 
 def learn_sizes(draft: Draft, bare: Trial) -> None:
-    """From the surer half of each class's 3D boxes, and else of people's whole image boxes."""
+    """Learn class sizes from the higher-scoring half of the boxes. 3D boxes override image ones."""
     _learn_people_in_images(draft, bare)
     boxes: dict[str, list[Array]] = defaultdict(list)
     for scan in (scan for seen in bare.values() for scan in seen.scans):
@@ -35,9 +35,9 @@ def learn_sizes(draft: Draft, bare: Trial) -> None:
                 boxes[name.strip().lower()].append(row)
     common = sorted(boxes, key=lambda name: -len(boxes[name]))[:_MOST_CLASSES]
     common = [name for name in common if name and len(boxes[name]) >= ENOUGH]
-    for name in reversed(common):  # Of two spellings, the commoner has the last word.
+    for name in reversed(common):  # If two names share a profile, the commoner one wins.
         size = _usual_size(np.array(boxes[name]))
-        profile = canonical(name) if canonical(name) in BUILT_IN else _plain(name)
+        profile = canonical(name) if canonical(name) in BUILT_IN else _yaml_key(name)
         if not size.all():
             continue
         if profile not in (name, *BUILT_IN):
@@ -48,7 +48,7 @@ def learn_sizes(draft: Draft, bare: Trial) -> None:
 
 
 def _learn_people_in_images(draft: Draft, bare: Trial) -> None:
-    """Detectors draw boxes more or less tightly, and a loose one would seem to have hidden feet."""
+    """Measure people's size as the detector draws it, or a loose box would seem to lack feet."""
     rows = [
         _scored(scan, scan.image.size)[seen.sensor.profiles.is_person[scan.profile]]
         for seen in bare.values()
@@ -78,8 +78,8 @@ def _usual_size(scored: Array) -> Array:
     return np.median(scored[scored[:, 3] >= np.median(scored[:, 3]), :3], axis=0)
 
 
-def _plain(name: str) -> str:
-    """A profile's name is a key, which YAML must not read as a number."""
+def _yaml_key(name: str) -> str:
+    """A class name as a profile name: a safe YAML key that cannot be read as a number."""
     plain = re.sub(r"\W", "_", name[:50], flags=re.ASCII)
     return plain if plain[0].isalpha() else f"class_{plain}"
 

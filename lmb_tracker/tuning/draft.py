@@ -1,4 +1,4 @@
-"""A configuration in the making: each value with a word on where it came from."""
+"""The configuration that `init` builds up, with a comment on where each value came from."""
 
 import json
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ class Draft:
         self.summary: list[str] = []
 
     def set(self, key: str, value: Any, comment: str = "") -> None:
-        """A number is rounded, and brought within what its parameter allows."""
+        """Set a parameter. A float is rounded to three digits and clamped to its allowed range."""
         if isinstance(value, float):
             rule = rules(self.sensor_notes, key.split(".")[1:2])[key]
             value = min(max(float(f"{value:.3g}"), rule.low), rule.high)

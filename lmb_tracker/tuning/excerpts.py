@@ -1,4 +1,4 @@
-"""Stretches from all through a recording, held in memory for the tracker to run over many times."""
+"""Excerpts from across a recording, held in memory so that they can be tracked many times."""
 
 import itertools
 import re
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
     from lmb_tracker.recordings.bag import Bag
 
 _PARTS = 4
-# A stretch ends at the first of these. They bound the time and memory that `init` takes.
+# A stretch ends when it reaches any of these limits, which bound the time and memory of `init`.
 _SCANS_A_SENSOR, _MOST_SCANS, _MOST_MESSAGES = 300, 600, 6000
 _MOST_SECONDS, _MOST_BYTES = 300.0, 3e6
-_MOST_CSV_BYTES, _MOST_BAG_BYTES = 4_000_000, 2_000_000_000  # that are read
+_MOST_CSV_BYTES, _MOST_BAG_BYTES = 4_000_000, 2_000_000_000  # larger files are read in part
 _LEAST_PIECE = 15.0  # s
 _BYTES_A_ROW = 100
 _HEADER_LINES = 50
@@ -29,16 +29,16 @@ _HEADER_LINES = 50
 
 class Excerpt(Protocol):
     cuts: int
-    """How often it skips a part of the recording."""
+    """The number of places where the excerpt skips part of the recording."""
 
     def play(self, replay: Replay) -> Iterator[None]:
-        """Feed it to the replay, yielding after each message."""
+        """Feed the excerpt to the replay, yielding after each message."""
 
 
 class _Entry(NamedTuple):
     number: int
     time: float
-    size: int  # in bytes, and 0 for what is not a scan
+    size: int  # in bytes, or 0 for a message that is not a scan
     content: Any
 
 
@@ -62,7 +62,7 @@ class _Stretch:
 
 
 def _sampled(entries: Iterable[_Entry], scans: int, sensors: int) -> tuple[list[_Entry], int]:
-    """Of each part of the recording, the stretch with the most detections. Also counts the cuts."""
+    """The entries of the busiest stretch in each part of the recording, and the number of cuts."""
     busiest, stretch, passed = [_Stretch() for _ in range(_PARTS)], _Stretch(), 0
     for entry in entries:
         part = min(passed * _PARTS // max(scans, 1), _PARTS - 1)
@@ -78,7 +78,7 @@ def _sampled(entries: Iterable[_Entry], scans: int, sensors: int) -> tuple[list[
 
 
 class BagExcerpt:
-    """Stands for its bag, but has fewer messages. It keeps static transforms and CameraInfo."""
+    """A stand-in for a bag, with fewer messages. Static transforms and CameraInfo are kept."""
 
     def __init__(self, bag: "Bag", sensors: Collection[str], infos: Collection[str]) -> None:
         from lmb_tracker.recordings.bag_recording import tf_topics
@@ -125,7 +125,7 @@ class BagExcerpt:
 def _bag_pieces(
     bag: "Bag", topics: list[str], share: float
 ) -> Iterator[Iterator[tuple[str, float, bytes]]]:
-    """A bag with images in it takes minutes to unpack, so only this share of each part is read."""
+    """A bag with images in it takes minutes to unpack, so only `share` of each part is read."""
     if share >= 1:
         yield bag.messages(topics)
         return
@@ -159,7 +159,7 @@ class CsvExcerpt:
 
 
 def _csv_pieces(path: str) -> list[list[CsvScan]]:
-    """A whole table of text would fill the memory, so a long file is read in pieces."""
+    """The scans of a CSV file. A long file would fill the memory, so only pieces of it are read."""
     source = Path(path).expanduser()
     if not source.is_file() or (size := source.stat().st_size) <= _MOST_CSV_BYTES:
         return [read_detections(path)]
@@ -182,13 +182,13 @@ def _csv_pieces(path: str) -> list[list[CsvScan]]:
 
 
 def _line_ends(block: bytes, newline: bytes) -> list[int]:
-    """In UTF-16, a line may end with the rest of that character."""
+    """The offset after each newline, including the newline's second byte in UTF-16."""
     ends = (found.end() for found in re.finditer(newline, block))
     return [end + (block[end : end + 1] == b"\0" and end % 2) for end in ends]
 
 
 def _read_piece(path: str, text: bytes, skipped_lines: int) -> list[CsvScan]:
-    """Less its last scan, which may be cut short."""
+    """Parse a piece of a CSV file, and drop its last scan, which may be cut short."""
     with tempfile.TemporaryDirectory() as folder:
         (piece := Path(folder, "piece.csv")).write_bytes(text)
         try:

@@ -1,4 +1,4 @@
-"""What a survey tells with no tracking: topics, frames, rates and latencies."""
+"""The first draft of a configuration, before any tracking: topics, frames, rates and latencies."""
 
 import re
 import warnings
@@ -21,7 +21,7 @@ RADARS = ("RadarScan", "RadarTracks", "PointCloud2")
 
 
 def _rate(found: Found) -> float:
-    """By the usual interval, as a sensor may fall silent, and stamps are steadier than arrivals."""
+    """The scan rate in Hz, ignoring pauses. Stamps are preferred, as arrival times jitter more."""
     times = found.stamps if len(set(found.stamps)) > 0.9 * len(found.stamps) else found.recorded
     intervals = np.diff(np.unique(times))
     if not len(intervals):
@@ -50,14 +50,14 @@ def _why_unusable(found: Found) -> str:
 
 
 def _left_out(survey: Survey) -> dict[str, str]:
-    """The cause, for each topic that is not to be a sensor."""
+    """For each topic that will not be used as a sensor, the reason."""
     causes = {found.topic: cause for found in survey.sensors if (cause := _why_unusable(found))}
     repeats = originals([found for found in survey.sensors if found.topic not in causes])
     return causes | {topic: f"it repeats {original}" for topic, original in repeats.items()}
 
 
 def sensor_names(survey: Survey) -> dict[str, Found]:
-    """The sensors that can be used."""
+    """The usable topics, each under a unique sensor name made from the topic's name."""
     named: dict[str, Found] = {}
     left_out = _left_out(survey)
     for found in survey.sensors:
@@ -72,9 +72,9 @@ def sensor_names(survey: Survey) -> dict[str, Found]:
 
 
 def fixed_frames(survey: Survey, named: dict[str, Found]) -> list[str]:
-    """The best fixed frame, and then those between it and a sensor, in case tf fails.
+    """The best fixed frame, then the frames between it and a sensor, as fallbacks if tf fails.
 
-    A sensor that measures range comes before a camera, which starts no track beside one.
+    The tf chain is a ranging sensor's if there is one, as cameras then give only bearings.
     """
     placed = [found for found in named.values() if _own_frame(survey, found)]
     ranging = [found for found in placed if not found.is_camera]
@@ -85,14 +85,14 @@ def fixed_frames(survey: Survey, named: dict[str, Found]) -> list[str]:
 
 
 def _own_frame(survey: Survey, found: Found) -> str:
-    """With an empty frame_id, a sensor is taken to be at the robot's base, if tf has one."""
+    """The sensor's frame. If its frame_id is empty, the robot's base is assumed, if tf has one."""
     has_base = _BASE in survey.parents or _BASE in survey.parents.values()
     return found.frame or found.camera_frame or (_BASE if has_base else "")
 
 
 def first_draft(survey: Survey, named: dict[str, Found]) -> Draft:
     draft, usable, frame = Draft(), list(named.values()), fixed_frames(survey, named)[0]
-    # A recorder on another clock than every sensor adds the same to each lag.
+    # If the recorder's clock differs from the sensors', every latency has the same offset.
     medians = [float(np.median(_lags(found))) for found in usable if any(found.stamps)]
     offset = min(medians, key=abs, default=0.0)
     offset *= abs(offset) > _PLAUSIBLE_LATENCY
@@ -140,7 +140,7 @@ def first_draft(survey: Survey, named: dict[str, Found]) -> Draft:
 
 
 def _name_frame(draft: Draft, name: str, found: Found, frame: str) -> None:
-    """For a driver that leaves frame_id empty, in all its messages or in some."""
+    """Set the sensor's `frame` if its driver leaves frame_id empty in some or all messages."""
     key = f"sensors.{name}.frame"
     if "" not in found.frames or len(found.frames) > 2:
         return
@@ -153,7 +153,7 @@ def _name_frame(draft: Draft, name: str, found: Found, frame: str) -> None:
 
 
 def _find_ground(draft: Draft, at: str, survey: Survey, camera: str, fixed: str) -> None:
-    """The height in odometry drifts, and floors slope, but a robot stays on the ground."""
+    """Tie a camera's ground plane to the robot's base, as odometry's z drifts and floors slope."""
     above = survey.ancestry(camera)
     carriers = above[: above.index(fixed)] if fixed in above else []
     for frame in (*carriers, *survey.parents):

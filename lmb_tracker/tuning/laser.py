@@ -1,4 +1,4 @@
-"""What `init` must know of a laser, and of a cloud that outlines surfaces as a laser does."""
+"""Recognise a laser, or a point cloud of raw surfaces like a laser's, and set its defaults."""
 
 import math
 from dataclasses import dataclass, field
@@ -12,13 +12,13 @@ from lmb_tracker.sensing.sweep import Sweep, half_width
 from lmb_tracker.tuning.draft import DEFAULT, MEASURED, Draft
 
 _SCANS_EXAMINED = 30
-# Objects' centres lie further apart than this, and there are seldom this many.
+# A detector's objects lie further apart than _TOUCHING, and seldom number _LEAST_POINTS.
 _TOUCHING, _LEAST_POINTS = LASER["cluster_radius"] / 4, 30
 
 
 @dataclass
 class Outlines:
-    """What a topic's first scans show of its beams."""
+    """A topic's field of view, range and point density, from its first scans."""
 
     half_width: float = 0.0
     reach: float = 0.0
@@ -36,12 +36,12 @@ class Outlines:
 
     @property
     def are_surfaces(self) -> bool:
-        """Whether the points trace whatever is there, and are not a detector's objects."""
+        """Whether the points are raw returns from surfaces, and not a detector's objects."""
         return bool(self.reach or (self.touching and np.median(self.touching) >= _LEAST_POINTS))
 
 
 def describe(draft: Draft, name: str, outlines: Outlines) -> None:
-    """For a sensor with no Doppler whose points are surfaces."""
+    """Write the laser defaults for a sensor that gives raw surface points and no Doppler."""
     at = f"sensors.{name}."
     draft.set(at + "model", "position", "the error is where on a body the beams fall")
     draft.set(at + "noise", LASER["noise"], DEFAULT)

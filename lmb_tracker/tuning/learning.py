@@ -1,8 +1,8 @@
-"""Learn a configuration from a recording, with no truth.
+"""Learn a configuration from a recording, with no ground truth.
 
-1. The scans alone give the scale, the classes, the worth of scores, and cautious first values.
+1. The scans alone give the scale, the classes, score calibration, and cautious first values.
 2. Each sensor that measures range tracks alone. The most precise is the others' reference.
-3. All track together, and are measured against their tracks, until the values settle.
+3. All sensors track together, and each is measured against the tracks, until the values settle.
 4. The result is tried on shuffled scans. If it tracks as much there, step 3 learned from clutter.
 """
 
@@ -27,14 +27,14 @@ from lmb_tracker.tuning.scale import Scale, learn_scale, ranging, start_from_lin
 from lmb_tracker.tuning.trial import NO_TRACKS, Trial, alone, trial
 
 _MOST_ROUNDS = 4
-_SETTLED = 1.3  # the most by which a value may still change, as a ratio
+_SETTLED = 1.3  # a value has converged once a round changes it by no more than this ratio
 _FEW_TRACKS = 5
 _PARTLY_CHANCE, _MOSTLY_CHANCE = 0.2, 0.6
-_SOME_FALSE_TRACKS = 0.1  # at a time
+_SOME_FALSE_TRACKS = 0.1  # mean number of false tracks present at once
 
 
 def learn(draft: Draft, excerpt: Excerpt, infos: Mapping[str, Any]) -> None:
-    """`infos` holds each camera's CameraInfo."""
+    """Refine the draft in place. `infos` holds each camera's CameraInfo."""
     for name, info in infos.items():
         check_calibration(name, info)
     with tqdm(total=3 + _MOST_ROUNDS, unit=" passes", desc="learning", disable=None) as progress:
@@ -69,7 +69,10 @@ def learn(draft: Draft, excerpt: Excerpt, infos: Mapping[str, Any]) -> None:
 
 
 def _from_scans(draft: Draft, excerpt: Excerpt) -> tuple[Scale, dict[str, float]]:
-    """Also returns the largest Doppler of each radar whose convention is still in doubt."""
+    """Learn what needs no tracks (step 1 above).
+
+    Returns the scale, and the largest Doppler of each radar whose convention is still unknown.
+    """
     settings, dopplers = draft.settings(), {}
     unclustered = {f"sensors.{name}.cluster_radius": 0.0 for name in settings.sensors}
     bare = trial(excerpt, draft.settings(NO_TRACKS | unclustered | classes.ANY_SIZE))
@@ -98,20 +101,20 @@ def _from_scans(draft: Draft, excerpt: Excerpt) -> tuple[Scale, dict[str, float]
 
 
 def _keep_built_in_motion(draft: Draft) -> None:
-    """The values for all objects would outrank these, though they are of other classes."""
+    """Write out built-in motion values, or those learned for all objects would override them."""
     for name in draft.settings().objects:
         for key in FOR_ALL_OBJECTS if built_in_of(name) else ():
             draft.set(f"objects.{name}.{key}", BUILT_IN[built_in_of(name)][key], DEFAULT)
 
 
 def _each_alone(draft: Draft, excerpt: Excerpt, dopplers: Mapping[str, float]) -> Trial:
-    """Cameras that have only each other go together, as each one's range is poor."""
+    """Track with each ranging sensor alone. Cameras alone run together, as one's range is poor."""
     settings, solo = draft.settings(), {}
     if all(own.camera_info for own in settings.sensors.values()):
         return trial(excerpt, settings)
     for name in (name for name, own in settings.sensors.items() if own.model != "bearing"):
         at, changes = f"sensors.{name}.", dict[str, Any](alone(settings, name))
-        if name in dopplers:  # Until its sign and limit are known, it must not steer tracks.
+        if name in dopplers:  # Mute the Doppler until its sign and limit are known.
             changes[at + "doppler_noise"] = min(
                 6 * settings.birth.velocity_std / math.sqrt(math.tau), 1e3
             )

@@ -1,4 +1,4 @@
-"""Turn what a trial shows into parameters. Floors keep an easy excerpt from making them brittle."""
+"""Turn a trial's statistics into parameters, with floors so that they suit harder scenes too."""
 
 import math
 from collections.abc import Mapping
@@ -19,11 +19,11 @@ from lmb_tracker.tuning.trial import Trial
 _LEAST_NOISE, _LEAST_DOPPLER_NOISE = 0.1, 0.15  # m, m/s
 _LEAST_ANGLE_NOISE = (0.002, 0.005)  # rad: alone, and where it must agree with other sensors
 _LEAST_MISS_RUN, _LEAST_CLUTTER, _LEAST_BIRTH_RATE = 0.3, 0.1, 0.1  # s, a scan, 1/s
-# A radar's worst moments end tracks, so the tracks that lasted do not show them.
+# Limits for a radar. Its deep fades end tracks, so the tracks that last make it look too good.
 _FADING_NOISE, _FADING_ANGLE_NOISE, _FADING_DETECTION = 0.4, 0.03, 0.8  # cluster radii, rad
-# What was not seen in a few minutes may yet come. These are for objects of no known class.
+# Floors for objects of unknown class, as a short recording may lack the fastest and most agile.
 _LEAST_VELOCITY_STD, _LEAST_NOISE_DENSITY = 1.5, 0.05
-_CALMEST = 0.1  # of a built-in profile's variances
+_LEAST_VARIANCE_SHARE = 0.1  # floor on a class's motion variances, over the built-in ones
 _VEHICLE_SPEED, _VEHICLE_RADIUS = 3.0, 1.5
 _OBJECTS_TO_FILL_A_VIEW = 10
 
@@ -62,7 +62,7 @@ def of_sensor(draft: Draft, name: str, seen: Observations, scale: Scale, has_pee
 
 
 def of_motion(draft: Draft, trial: Trial, scale: Scale) -> None:
-    """For all objects together, and then for each profile that a detector has named."""
+    """Set the birth rate and the motion parameters: for all objects, then for each profile seen."""
     if not (placing := [seen for seen in ranging(trial).values() if len(seen.hits)]):
         return
     rate = max(len(speeds(seen)) / (len(seen.each) * seen.period) for seen in placing)
@@ -86,9 +86,9 @@ def of_motion(draft: Draft, trial: Trial, scale: Scale) -> None:
         if usual := BUILT_IN.get(built_in_of(name)):
             least = {
                 "velocity_std": max(
-                    math.sqrt(_CALMEST) * usual["velocity_std"], of_any["velocity_std"]
+                    math.sqrt(_LEAST_VARIANCE_SHARE) * usual["velocity_std"], of_any["velocity_std"]
                 ),
-                "noise_density": _CALMEST * usual["noise_density"],
+                "noise_density": _LEAST_VARIANCE_SHARE * usual["noise_density"],
             }
         measure((f"objects.{name}.velocity_std", f"objects.{name}.noise_density"), profile, least)
 
@@ -103,7 +103,7 @@ def of_silence(draft: Draft, name: str, seen: Observations, cuts: int) -> None:
 
 
 def of_view(draft: Draft, name: str, seen: Observations) -> None:
-    """Only where enough has been detected to fill it, and where the sensor's place is known."""
+    """Set field of view and range, if enough objects were seen and the sensor's pose is known."""
     at, own = f"sensors.{name}.", seen.sensor.settings
     is_filled = len(np.unique(seen.rows.track)) >= _OBJECTS_TO_FILL_A_VIEW
     if own.camera_info or own.max_range or not is_filled:

@@ -45,7 +45,7 @@ def learn_flip_y(draft: Draft, name: str, found: Found) -> None:
 
 
 def _correlation(first: Array, second: Array) -> float:
-    """Of ranks, so that a few wild depths do not hide it. It is 0 if there is too little."""
+    """Rank correlation, which is robust to a few wild depths. It is 0 with too little data."""
     if len(first) < _LEAST_DETECTIONS or not (np.ptp(first) and np.ptp(second)):
         return 0.0
     first, second = (np.searchsorted(np.sort(values), values) for values in (first, second))

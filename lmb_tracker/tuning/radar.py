@@ -1,4 +1,4 @@
-"""What raw returns tell before any tracking: their clusters, static clutter and Doppler's sign."""
+"""Learn a radar's cluster radius, static clutter and Doppler convention from its raw returns."""
 
 import math
 from dataclasses import replace
@@ -16,8 +16,8 @@ from lmb_tracker.tuning.draft import FROM_SCANS, MEASURED, Draft
 from lmb_tracker.tuning.scale import Scale, points_of
 
 _STILL, _LEAST_STATIC_SPEED = 0.4, 0.2  # m/s
-_STAYS = 2.0  # s
-# Static returns a scan that are clutter. Before a fixed radar, a few may be someone who stands.
+_STAYS = 2.0  # s in one place, after which a return counts as background
+# Static returns per scan that indicate background. For a fixed radar, a few may be a still person.
 _WALLS_IF_FIXED, _WALLS_IF_MOVING = 3.0, 0.5
 _CLUMPED, _RESOLVED = 0.25, 0.3
 _GAPS_A_RADIUS = np.geomspace(2, 8, 7)
@@ -25,9 +25,9 @@ _MOST_CLOUDS, _MOST_RETURNS = 200, 1000
 
 
 def learn_cluster_radius(draft: Draft, name: str, raw: Observations, scale: Scale) -> None:
-    """The default, to scale, unless objects plainly give clouds of returns that are sparser.
+    """Keep the default radius, scaled to the scene, unless objects' returns lie further apart.
 
-    Such returns lie far closer than an even spread would, and cannot be followed one by one.
+    Such returns still lie far closer than uniform ones would, and cannot be linked one by one.
     """
     key, radius = f"sensors.{name}.cluster_radius", draft.settings().sensors[name].cluster_radius
     if scale.length < 1:
@@ -42,7 +42,7 @@ def learn_cluster_radius(draft: Draft, name: str, raw: Observations, scale: Scal
     if_even = 0.5 * math.sqrt(area / np.mean([len(one) for one in clouds]))
     is_sparse = radius < gap < _CLUMPED * if_even
     if is_sparse and links(raw.sensor, raw.scans).is_linked.mean() < _RESOLVED:
-        # Few steps from return to return are longer than within an object, yet short of the next.
+        # Choose the rarest gap length, which separates gaps within objects from gaps between them.
         radii = gap * _GAPS_A_RADIUS
         alike = (np.abs(np.log(steps[:, None] / radii + 1e-9)) < 0.2).sum(axis=0)
         why = f"{FROM_SCANS}: returns are {gap:.2g} m apart"
@@ -50,21 +50,21 @@ def learn_cluster_radius(draft: Draft, name: str, raw: Observations, scale: Scal
 
 
 def learn_still_world(draft: Draft, name: str, raw: Observations, scale: Scale) -> bool:
-    """The right Doppler convention gives no range rate to the returns that stay in one place.
+    """Find the Doppler convention under which static returns have no range rate over the ground.
 
-    Someone whom the robot follows has no Doppler either, but does not stay. Returns whether the
-    sensor moves enough for this to settle the convention.
+    Someone whom the robot follows has no Doppler either, but does not stay in one place. Returns
+    whether the sensor's motion has settled the convention.
     """
     at, own, still = f"sensors.{name}.", draft.settings().sensors[name], _STILL * scale.length
     if not (scans := [scan for scan in raw.scans if scan.has_doppler and len(scan.values)]):
         return False
     points = [raw.sensor.model.locate(scan.geometry) for scan in scans]
-    ego = np.concatenate(list(map(_own_share, scans, points)))
+    ego = np.concatenate(list(map(_ego_range_rate, scans, points)))
     assumed = np.concatenate([scan.values[:, -1] for scan in scans])
     ends = np.cumsum([len(one) for one in points])[:-1]
 
     def of_walls(rate: Array) -> Array:
-        """Slow limbs are still too, but not for long in one place."""
+        """The range rates of background returns. Slow limbs do not stay long in one place."""
         is_still = np.abs(rate) < still
         grid, stays = StaticMap(replace(own, noise=own.noise * scale.length)), []
         for scan, some, slow in zip(scans, points, np.split(is_still, ends), strict=True):
@@ -87,16 +87,16 @@ def learn_still_world(draft: Draft, name: str, raw: Observations, scale: Scale) 
 
 
 def largest_doppler(raw: Observations) -> float:
-    """As the driver gave it."""
+    """The largest Doppler magnitude as the driver gave it, before ego-motion compensation."""
     rates = (
-        scan.values[:, -1] - _own_share(scan, raw.sensor.model.locate(scan.geometry))
+        scan.values[:, -1] - _ego_range_rate(scan, raw.sensor.model.locate(scan.geometry))
         for scan in raw.scans
         if scan.has_doppler and len(scan.values)
     )
     return max((float(np.abs(rate).max()) for rate in rates), default=0.0)
 
 
-def _own_share(scan: Scan, points: Array) -> Array:
-    """Of the sensor's velocity, along each line of sight."""
+def _ego_range_rate(scan: Scan, points: Array) -> Array:
+    """The component of the sensor's velocity along each point's line of sight."""
     velocity = scan.pose.rotation(2).T @ scan.ego_velocity
     return points[:, :2] @ velocity / (np.hypot(*points[:, :2].T) + 1e-9)

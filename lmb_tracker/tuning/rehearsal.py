@@ -14,7 +14,7 @@ from lmb_tracker.tuning.trial import NO_TRACKS
 
 
 def rehearse(draft: Draft, excerpt: Excerpt, frames: Sequence[str]) -> None:
-    """Keep the first of these fixed frames in which scans can be used, and name what cannot be.
+    """Keep the first of `frames` in which scans can be used, and warn of sensors with none.
 
     A transform can be in the bag and yet be useless, as when it is stamped by another clock.
     """
@@ -39,11 +39,11 @@ def rehearse(draft: Draft, excerpt: Excerpt, frames: Sequence[str]) -> None:
 
 
 def _fates(settings: Settings, excerpt: Excerpt) -> dict[str, Tally]:
-    """What became of each sensor's scans, until one of each was used."""
+    """Replay until every sensor has had a scan used, and return each sensor's tally."""
     unused = set(settings.sensors)
     replay = Replay(settings, lambda _, scans: unused.difference_update(_sensors(scans)))
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # `replay` will give them.
+        warnings.simplefilter("ignore", InputWarning)  # The `replay` command reports these.
         for _ in excerpt.play(replay):
             if not unused:
                 break

@@ -15,7 +15,7 @@ _SAME_BOX = 0.5  # intersection over union, as a later node may smooth the boxes
 
 
 def originals(sensors: Sequence[Found]) -> dict[str, str]:
-    """For each topic that repeats another, that other. The one that tells most is the original."""
+    """Map each topic that repeats another to its original, the more informative of the two."""
     kept: list[Found] = []
     found: dict[str, str] = {}
     for sensor in sorted(sensors, key=_richness, reverse=True):
@@ -27,7 +27,7 @@ def originals(sensors: Sequence[Found]) -> dict[str, str]:
 
 
 def _richness(found: Found) -> tuple[bool, bool, float, int]:
-    """Range, then Doppler, then the most detections, as a node that filters has fewer."""
+    """A sort key: range, then Doppler, then most detections, as a filtered copy has fewer."""
     return not found.is_camera, found.has_doppler, float(np.mean(found.counts)), -len(found.topic)
 
 

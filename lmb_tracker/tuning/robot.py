@@ -1,4 +1,4 @@
-"""What the scans tell of the robot that carries the sensor: its body, and motion that tf lacks."""
+"""Detect returns from the robot's own body, and robot motion that is missing from tf."""
 
 import warnings
 
@@ -12,7 +12,7 @@ from lmb_tracker.tuning.draft import MEASURED, Draft
 from lmb_tracker.tuning.scale import Scale, points_of
 
 _MOST_SCANS = 100
-_NEAR = 0.5  # of the median range of the other detections
+_NEAR = 0.5  # the body lies within this share of the other detections' median range
 _LARGEST_BODY = 1.0  # m from the sensor
 _RIGID = 2.0  # times the scan-to-scan jitter, within which a part of the robot stays
 _MOVING, _FITS = 0.5, 0.15  # m/s
@@ -20,7 +20,10 @@ _WIDE = 0.25  # rad, as a standard deviation
 
 
 def learn_body(draft: Draft, name: str, raw: Observations, scale: Scale) -> None:
-    """Near returns that go wherever the robot does. Someone whom it follows drifts about."""
+    """Set `min_range` to drop near returns that are fixed to the robot.
+
+    A person whom the robot follows is near too, but drifts about in the sensor's frame.
+    """
     ranges, own = np.hypot(*points_of(raw).T), raw.sensor.settings
     is_near = ranges < _LARGEST_BODY * scale.length
     if own.camera_info or is_near.all() or np.count_nonzero(is_near) < len(raw.scans) / 2:
@@ -53,7 +56,7 @@ def learn_body(draft: Draft, name: str, raw: Observations, scale: Scale) -> None
 
 
 def check_motion(name: str, raw: Observations) -> None:
-    """Warn of a radar that stands still in tf, while the whole world has the Doppler of passing."""
+    """Warn if a radar is stationary in tf while its Doppler shows that it moves."""
     if len({scan.pose for scan in raw.scans}) > 1:
         return
     scans = [scan for scan in raw.scans if scan.has_doppler]
@@ -68,7 +71,7 @@ def check_motion(name: str, raw: Observations) -> None:
 
 
 def _own_speed(raw: Observations, scan: Scan) -> float:
-    """That which fits the Doppler of most returns, if they are in many directions; or else 0."""
+    """The ego speed that fits most returns' Doppler, or 0 unless they span many directions."""
     points = raw.sensor.model.locate(scan.geometry)[:: 1 + len(scan.values) // 200]
     azimuth, rate = (
         np.arctan2(points[:, 1], points[:, 0]),
@@ -85,7 +88,7 @@ def _own_speed(raw: Observations, scan: Scan) -> float:
     speed = np.hypot(*velocity.T)
     fits = np.abs(velocity @ toward.T - rate) < _FITS * (1 + np.median(np.abs(rate)) / 3)
     agree = fits[best := fits.sum(axis=1).argmax()]
-    # Two objects fit some velocity, whatever they do. So count directions that lie well apart.
+    # Any two moving objects fit some ego velocity, so count the well-separated directions.
     groups = 1 + np.count_nonzero(np.diff(azimuth[agree]) > _WIDE / 2)
     is_world = agree.mean() > 0.7 and (groups > 2 or agree.sum() > 12)
     return float(speed[best]) if is_world else 0.0

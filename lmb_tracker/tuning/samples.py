@@ -34,7 +34,7 @@ def sample_of(kind: str, content: Detections | Boxes, decode: Decoder, data: byt
 
 
 def _has_sizes(content: Detections | Boxes) -> bool:
-    """Then its boxes are in metres. The converter gives no size to a box that is in pixels."""
+    """Whether the boxes are in metres. The converter gives no size to a box in pixels."""
     size = content.size if isinstance(content, Detections) else None
     return size is not None and bool(size.any())
 

@@ -31,7 +31,7 @@ def points_of(seen: Observations) -> Array:
 
 
 def ranging(trial: Trial) -> Trial:
-    """The sensors that have placed something."""
+    """The part of a trial whose sensors measure position and have detected something."""
     return {
         name: seen
         for name, seen in trial.items()
@@ -59,7 +59,10 @@ def learn_scale(draft: Draft, bare: Trial) -> Scale:
 
 
 def start_from_links(draft: Draft, bare: Trial, scale: Scale) -> None:
-    """Whatever is not linked is taken for clutter, so the first tracks are few and sure."""
+    """Set first values of noise, clutter, region and speed from detections linked across scans.
+
+    Every unlinked detection counts as clutter, so that the first tracks are few and reliable.
+    """
     fastest = []
     for name, seen in ranging(bare).items():
         at, linked, own = f"sensors.{name}.", links(seen.sensor, seen.scans), seen.sensor.settings
@@ -83,7 +86,7 @@ def start_from_links(draft: Draft, bare: Trial, scale: Scale) -> None:
         draft.set(
             at + "region", corners.round(digits - 1).tolist(), f"{FROM_SCANS}: where it detects"
         )
-        # Links favour what is slow, so allow for what would cross the view in a few seconds.
+        # Slow objects link more easily, so also allow for one that crosses the view in 3 s.
         fastest.append(min(float(np.ptp(points, axis=0).max()) / 3, _FASTEST_GUESS))
     if fastest:
         speed = max(*fastest, draft.values["birth.velocity_std"] * scale.length)

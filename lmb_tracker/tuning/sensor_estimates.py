@@ -1,4 +1,4 @@
-"""Estimate a sensor's noise, bias, detection probability and clutter from truth."""
+"""Estimate a sensor's noise, bias, detection probability and clutter from ground truth."""
 
 import math
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ class Estimate(NamedTuple):
 
 @dataclass
 class _Sample:
-    """One scan against the objects in its view."""
+    """One scan's errors against each true object in its view."""
 
     time: float
     ids: Array
@@ -66,7 +66,7 @@ def _spread(errors: Array) -> Array:
 
 
 def estimate(sensor: Sensor, scans: list[Scan], truth: Truth) -> Estimate:
-    """Pairing and estimating take turns, starting from each object's nearest."""
+    """Alternate between assigning detections to true objects and estimating bias and noise."""
     first, last = truth.rows.time[[0, -1]]
     samples = [_sample(sensor, scan, truth) for scan in scans if first <= scan.time <= last]
     bias = np.zeros(sensor.quantities)
@@ -95,7 +95,7 @@ def estimate(sensor: Sensor, scans: list[Scan], truth: Truth) -> Estimate:
 
 
 def _biases(sensor: Sensor, bias: Array, spread: Array) -> list[str]:
-    """Truth and detections seldom mark the same point of a body, so a small bias means nothing."""
+    """Remarks on large biases only, as truth and detections seldom mark one point of a body."""
     names = _QUANTITIES.get(sensor.settings.model, ())
     configured = np.sqrt(np.diag(sensor.model.noise(np.ones((1, sensor.quantities)))[0]))
     least = np.maximum(2 * spread, configured / 10)
@@ -129,7 +129,7 @@ def _noise(sensor: Sensor, errors: Array, points: Array) -> dict[str, float]:
 
 
 def _correlation_time(paired: list[tuple[_Sample, tuple[Array, Array]]], scaled: Array) -> float:
-    """From the likeness of each object's successive errors; 0 if that is slight."""
+    """The errors' correlation time, from their lag-one autocorrelation; 0 if that is weak."""
     ids = np.concatenate([sample.ids[pairs[0]] for sample, pairs in paired])
     times = np.concatenate([np.full(len(pairs[0]), sample.time) for sample, pairs in paired])
     order = np.lexsort((times, ids))
@@ -137,6 +137,6 @@ def _correlation_time(paired: list[tuple[_Sample, tuple[Array, Array]]], scaled:
     earlier, later = order[before], order[before + 1]
     if len(before) < _LEAST_PAIRS:
         return 0.0
-    likeness = (scaled[earlier] * scaled[later]).sum() / ((scaled[earlier] ** 2).sum() + 1e-12)
+    correlation = (scaled[earlier] * scaled[later]).sum() / ((scaled[earlier] ** 2).sum() + 1e-12)
     interval = float(np.median(times[later] - times[earlier]))
-    return -interval / math.log(min(likeness, 0.99)) if likeness > 0.3 else 0.0
+    return -interval / math.log(min(correlation, 0.99)) if correlation > 0.3 else 0.0

@@ -36,11 +36,11 @@ _KINDS = {
 class Found:
     topic: str
     kind: str
-    frame: str = ""  # the last that a message named
-    frames: set[str] = field(default_factory=set)  # of all its messages, with "" for none
+    frame: str = ""  # the latest frame_id that was not empty
+    frames: set[str] = field(default_factory=set)  # every frame_id seen, including ""
     is_camera: bool = False  # it gives image boxes and no positions
     camera_info: str = ""
-    camera_frame: str = ""  # that of its CameraInfo
+    camera_frame: str = ""  # the frame_id of its CameraInfo
     has_doppler: bool = False
     problem: str = ""
     recorded: list[float] = field(default_factory=list)
@@ -54,8 +54,8 @@ class Found:
 @dataclass
 class Survey:
     sensors: list[Found]
-    parents: dict[str, str]  # of each frame
-    heights: dict[str, float] = field(default_factory=dict)  # above its parent, at first
+    parents: dict[str, str]  # each tf frame's parent
+    heights: dict[str, float] = field(default_factory=dict)  # each frame's first z in its parent
 
     def ancestry(self, frame: str) -> list[str]:
         frames = [frame]
@@ -65,7 +65,7 @@ class Survey:
 
 
 def survey(bag: Bag) -> Survey:
-    """From the start of the bag."""
+    """Read the start of the bag to find its sensor topics and its tf tree."""
     sensors = {topic: Found(topic, kind) for topic, kind in _kinds(bag).items()}
     if not sensors:
         listed = ", ".join(f"{topic} ({kind})" for topic, kind in bag.types.items())
@@ -100,10 +100,10 @@ def survey(bag: Bag) -> Survey:
     for found in sensors.values():
         if found.is_camera:
             found.camera_info = max(
-                infos, key=lambda info: _kinship(found, info, infos[info]), default=""
+                infos, key=lambda info: _camera_info_match(found, info, infos[info]), default=""
             )
             found.camera_frame = infos.get(found.camera_info, "")
-    return Survey(_without_pictures(list(sensors.values())), parents, heights)
+    return Survey(_without_visualisations(list(sensors.values())), parents, heights)
 
 
 def _kinds(bag: Bag) -> dict[str, str]:
@@ -117,8 +117,8 @@ def _kinds(bag: Bag) -> dict[str, str]:
     return {topic: kind for topic, kind in kinds.items() if not topic.endswith("/track_markers")}
 
 
-def _without_pictures(sensors: list[Found]) -> list[Found]:
-    """Beside real detections, markers are most often a picture of those, and would count twice."""
+def _without_visualisations(sensors: list[Found]) -> list[Found]:
+    """Mark MarkerArray topics unusable if others have detections, which they likely visualise."""
     others = [found for found in sensors if found.kind != "MarkerArray"]
     if any(len(points) for found in others for points in found.points):
         for found in sensors:
@@ -134,13 +134,13 @@ def _converter(bag: Bag, found: Found) -> Converter | None:
     except InputError as error:
         found.problem = str(error)
         return None
-    if isinstance(converter, Camera):  # Any lens will do, to count boxes.
+    if isinstance(converter, Camera):  # Any calibration will do for counting boxes.
         converter.camera_info = build(CAMERA_INFO_TYPE, _ANY_CAMERA)
         found.is_camera = True
     return converter
 
 
-def _kinship(camera: Found, info_topic: str, info_frame: str) -> tuple[bool, int]:
+def _camera_info_match(camera: Found, info_topic: str, info_frame: str) -> tuple[bool, int]:
     shared = set(camera.topic.split("/")) & set(info_topic.split("/"))
     return info_frame == camera.frame, len(shared)
 

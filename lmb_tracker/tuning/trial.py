@@ -1,4 +1,4 @@
-"""Run the tracker over an excerpt, and keep what each sensor made of the tracks."""
+"""Run the tracker over an excerpt, and record each sensor's observations of the tracks."""
 
 import math
 import warnings
@@ -14,10 +14,10 @@ from lmb_tracker.parameters.table import Settings
 from lmb_tracker.tuning.excerpts import Excerpt
 
 NO_TRACKS = {"birth.rate": 1e-9, "filter.prune_below": 0.5}
-_MOST_WORK = 400_000  # tracks, summed over scans; a crowd tells enough in a short time
+_MOST_WORK = 400_000  # limit on tracks summed over scans; a crowd gives enough data sooner
 
 Trial = dict[str, Observations]
-"""For each sensor of which a scan was used."""
+"""Observations by sensor name, for the sensors that had a scan used."""
 
 
 def trial(excerpt: Excerpt, settings: Settings, seconds: float = math.inf) -> Trial:
@@ -26,7 +26,7 @@ def trial(excerpt: Excerpt, settings: Settings, seconds: float = math.inf) -> Tr
 
 
 def watched(replay: Replay, steps: Iterable[None], seconds: float = math.inf) -> Trial:
-    """Each of the `steps` feeds the replay."""
+    """Run `steps`, each of which feeds the replay, and collect each sensor's observations."""
     each: dict[str, list[Observation]] = defaultdict(list)
     work, first = 0, math.nan
 
@@ -38,7 +38,7 @@ def watched(replay: Replay, steps: Iterable[None], seconds: float = math.inf) ->
 
     replay.merger.observe = observe
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # `replay` will give them.
+        warnings.simplefilter("ignore", InputWarning)  # The `replay` command reports these.
         for _ in steps:
             if work > _MOST_WORK or replay.now > first + seconds:
                 break
@@ -48,5 +48,5 @@ def watched(replay: Replay, steps: Iterable[None], seconds: float = math.inf) ->
 
 
 def alone(settings: Settings, name: str) -> dict[str, bool]:
-    """The changes that leave only this sensor."""
+    """The parameter overrides that disable every sensor but this one."""
     return {f"sensors.{other}.enabled": other == name for other in settings.sensors}

@@ -1,8 +1,8 @@
-"""Check a configuration with no truth, on scans that are shuffled in time.
+"""Check a configuration without ground truth, on scans that are shuffled in time.
 
-Those hold no moving object, so whatever it tracks in them is false. With every detection in the
-shuffle, that shows whether its tracks could be chance. With only those that no lasting track
-took, it shows how many false tracks the clutter makes.
+Shuffled scans hold no moving object, so any track in them is false. Shuffling all but the
+stationary detections shows whether the real tracks could be chance. Shuffling only those that no
+lasting or withheld track took shows how many false tracks the clutter makes.
 """
 
 from collections.abc import Iterator
@@ -27,18 +27,18 @@ _STEADY_HITS, _STEADY_SCANS = 4, 5  # on each side of a detection
 
 
 class Check(NamedTuple):
-    by_chance: float  # what it follows steadily in the shuffle, as a share of what it really does
-    false_tracks: float  # at a time
+    by_chance: float  # steadily tracked detections in shuffled scans, over those in real scans
+    false_tracks: float  # mean number present at once
 
 
 def check(settings: Settings, real: Trial) -> Check:
-    every, _ = _tracked(settings, [_shuffled(seen, _stays(seen)) for seen in real.values()])
+    every, _ = _tracked(settings, [_shuffled(seen, _stationary(seen)) for seen in real.values()])
     _, false_tracks = _tracked(settings, [_shuffled(seen, _judged(seen)) for seen in real.values()])
     return Check(min(_steady(every) / max(_steady(real), 1), 1.0), false_tracks)
 
 
 def _tracked(settings: Settings, of_sensors: list[Iterator[Scan]]) -> tuple[Trial, float]:
-    """Also returns the mean number of published tracks, in the windows that have scans."""
+    """Track these scans. Returns the trial and the mean published tracks per window with scans."""
     counts: list[int] = []
     replay = Replay(settings, lambda tracks, scans: counts.extend([len(tracks)] * bool(scans)))
 
@@ -66,10 +66,10 @@ def _judged(seen: Observations) -> Rows:
     return seen.rows[seen.rows.is_hit & (seen.lasts | ~seen.rows.is_published)]
 
 
-def _stays(seen: Observations) -> Rows:
-    """The detections of what keeps its place before the sensor, which no shuffle would remove.
+def _stationary(seen: Observations) -> Rows:
+    """The detections of objects that are stationary in the sensor's frame, so survive a shuffle.
 
-    A track that lingers in thick clutter differs: other detections lie as near as its own.
+    A track that lingers in dense clutter is left out: other detections lie as near as its own.
     """
     hits, track = seen.hits, seen.hits.track
 

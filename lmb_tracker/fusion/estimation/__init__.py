@@ -1,1 +1,1 @@
-"""Measure a sensor against the tracks, with no truth. `init` and the diagnostics share this."""
+"""Measure a sensor against the tracks, without ground truth, for `init` and the diagnostics."""

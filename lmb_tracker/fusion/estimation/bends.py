@@ -1,11 +1,11 @@
-"""How far each detection of a track lies from the line between one before it and one after.
+"""Bends: the residual of each detection from the line between an earlier and a later one.
 
-Those two predict it. With a and b the times to them, s = a / (a + b), noise of variance r and
+Those two predict it linearly. With a and b the times to them, s = a / (a + b), noise variance r and
 white acceleration of density q, the error along each axis has
 
     variance = r (1 + s^2 + (1 - s)^2) + q a^2 b^2 / (3 (a + b))
 
-So near neighbours show the sensor's noise, and far ones the object's agility.
+So neighbours close in time show the measurement noise, and distant ones the process noise.
 """
 
 from dataclasses import dataclass
@@ -17,23 +17,23 @@ from lmb_tracker.fusion.estimation.observations import Observations, triples
 
 _HORIZON = 1.0  # s, over which a tracker must predict to bridge a run of misses
 _MOST_A_STEP = 1000
-# Errors are taken to be Student's, as detectors blunder and objects manoeuvre.
+# Errors follow Student's t distribution, as detectors give outliers and objects manoeuvre.
 _DEGREES_OF_FREEDOM = 5
 
 
 @dataclass
 class Bends:
-    rows: Array  # (3, bends): before, here and after, in `Observations.hits`
+    rows: Array  # (3, bends): the earlier, middle and later row in `Observations.hits`
     error: Array  # (2, bends): along the line of sight, and across it
     noise_weights: Array  # (3, bends)
-    agility_weight: Array
-    travel: Array  # from the first of the three to the last
+    agility_weight: Array  # the factor on q in the equation above
+    travel: Array  # distance from the earlier detection to the later
 
     def __len__(self) -> int:
         return len(self.travel)
 
     def of_noise(self, variance: Array) -> Array:
-        """From each detection's variances (2, hits), their part in each bend's (2, bends)."""
+        """Each bend's variance (2, bends) due to the detections' variances (2, hits)."""
         return (variance[:, self.rows] * self.noise_weights).sum(axis=1)
 
 
@@ -56,6 +56,6 @@ def bends(seen: Observations) -> Bends:
 
 
 def surprise(error: Array, variance: Array) -> Array:
-    """The negative log-likelihood of each error, but for a constant."""
+    """The negative log-likelihood of each error, up to a constant."""
     squared = error**2 / (variance * (_DEGREES_OF_FREEDOM - 2))
     return 0.5 * (np.log(variance) + (_DEGREES_OF_FREEDOM + 1) * np.log1p(squared))

@@ -9,7 +9,7 @@ from lmb_tracker.common.arrays import Array
 from lmb_tracker.fusion.estimation.observations import ENOUGH, Observations, spread, triples
 
 _BASELINE = 0.25  # s on each side
-_BLUNDER = 0.7  # m/s
+_OUTLIER = 0.7  # m/s; larger errors are outliers
 _CLEARLY_BETTER = 0.6
 
 
@@ -20,7 +20,10 @@ class Convention(NamedTuple):
     is_compensated: bool = False
 
     def rate(self, assumed: Array, ego: Array) -> Array:
-        """From the range rate over the ground as assumed, of which `ego` is the sensor's share."""
+        """The range rate over the ground under this convention.
+
+        `assumed` is that rate as configured, and includes `ego`, the ego-motion compensation.
+        """
         return (assumed - ego) * (-1 if self.is_flipped else 1) + ego * (not self.is_compensated)
 
     def parameters(self, doppler: str) -> dict[str, Any]:
@@ -34,7 +37,10 @@ CONVENTIONS = [Convention(*flags) for flags in itertools.product((False, True), 
 
 
 def doppler(seen: Observations, largest: float = 0.0) -> dict[str, Any] | None:
-    """Any change to its sign or limit; None if unknown. No raw value was above `largest`."""
+    """The changes to the Doppler parameters that best fit the tracks; None with too little data.
+
+    `largest` is the largest raw Doppler magnitude, if known. It helps to recognise aliasing.
+    """
     hits, own = seen.hits[np.isfinite(seen.hits.doppler)], seen.sensor.settings
     before, here, after = triples(hits, max(round(_BASELINE / seen.period), 1), seen.period)
     if len(here) < ENOUGH:
@@ -56,18 +62,18 @@ def doppler(seen: Observations, largest: float = 0.0) -> dict[str, Any] | None:
             limit = float(np.median(np.abs(error[is_alias]))) / 2
             limit = largest if limit < 1.1 * largest else limit
             wrapped = (error + limit) % (2 * limit) - limit
-            if limit > _BLUNDER:
+            if limit > _OUTLIER:
                 candidates.append((wrapped, candidates[-1][1] | {"max_doppler": limit}))
 
     def cost(candidate: tuple[Array, dict[str, Any]]) -> float:
         error, changes = candidate
-        return float(np.minimum(error**2, _BLUNDER**2).mean()) / _CLEARLY_BETTER ** len(changes)
+        return float(np.minimum(error**2, _OUTLIER**2).mean()) / _CLEARLY_BETTER ** len(changes)
 
     return min(candidates, key=cost)[1]
 
 
 def doppler_noise(seen: Observations) -> dict[str, float]:
-    """Against the predicted velocities, so it errs on the high side."""
+    """Estimate Doppler noise against the predicted velocities, whose own error inflates it."""
     hits = seen.hits[np.isfinite(seen.hits.doppler)]
     if len(hits) < ENOUGH:
         return {}

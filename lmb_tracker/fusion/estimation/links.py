@@ -1,7 +1,7 @@
 """Which detections lie on a straight path through three scans. This needs no tracker and no scale.
 
-A detection and its nearest in the scan before predict a place in the scan after. They are linked
-if the detection nearest that place is far nearer than the second nearest. Among false detections
+A detection and its nearest neighbour in the previous scan predict a point in the next. It is linked
+if the detection nearest that point is far nearer than the second nearest. Among false detections
 the squared ratio of those distances is uniform, so few are linked by chance, however dense.
 """
 
@@ -24,19 +24,19 @@ class Links(NamedTuple):
     """A row for each detection of a scan that has a scan on each side."""
 
     is_linked: Array
-    error: Array  # of the prediction, as that of one detection
+    error: Array  # the prediction's error, scaled to that of a single detection
     speed: Array
     score: Array  # or NaN
     profile: Array
 
 
 def places(sensor: Sensor, scan: Scan) -> Array:
-    """(m, 2) in the fixed frame."""
+    """The positions (m, 2) of a scan's detections in the fixed frame."""
     return scan.pose.to_world(sensor.model.locate(scan.geometry))[:, :2]
 
 
 def _directions(scan: Scan) -> Array:
-    """Of boxes' centres. A camera measures these far better than places."""
+    """The directions to the boxes' centres, which a camera measures far better than positions."""
     assert scan.image
     azimuth, _, top, bottom = scan.image.angles.T
     azimuth = azimuth + scan.pose.yaw

@@ -1,4 +1,4 @@
-"""How fast and how agile the objects of a profile are, from every sensor that places them."""
+"""Estimate objects' speeds and process noise, from every sensor that measures position."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -23,9 +23,9 @@ def speeds(seen: Observations, profile: int | None = None) -> Array:
 
 
 def noise_densities(every: Iterable[Observations]) -> dict[int | None, float]:
-    """Those that best predict the paths of each profile, and under None of all objects.
+    """The maximum-likelihood process noise density of each profile, and of all objects (key None).
 
-    Only what moves counts, as the model has a mode for what stands.
+    Only moving objects count, as the motion model has a separate mode for standing ones.
     """
     totals: dict[int | None, Array] = defaultdict(lambda: np.zeros(len(_DENSITIES)))
     counts: Counter[int | None] = Counter()

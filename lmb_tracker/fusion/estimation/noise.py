@@ -10,21 +10,24 @@ from lmb_tracker.fusion.estimation.observations import ENOUGH, Observations, spr
 
 
 def variances(seen: Observations, noise: float, angle_noise: float) -> Array:
-    """What the filter would assume of each hit (2, hits), along the line of sight and across it."""
+    """The noise variances (2, hits) the filter would use, along and across the line of sight."""
     own, hits = seen.sensor.settings, seen.hits
     squared = np.abs(hits.sight) ** 2
     if own.model == "position":
         floor = noise**2 + np.outer([0, angle_noise**2], squared)
         return np.maximum(floor, hits.reported[:, :2].min(axis=1))
     along, across = hits.reported[:, :2].T
-    if own.camera_info:  # Its range is as good as its angles make it.
+    if own.camera_info:  # A camera's range error scales with its angle noise.
         noise, along = own.noise, along * (angle_noise / own.angle_noise) ** 2
         across = np.where(across > 1.01 * own.angle_noise**2, across, 0.0)
     return np.array([np.maximum(along, noise**2), np.maximum(across, angle_noise**2) * squared])
 
 
 def noise(seen: Observations, has_peers: bool) -> dict[str, float]:
-    """Errors that last show only against other sensors, so with peers those count too."""
+    """Estimate the noise parameters.
+
+    Slowly varying errors show only against other sensors, so they count only if `has_peers`.
+    """
     own = seen.sensor.settings
     if not can_be_fitted(seen):
         return _of_bearings(seen) if own.model == "bearing" and _has_runs(seen) else {}
@@ -52,7 +55,10 @@ def _has_runs(seen: Observations) -> bool:
 
 
 def fitted(seen: Observations, covers_tails: bool = False) -> dict[str, float]:
-    """The filter is Gaussian, so its noise must cover the tails, or a poor detection is lost."""
+    """Fit `noise` and `angle_noise` to the bends by maximum likelihood.
+
+    `covers_tails` inflates both for heavy tails, which a Gaussian filter would otherwise gate out.
+    """
     own, bent = seen.sensor.settings, bends(seen)
     length = max(usual(bent.error), 1e-4)
     distance = max(float(np.median(np.abs(seen.hits.sight))), length)
@@ -70,7 +76,7 @@ def fitted(seen: Observations, covers_tails: bool = False) -> dict[str, float]:
 
     from scipy.optimize import minimize  # It is slow to import, and most runs never need it.
 
-    # It starts from more noise than there can be, as below what a scan reports the cost is flat.
+    # Start from too much noise, as the cost is flat below the noise that detections report.
     best = minimize(cost, [1.0, 1.0, -1.0], method="L-BFGS-B", bounds=[(-8, 4)] * 3).x
     noise, angle_noise, _ = (start * np.exp(best)).tolist()
     misfit = (bent.error / np.sqrt(variance(best)))[:, bent.rows[2] - bent.rows[0] == 2]
@@ -82,10 +88,10 @@ def fitted(seen: Observations, covers_tails: bool = False) -> dict[str, float]:
 
 
 def _excess(seen: Observations) -> list[float]:
-    """For each quantity, the error against the tracks that their own doubt does not account for."""
+    """For each measured quantity, the innovations' std beyond what track uncertainty explains."""
     hits, found = seen.hits, []
     for error, doubt, assumed in zip(hits.innovation.T, hits.variance.T, hits.noise.T, strict=True):
-        # Where the track was sure, and the detection claimed no great error of its own.
+        # Use only hits where neither the track's variance nor the detection's was unusually large.
         is_plain = (doubt <= 2 * np.median(doubt)) & (assumed <= 2 * np.percentile(assumed, 25))
         excess = spread(error[is_plain]) ** 2 - np.median(doubt[is_plain]) if is_plain.any() else 0
         found.append(math.sqrt(max(excess, 0.0)))
@@ -98,8 +104,8 @@ def _of_bearings(seen: Observations) -> dict[str, float]:
     jitter = spread(wrap_angle(here - before) + wrap_angle(here - after)) / math.sqrt(6)
     found = {"angle_noise": max(jitter, whole)}
     # Errors far larger than their change from scan to scan must last for several scans. A box's
-    # width already tells of its lasting error.
-    likeness = 1 - (jitter / max(whole, 1e-9)) ** 2
-    if likeness > 0.75 and not seen.sensor.settings.camera_info:
-        found["correlation_time"] = -seen.period / math.log(min(likeness, 0.95))
+    # width already accounts for a camera's correlated error.
+    autocorrelation = 1 - (jitter / max(whole, 1e-9)) ** 2
+    if autocorrelation > 0.75 and not seen.sensor.settings.camera_info:
+        found["correlation_time"] = -seen.period / math.log(min(autocorrelation, 0.95))
     return found

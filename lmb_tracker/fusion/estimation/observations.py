@@ -1,4 +1,4 @@
-"""What one sensor made of each confirmed track, scan after scan."""
+"""One sensor's hits and misses of each confirmed track, scan by scan."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,24 +18,24 @@ from lmb_tracker.models.sensor import Sensor
 
 ENOUGH = 30  # samples
 _MOST_TRACKS = 200
-_LONGEST_TAIL = 2.0  # times the usual error
-_LASTS, _LEAST_HITS = 0.8, 4  # s, and detections
+_LONGEST_TAIL = 2.0  # cap on `spread`, as a multiple of `usual`
+_LASTS, _LEAST_HITS = 0.8, 4  # the seconds and detections that make a track "lasting"
 
 
 class Observation(NamedTuple):
     """A scan, and a row for each confirmed track that was predicted to its time."""
 
-    number: int  # counts the sensor's scans
+    number: int  # the scan's index among this sensor's
     scan: Scan
-    key: Array  # stands for the track's label
+    key: Array  # the track's label, packed into one number
     is_published: Array
     profile: Array
     match: Array
-    share: Array  # of the detection probability
+    share: Array  # the track's exposure, which multiplies the detection probability
     mean: Array
     predicted: Array
     variance: Array  # of each predicted quantity
-    taken: Array  # the detections that confirmed tracks took, sampled here or not
+    taken: Array  # the detections of all confirmed tracks, even those beyond _MOST_TRACKS
 
     @classmethod
     def of(cls, number: int, prior: Prior, look: Look) -> "Observation":
@@ -67,19 +67,19 @@ class Rows:
     track: Array
     number: Array
     time: Array
-    is_published: Array  # at any time
+    is_published: Array  # whether the track was ever published
     profile: Array
     share: Array
     origin: Array  # (rows, 3): the sensor's x, y and yaw
-    ego: Array  # (rows, 2): its velocity, as taken out of the Doppler
+    ego: Array  # (rows, 2): the sensor's velocity, as used to compensate the Doppler
     velocity: Array  # (rows, 2): the track's
     variance: Array  # (rows, k)
-    # The rest mean something only where it was detected.
+    # The fields after `is_hit` are valid only where it is true.
     is_hit: Array
-    detection: Array  # its row in the scan
+    detection: Array  # the detection's row in its scan
     innovation: Array  # (rows, k)
     noise: Array  # (rows, k): the variances that the filter assumed
-    reported: Array  # (rows, k): those that came with the detection, or 0
+    reported: Array  # (rows, k): the variances that came with the detection, or 0
     place: Array  # (rows, 2) in the fixed frame
     doppler: Array  # or NaN
     credit: Array  # see `credit_of`
@@ -92,13 +92,13 @@ class Rows:
 
     @property
     def sight(self) -> Array:
-        """From the sensor to each detection, as complex numbers."""
+        """The vector from the sensor to each detection, as a complex number."""
         return (self.place - self.origin[:, :2]) @ np.array([1, 1j]) + 1e-9
 
 
 class Observations:
     def __init__(self, sensor: Sensor, each: list[Observation]) -> None:
-        """`each` is not empty."""
+        """`each` must not be empty."""
         self.sensor, self.each = sensor, each
         rows = self._rows()
         _, rows.track = np.unique(rows.track, return_inverse=True)
@@ -141,7 +141,7 @@ class Observations:
         )
 
     def _detections(self, one: Observation) -> Array:
-        """Of those that tracks took: the columns of `Rows`, from the values on."""
+        """A row per associated detection: values, noise, reported noise, place, Doppler, credit."""
         scan, k, taken = one.scan, self.sensor.quantities, one.match[one.match >= 0]
         found = np.zeros((len(taken), 3 * k + 4))
         if len(taken):
@@ -156,7 +156,7 @@ class Observations:
         return found
 
     def credit_of(self, scan: Scan) -> Array:
-        """The share of each detection's weight that its score leaves it, in the filter."""
+        """The factor, from 0 to 1, by which the filter discounts each detection for its score."""
         odds = self.sensor.score_odds(scan)
         return np.ones(len(scan.values)) if odds is None else np.exp(2 * np.minimum(odds, 0.0))
 
@@ -186,7 +186,7 @@ class Observations:
 
 
 def triples(hits: Rows, step: int, period: float) -> tuple[Array, Array, Array]:
-    """Rows `step` before, at and after each other in one track, with no long gap between."""
+    """Indices (before, middle, after) of hits `step` rows apart in one track, with no long gap."""
     before = np.arange(max(len(hits) - 2 * step, 0))
     after = before + 2 * step
     span = hits.time[after] - hits.time[before]
@@ -202,13 +202,13 @@ def period_of(scans: Sequence[Scan]) -> float:
 
 
 def usual(errors: Array) -> float:
-    """A standard deviation that ignores many blunders."""
+    """A robust standard deviation, from the median absolute error."""
     return float(np.median(np.abs(errors))) / 0.6745
 
 
 def spread(errors: Array) -> float:
-    """A standard deviation that covers long tails, yet ignores blunders.
+    """A standard deviation that covers heavy tails, yet ignores outliers.
 
-    A wider gate lets in more wrong detections, so an unbounded tail would grow with each round.
+    It is capped, as a wider gate admits more wrong detections and would widen it every round.
     """
     return min(float(np.percentile(np.abs(errors), 95)) / 1.96, _LONGEST_TAIL * usual(errors))

@@ -1,4 +1,4 @@
-"""How far a sensor is turned, and how late it stamps, against the tracks of another."""
+"""Estimate a sensor's yaw offset and time offset against the tracks of a reference sensor."""
 
 from typing import NamedTuple
 
@@ -12,15 +12,15 @@ from lmb_tracker.models.sensor import Sensor
 _LAGS = np.linspace(-0.5, 0.5, 21)
 _BINS = 720
 _MOST_SCANS, _MOST_A_SCAN = 300, 30
-# Less than these is within what a careful calibration leaves.
+# Smaller offsets (rad, s) are ignored, as even a careful calibration leaves that much.
 _LEAST_YAW, _LEAST_LAG = 0.015, 0.03
 _CLEARLY_BETTER = 1.15
-_ERRORS_LAST = 1.0  # s
-_WEIGHTLESS = 8.0  # widths
+_ERROR_CORRELATION_TIME = 1.0  # s
+_WEIGHTLESS = 8.0  # standard deviations, beyond which a pair's weight is negligible
 
 
 class Offsets(NamedTuple):
-    """To add to the sensor's yaw and stamps; 0 where the data shows nothing wrong."""
+    """Corrections to add to the sensor's yaw and stamps; 0 where the data shows nothing wrong."""
 
     yaw: float
     time: float
@@ -33,11 +33,11 @@ class Offsets(NamedTuple):
 
 
 class _Pairs(NamedTuple):
-    """Each detection with each of the reference's objects. Columns are azimuth and range."""
+    """Each detection paired with each reference object. Columns are azimuth and range."""
 
-    error: Array  # the reference's, less the sensor's
-    rate: Array  # of the reference's
-    stretch: Array  # pairs of one object within a second share this, as they share their errors
+    error: Array  # the reference's value minus the sensor's
+    rate: Array  # the rate of change of the reference's value
+    stretch: Array  # one id for an object's pairs within a second, whose errors are correlated
 
     def where(self, kept: Array) -> "_Pairs":
         return _Pairs(*(column[kept] for column in self))
@@ -66,13 +66,13 @@ def _pairs(sensor: Sensor, scans: list[Scan], reference: Rows, slack: float) -> 
         )
         if not sensor.model.gives_position or scan.image:
             error[..., 1], rate[:, 1] = 0.0, 0.0
-        stretch = near.track * 1e6 + (scan.time - scans[0].time) // _ERRORS_LAST
+        stretch = near.track * 1e6 + (scan.time - scans[0].time) // _ERROR_CORRELATION_TIME
         parts.append((error.reshape(-1, 2), rate.repeat(len(own), 0), stretch.repeat(len(own))))
     return _Pairs(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def offsets(sensor: Sensor, scans: list[Scan], reference: Observations) -> Offsets | None:
-    """None if the two have too little in common. No association is needed to start from."""
+    """Find the offsets with no prior association. None if the sensors see too little in common."""
     if len(scans) < ENOUGH or len(reference.hits) < ENOUGH:
         return None
     pairs = _pairs(sensor, scans, reference.hits, reference.period / 2)
@@ -95,9 +95,9 @@ def offsets(sensor: Sensor, scans: list[Scan], reference: Observations) -> Offse
         azimuth, distance = errors(0.0, lag).T
         weight = np.exp(-0.5 * (distance / widths[1]) ** 2)
         counts = np.histogram(azimuth, _BINS, (-np.pi, np.pi), weights=weight)[0]
-        smooth = _smoothed_round(counts, widths[0] * _BINS / (2 * np.pi))
+        smooth = _smoothed_circularly(counts, widths[0] * _BINS / (2 * np.pi))
         peaks.append((smooth.max(), (smooth.argmax() + 0.5) * 2 * np.pi / _BINS - np.pi, lag))
-    found, as_told = np.array(max(peaks)[1:]), weights(0.0, 0.0).sum()
+    found, as_configured = np.array(max(peaks)[1:]), weights(0.0, 0.0).sum()
     pairs = pairs.where(np.abs(errors(*found) / widths).max(axis=1) < _WEIGHTLESS)
 
     # Reweighted least squares. The ridge keeps the lag at 0 if nothing moves.
@@ -112,16 +112,16 @@ def offsets(sensor: Sensor, scans: list[Scan], reference: Observations) -> Offse
     stretches = len(np.unique(pairs.stretch[weight > 0.3]))
     if weight.sum() < ENOUGH or stretches < 5:
         return None
-    doubt = np.sqrt(np.diag(np.linalg.inv(information)) * weight.sum() / stretches)
-    yaw, lag = found * (np.abs(found) > np.maximum((_LEAST_YAW, _LEAST_LAG), 3 * doubt))
-    # A far turn can line up by chance, so it must explain far more.
+    standard_error = np.sqrt(np.diag(np.linalg.inv(information)) * weight.sum() / stretches)
+    yaw, lag = found * (np.abs(found) > np.maximum((_LEAST_YAW, _LEAST_LAG), 3 * standard_error))
+    # A large yaw offset can match objects by chance, so it must improve the fit far more.
     needed = _CLEARLY_BETTER if abs(yaw) < 5 * widths[0] else 3.0
-    if weights(yaw, lag).sum() < needed * as_told:
+    if weights(yaw, lag).sum() < needed * as_configured:
         return Offsets(0.0, 0.0)
     return Offsets(float(wrap_angle(yaw)), float(lag))
 
 
-def _smoothed_round(counts: Array, spread: float) -> Array:
+def _smoothed_circularly(counts: Array, spread: float) -> Array:
     """A histogram of angles, blurred by a Gaussian whose standard deviation is `spread` bins."""
     reach = round(4 * spread)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / spread) ** 2)

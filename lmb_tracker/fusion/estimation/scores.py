@@ -1,4 +1,4 @@
-"""What a detector's scores are worth, from how often a detection of each score is linked.
+"""Calibrate a detector's scores, from how often a detection of each score is linked (links.py).
 
     P(linked | score) = worst + (best - worst) P(real | score)
     P(real | score)   = sigmoid(2 (logit(score) - logit(even_score)))
@@ -18,14 +18,17 @@ _EVEN = np.linspace(-4.5, 5.0, 96)  # log-odds
 _BEST, _WORST = np.linspace(0.5, 0.98, 49)[:, None, None], np.linspace(BY_CHANCE, 0.25, 5)
 _EDGES = np.linspace(-7.0, 7.0, 57)
 # Links are not independent: each detection is in three, and a false box comes back for a while.
-_MOST_WORTH, _BOXES_LAST = 1 / 3, 1.5  # s
+_MOST_WORTH, _BOXES_LAST = 1 / 3, 1.5  # a link's greatest weight; how long a false box recurs, in s
 
 
 def even_score(
     score: Array, is_linked: Array, period: float, prior: float, doubt: float = 1.0
 ) -> float | None:
-    """It stays within `doubt` log-odds of `prior` unless the links tell otherwise."""
-    is_scored = score < 1  # A score of 1 stands for none.
+    """The most probable `even_score`, or None with too few scores.
+
+    Its prior is Gaussian in log-odds, about `prior` with a standard deviation of `doubt`.
+    """
+    is_scored = score < 1  # A score of 1 means that the detector gave none.
     if np.count_nonzero(is_scored) < ENOUGH:
         return None
     odds = logit(np.clip(score[is_scored], 1e-3, 1 - 1e-3))

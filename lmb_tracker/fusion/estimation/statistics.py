@@ -1,4 +1,4 @@
-"""All that one sensor's observations tell of its parameters, by name."""
+"""Estimate a sensor's parameters from its observations of the tracks."""
 
 import numpy as np
 
@@ -12,13 +12,13 @@ _LEAST_OFFSET = 0.05  # m
 
 
 def estimates(seen: Observations, has_peers: bool) -> dict[str, float]:
-    """`has_peers` is whether other sensors have had a say in the tracks."""
+    """All estimates, by parameter name. `has_peers` is whether other sensors updated the tracks."""
     found = noise(seen, has_peers) | doppler_noise(seen) | misses(seen, has_peers) | clutter(seen)
     return found | (foot_offset(seen) if has_peers and seen.sensor.settings.camera_info else {})
 
 
 def foot_offset(seen: Observations) -> dict[str, float]:
-    """A box's bottom is its object's near side, which shows where other sensors disagree."""
+    """Estimate a camera's range bias against other sensors: a box's bottom is the near side."""
     hits, own = seen.hits, seen.sensor.settings
     if own.model != "range_bearing" or len(hits) < ENOUGH:
         return {}
@@ -27,9 +27,12 @@ def foot_offset(seen: Observations) -> dict[str, float]:
 
 
 def misses(seen: Observations, has_peers: bool) -> dict[str, float]:
-    """From the gaps between a track's detections. One too long for chance is a run."""
+    """Estimate `detection_probability` and `miss_run` from the gaps between a track's hits.
+
+    A gap too long to come from independent misses counts as a run of misses.
+    """
     rows = seen.rows[seen.lasts & seen.rows.is_published & (seen.rows.share > 0.5)]
-    # Clutter that recurs makes tracks too. Alone, a sensor can tell them only by their many misses.
+    # Recurring clutter makes tracks too. With one sensor, only their low hit rate gives them away.
     if rows.is_hit.any() and not has_peers:
         share = (
             np.bincount(rows.track, rows.is_hit)[rows.track] / np.bincount(rows.track)[rows.track]
@@ -44,15 +47,15 @@ def misses(seen: Observations, has_peers: bool) -> dict[str, float]:
     is_run = ((1 - at_once) ** gaps < 0.01) & (gaps * seen.period > _SHORTEST_RUN)
     found = {"detection_probability": min(1 / (1 + gaps[~is_run].mean()), _SUREST_DETECTION)}
     if is_run.sum() >= 5:
-        # A run has no memory, so what is left of one is as long as a whole one.
+        # Run lengths are memoryless, so the mean excess over the shortest is the mean length.
         found["miss_run"] = float(gaps[is_run].mean() - gaps[is_run].min() + 1) * seen.period
     return found
 
 
 def clutter(seen: Observations) -> dict[str, float]:
-    """Detections of no track that lasted, less the two that each such track took to start.
+    """Estimate clutter from the detections of no lasting track, less two for each such birth.
 
-    One that scores low counts for as little as it does in the filter, or it would count twice.
+    A low-scoring detection is discounted as in the filter, which would otherwise penalise it twice.
     """
     if len(seen.each) < ENOUGH:
         return {}

@@ -1,7 +1,7 @@
-"""How late a sensor stamps, from its own turning. This needs no other sensor.
+"""Estimate a sensor's time offset from its own rotation. This needs no other sensor.
 
-A scan that is placed with the heading of another time is turned by that time times the turn rate,
-so the world seems to swing whenever the turn rate changes.
+A scan stamped wrongly by dt is rotated by dt times the yaw rate, so the world seems to swing
+whenever the yaw rate changes.
 """
 
 import numpy as np
@@ -13,12 +13,13 @@ _LAGS, _NO_LAG = np.linspace(-0.5, 0.5, 201), 100
 _MOST_ROWS = 2000
 _BASELINE = 0.3  # s on each side
 _LEAST_LAG = 0.01  # s
-# Someone whom the robot turns to follow swings with it too, but no offset makes them stand still.
+# An offset must cut the swing to this share. Someone whom the robot turns to follow swings too,
+# but no offset removes that.
 _CLEARLY_BETTER = 0.7
 
 
 def time_offset(seen: Observations) -> float:
-    """To add to its stamps; 0 where the data shows nothing wrong."""
+    """The correction to add to the sensor's stamps; 0 where the data shows nothing wrong."""
     hits = seen.hits
     rows = np.array(triples(hits, max(round(_BASELINE / seen.period), 1), seen.period))
     if rows.shape[1] < 2 * ENOUGH:
@@ -39,7 +40,7 @@ def time_offset(seen: Observations) -> float:
 
 
 def _fit(swing: Array, change: Array) -> tuple[float, float]:
-    """The share of the swing that a lag leaves in rows that it was not fitted on, and that lag."""
+    """The share of the swing that the best lag leaves, cross-validated on halves, and that lag."""
     telling = np.abs(change) >= np.median(np.abs(change))
     left = np.abs(swing[telling] + np.outer(_LAGS, change[telling])) + 1e-6
     first, second = (np.median(half, axis=1) for half in np.array_split(left, 2, axis=1))
