@@ -7,6 +7,7 @@
     max_delay: 0.3                    # s, above the slowest detector's latency
     motion:
       model: interacting              # parked, steady or braking; people and cars by their class
+                                      # A box with no class is a vehicle if it is over 2.8 m long.
     birth:
       rate: 1.0                       # 1/s: in traffic something new comes into view each second
     sensors:

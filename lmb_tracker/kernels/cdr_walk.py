@@ -9,7 +9,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 from cython import Py_ssize_t, longlong, p_Py_ssize_t
-from cython.cimports.lmb_tracker.kernels.pointers import integers
+from cython.cimports.lmb_tracker.kernels.pointers import copy_bytes, integers
 
 from lmb_tracker.common.arrays import Array
 
@@ -112,10 +112,10 @@ def walk(
     return place, detections, notes, owners
 
 
-def pieces(body: bytes, starts: list, offset: Py_ssize_t, size: Py_ssize_t) -> bytes:
+def pieces(body: bytes, starts: list, offset: Py_ssize_t, size: Py_ssize_t) -> bytearray:
     """The `size` bytes at `offset` from each start, end to end."""
-    found: list = []
-    start: Py_ssize_t
-    for start in starts:
-        found.append(body[start + offset : start + offset + size])
-    return b"".join(found)
+    found: bytearray = bytearray(len(starts) * size)
+    for row in range(len(starts)):
+        start: Py_ssize_t = starts[row]
+        copy_bytes(found, row * size, body, start + offset, size)
+    return found

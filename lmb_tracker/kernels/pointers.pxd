@@ -100,6 +100,15 @@ cdef inline void copy(double* target, double* source, Py_ssize_t count) noexcept
     memmove(target, source, count * sizeof(double))
 
 
+cdef inline int copy_bytes(
+    bytearray target, Py_ssize_t place, bytes source, Py_ssize_t start, Py_ssize_t size
+) except -1:
+    if min(place, start, size) < 0 or size > len(target) - place or size > len(source) - start:
+        raise ValueError("a kernel was given an index out of range")
+    memmove(PyByteArray_AS_STRING(target) + place, <char*>source + start, size)
+    return 0
+
+
 cdef inline Py_ssize_t search(
     double* rows, Py_ssize_t count, Py_ssize_t stride, double value
 ) noexcept nogil:

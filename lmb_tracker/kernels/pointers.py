@@ -48,6 +48,10 @@ def copy(target: Array, source: Array, count: int) -> None:
     target[:count] = source[:count]
 
 
+def copy_bytes(target: bytearray, place: int, source: bytes, start: int, size: int) -> None:
+    memoryview(target)[place : place + size] = source[start : start + size]
+
+
 def search(rows: Array, count: int, stride: int, value: float) -> int:
     """The first of these sorted rows that starts with `value` or more."""
     return int(np.searchsorted(rows[: count * stride : stride], value))

@@ -62,6 +62,14 @@ def test_the_command_line_loads_no_ros():
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
+def test_tracking_and_replay_start_without_scipy():
+    script = (
+        "import sys, lmb_tracker.cli.replay, lmb_tracker.ros.executables; "
+        "assert 'scipy' not in sys.modules"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
 def test_the_installed_package_has_our_init_and_the_messages():
     from lmb_tracker.msg import Track
 

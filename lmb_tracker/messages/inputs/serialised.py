@@ -81,7 +81,7 @@ class Cursor:
         """A row of numbers from `offset` bytes after each of these places, which were passed."""
         kind = np.dtype(self.order + number)
         rows = cdr_walk.pieces(self.body, starts, offset, columns * kind.itemsize)
-        return np.frombuffer(rows, kind).astype(float).reshape(-1, columns)
+        return np.frombuffer(rows, kind).astype(float, copy=False).reshape(-1, columns)
 
 
 def cursor_in(data: bytes) -> Cursor | None:
