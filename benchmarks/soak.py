@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 from tqdm import trange
 
 from lmb_tracker import Detections, Tracks
-from lmb_tracker.common.memory import collect_garbage_seldom, release_large_blocks
+from lmb_tracker.common.memory import collect_garbage_seldom
 from lmb_tracker.common.tally import USED
 from lmb_tracker.filters.variants import VARIANTS
 from lmb_tracker.fusion.replay import Replay
@@ -49,9 +49,7 @@ def verdict(counts: Counter, memory: list[float]) -> None:
 
 
 def offline(windows: int) -> None:
-    """Memory is managed as in `lmb-tracker replay`."""
-    release_large_blocks()
-    collect_garbage_seldom()
+    collect_garbage_seldom()  # as `lmb-tracker replay` does
     counts, memory, random = Counter(), [], np.random.default_rng(0)
 
     def on_tracks(tracks: Tracks, _: object) -> None:

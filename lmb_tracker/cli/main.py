@@ -41,7 +41,6 @@ def _install(package: str) -> str:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    memory.release_large_blocks()
     memory.collect_garbage_seldom()
     words = sys.argv[1:] if arguments is None else arguments
     options = _parser(words).parse_args(words)

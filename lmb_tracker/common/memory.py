@@ -4,6 +4,7 @@ import ctypes
 import gc
 from contextlib import suppress
 
+_C_LIBRARY = ctypes.CDLL(None)
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _LARGE = 4 << 20
 _OBJECTS_A_COLLECTION = 50_000
@@ -15,9 +16,15 @@ def release_large_blocks() -> None:
     glibc would keep blocks of up to 32 MB, apart for each thread that ever made an update.
     """
     with suppress(AttributeError):  # Other C libraries have no such setting.
-        mallopt = ctypes.CDLL(None).mallopt
+        mallopt = _C_LIBRARY.mallopt
         mallopt(_M_MMAP_THRESHOLD, _LARGE)
         mallopt(_M_TRIM_THRESHOLD, 4 * _LARGE)
+
+
+def release_free_pages() -> None:
+    """glibc keeps the pages that a burst of clutter once needed, if later blocks lie above them."""
+    with suppress(AttributeError):
+        _C_LIBRARY.malloc_trim(0)
 
 
 def collect_garbage_seldom() -> None:

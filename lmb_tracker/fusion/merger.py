@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from lmb_tracker.common.memory import release_free_pages
 from lmb_tracker.filters.prior import Prior
 from lmb_tracker.fusion.agreement import Agreement
 from lmb_tracker.fusion.no_tracks import NoTracks
@@ -13,6 +14,8 @@ from lmb_tracker.sensing.preparation import OVER_THE_LIMIT
 from lmb_tracker.tracking.recursion import Recursion
 from lmb_tracker.tracking.tracks import Tracks
 from lmb_tracker.tracking.workers import Workers
+
+_WINDOWS_A_RELEASE = 512  # of free memory
 
 
 class Merger:
@@ -28,6 +31,7 @@ class Merger:
         self.no_tracks = NoTracks()
         self._workers = Workers(settings.threads)
         self._next_settings: Settings | None = None
+        self._closed = 0
         self.prior: Prior = self.recursion.prior(self.windows.end)
 
     def configure(self, settings: Settings) -> None:
@@ -72,6 +76,9 @@ class Merger:
         self.no_tracks.note(tracks, scans, self.recursion)
         self.windows.advance()
         self._open()
+        self._closed += 1
+        if self._closed % _WINDOWS_A_RELEASE == 0:
+            release_free_pages()
         return tracks, scans
 
     def _check_agreement(self, prior: Prior, look: Look) -> None:
