@@ -10,7 +10,8 @@ float64 existence
 builtin_interfaces/Time birth_time
 uint32 birth_index
 
-# The orientation is the direction of travel. What the filter does not estimate has variance 1e6.
+# It faces as detected, or else as it last travelled.
+# What the filter does not estimate has variance 1e6.
 geometry_msgs/PoseWithCovariance pose
 geometry_msgs/TwistWithCovariance twist
 

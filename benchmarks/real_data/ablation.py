@@ -59,7 +59,11 @@ PARTS: dict[str, tuple[tuple[str, ...], list[str], dict[str, Any]]] = {
         {ATTRIBUTES + "credibility.Credibility.verdicts": no_doubts},
     ),
     "Multipath": (WALKERS, [], {ATTRIBUTES + "credibility.odds_against_ghosts": no_ghosts}),
-    "A camera's silence": (STREET + KITTI, [], without("credibility.Credibility._hear_silence")),
+    "A camera's silence": (
+        STREET + KITTI,
+        [],
+        without("credibility.Credibility._weigh_camera_misses"),
+    ),
     "Counts in association": (WALKERS + STREET, [], without("extent.Extent.likelihood")),
     "Pooling rivals": (CAMERAS + NUSCENES, [], {TRACKING + "merging.pool_rivals": nothing}),
     "Stitching": (WALKERS + KITTI, [], {TRACKING + "merging.stitch": nothing}),

@@ -15,7 +15,7 @@ _COMMANDS = ("init", "replay", "evaluate", "plot", "simulate")
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
-    """It knows only the command that the words name, if any, as the others are slow to import."""
+    """If the words name a command, only that one is loaded, as the others are slow to import."""
     parser = argparse.ArgumentParser(
         prog="lmb-tracker", description="Multi-sensor tracking on recorded data, with no ROS."
     )

@@ -22,11 +22,11 @@ def release_large_blocks() -> None:
 
 
 def release_free_pages() -> None:
-    """glibc keeps the pages that a burst of clutter once needed, if later blocks lie above them."""
+    """Give back free pages. glibc keeps those that a burst of clutter once needed."""
     with suppress(AttributeError):
         _C_LIBRARY.malloc_trim(0)
 
 
 def collect_garbage_seldom() -> None:
-    """Tracking makes few cycles, so Python's search for them at each 700 objects is wasted."""
+    """Tracking makes few cycles, so Python's usual frequent search for them is wasted."""
     gc.set_threshold(_OBJECTS_A_COLLECTION)

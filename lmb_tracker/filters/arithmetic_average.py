@@ -19,10 +19,10 @@ def merge(
     prior: Prior, scans: list[Scan], updates: list[averaging.Posterior]
 ) -> tuple[Density, Sequence[Assignment]]:
     weight = averaging.weights(prior, scans, updates)
-    log_odds = np.clip(prior.density.log_odds + [said.gain for said in updates], -300, 300)
+    log_odds = np.clip(prior.density.log_odds + [update.gain for update in updates], -300, 300)
     present = weight * expit(log_odds)
     existence, absence = present.sum(axis=0), (weight * expit(-log_odds)).sum(axis=0)
-    posteriors = np.stack([said.states for said in updates], axis=1)
+    posteriors = np.stack([update.states for update in updates], axis=1)
     *_, states = condense(
         np.arange(len(existence) + 1) * len(scans),
         (present / existence).T.ravel(),

@@ -34,11 +34,11 @@ class Association:
         else:
             points = sensor.points_of(density.mean, scan, offset)
 
-        known = prior.attributes
-        share = exposure_of(sensor, scan, points, density.covariance, density.log_odds, known)
+        attributes = prior.attributes
+        share = exposure_of(sensor, scan, points, density.covariance, density.log_odds, attributes)
         self.exposure = _ONES(len(points)) if share is None else share
-        if has_whole_model := Visibility in known:
-            share = self.exposure * known[Visibility].visible[:, sensor.number]
+        if has_whole_model := Visibility in attributes:
+            share = self.exposure * attributes[Visibility].visible[:, sensor.number]
         detectable, self.miss = sensor.detection_probability(len(points), share)
         if len(scan.values):
             clutter = sensor.clutter(scan, history) if clutter is None else clutter
@@ -49,7 +49,7 @@ class Association:
         # The paper's filter on plain points has no factor but 1, so asking would be wasted.
         if len(self.detection) and (has_whole_model or not scan.is_plain):
             pairs = Pairs(scan, sensor, density.mean, owners(self.start), self.detection)
-            known.weigh_pairs(pairs, self.likelihood)
+            attributes.weigh_pairs(pairs, self.likelihood)
         if self._independence < 1:
             self._discount()
         self.to_track, self.gain, self.heaviest, self.match, self.unexplained = propagate(
@@ -95,7 +95,7 @@ class Association:
         self.likelihood *= scale[owner]
 
     def terms(self, start: Array, detection: Array) -> tuple[Array, Array]:
-        """These pairs as linear measurements with unit noise, and their fits to the prior."""
+        """These pairs as linear measurements with unit noise, and their log-likelihoods."""
         if not len(detection):
             return np.empty((0, self._values.shape[1], self._covariance.shape[1] + 1)), np.empty(0)
         return make_terms(
@@ -112,7 +112,7 @@ class Association:
         )
 
     def weak_marginal(self) -> Array:
-        """The updated mixture of each track as one Gaussian, in kernel states."""
+        """Each track's updated mixture, moment-matched to one Gaussian: a state of gaussian.py."""
         terms, _ = self.terms(self.start, self.detection)
         weight = self.likelihood * self.to_track
         return match_moments(self._covariance, self.start, terms, weight, self.miss)

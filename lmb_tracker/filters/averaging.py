@@ -29,8 +29,8 @@ def weights(prior: Prior, scans: list[Scan], updates: list[Posterior]) -> Array:
     weight = np.array(
         [
             # Where no sensor sees a track, every posterior is the prior and any weights serve.
-            (said.exposure + 1e-12) * sensors[scan.sensor].weight / repeats[scan.sensor]
-            for scan, said in zip(scans, updates, strict=True)
+            (update.exposure + 1e-12) * sensors[scan.sensor].weight / repeats[scan.sensor]
+            for scan, update in zip(scans, updates, strict=True)
         ]
     )
     return weight / weight.sum(axis=0)

@@ -43,7 +43,7 @@ def at_detections(
 ) -> Density:
     """A vague state at each of these `rows` of the scan, updated by its detection.
 
-    `points` and `existence` are theirs. Unless `velocity_std` is given, it is by class.
+    `points` and `existence` are theirs. A `velocity_std` of 0 stands for each class's own.
     """
     models, offset, count = prior.models, prior.offset(scan), len(points)
     sensor, motion, usual = models.sensors[scan.sensor], models.motion, models.profiles.velocity_std

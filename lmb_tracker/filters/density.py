@@ -6,7 +6,7 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.kernels.prediction import predict_components, predict_covariance, predict_log_odds
-from lmb_tracker.kernels.states import centred_states, group_starts, rows_of_groups, settle
+from lmb_tracker.kernels.states import apply_states, centred_states, group_starts, rows_of_groups
 from lmb_tracker.models.motion import Motion
 
 # Keeps both r and 1 - r above zero, whatever the detection probability.
@@ -44,7 +44,7 @@ class Density:
         return self.mixture or Mixture(_ONE_EACH(n), _ONES(n), centred_states(self.covariance))
 
     def updated(self, log_odds: Array, states: Array, mixture: Mixture | None = None) -> "Density":
-        return Density(*settle(log_odds, MOST_LOG_ODDS, self.mean, states), mixture)
+        return Density(*apply_states(log_odds, MOST_LOG_ODDS, self.mean, states), mixture)
 
     def where(self, kept: Array) -> "Density":
         return self.take(kept.nonzero()[0])

@@ -32,7 +32,7 @@ def likeliest(density: Density) -> tuple[Array, Array]:
 
 
 def moving(mean: Array, covariance: Array, axes: int, min_speed: float, known: Array) -> Array:
-    """Whether speed is above `min_speed`: by a standard deviation, unless already `known` to be."""
+    """Whether each speed exceeds `min_speed`, by a standard deviation unless `known` to move."""
     velocity, spread = mean[:, axes : 2 * axes], covariance[:, axes : 2 * axes, axes : 2 * axes]
     speed = np.maximum(np.linalg.norm(velocity, axis=1), 1e-12)
     variance = np.einsum("ni,nij,nj->n", velocity, spread, velocity) / speed**2

@@ -18,7 +18,7 @@ def merge(
     prior: Prior, scans: list[Scan], updates: list[averaging.Posterior]
 ) -> tuple[Density, Sequence[Assignment]]:
     weight = averaging.weights(prior, scans, updates)
-    posteriors = np.array([said.states for said in updates])
+    posteriors = np.array([update.states for update in updates])
     states, log_eta = geometric_mean(posteriors, weight, prior.models.motion.size)
-    gain = (weight * [said.gain for said in updates]).sum(axis=0)
+    gain = (weight * [update.gain for update in updates]).sum(axis=0)
     return prior.density.updated(prior.density.log_odds + gain + log_eta, states), updates

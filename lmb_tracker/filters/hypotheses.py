@@ -52,7 +52,7 @@ def update(prior: Prior, scan: Scan) -> GatedPairs:
 
 
 class Hypotheses:
-    """For some `tracks` of a window, which share no detection with the rest. `prior` is theirs.
+    """The hypotheses of some `tracks` that share no detection with the rest. `prior` is theirs.
 
     Their pairs and detections are numbered through all scans. Row i scans + s of `pair_start` is
     track i in scan s. After a search, track i owns hypotheses start[i] to start[i + 1], and
@@ -64,13 +64,13 @@ class Hypotheses:
         self, prior: Density, updates: list[GatedPairs], tracks: Array, numbers: Array
     ) -> None:
         self.prior = prior
-        arrays = [(len(said.unexplained), *_GATHERED(said)) for said in updates]
+        arrays = [(len(update.unexplained), *_GATHERED(update)) for update in updates]
         gathered = gather(arrays, tracks, numbers)
         self.pair_start, self.detection, self.in_scan, self.in_window = gathered[:4]
         self._terms, self._scale, self.messages, self._miss, self._gain = gathered[4:]
 
     def search(self, messages: Array, beam: int, depth: float, floor: float = -math.inf) -> None:
-        """List the heaviest under these messages. A track bound to end below `floor` misses."""
+        """List the heaviest hypotheses. A track that must end below `floor` gets only a miss."""
         components, self.messages = self.prior.components(), messages
         listed = expand(
             group_starts(components.count),
@@ -96,7 +96,7 @@ class Hypotheses:
         return may_revive(self._best_case, floor, self.pair_start, self.messages, messages)
 
     def clusters(self, order: Array) -> tuple[Array, Array]:
-        """Of the tracks whose hypotheses compete."""
+        """Group the tracks whose hypotheses compete for detections."""
         start = self.pair_start[:: self.choice.shape[1]].copy()
         return clusters([(start, self._claims, len(self.in_window))], order)
 

@@ -18,7 +18,7 @@ def correct(prior: Prior, scan: Scan, clutter: Array | None = None) -> tuple[Den
 
 
 def merge(prior: Prior, scans: list[Scan], _: list[Update]) -> tuple[Density, Sequence[Assignment]]:
-    """Of scans at one time the most precise comes last, as the last has the most say."""
+    """Among scans of one time the most precise is used last, as the last has most effect."""
     sensors, assignments = prior.models.settings.sensors, {}
     turns = [(scan.time, -sensors[scan.sensor].noise) for scan in scans]
     for number in sorted(range(len(scans)), key=turns.__getitem__):

@@ -37,6 +37,6 @@ def merge(
     prior: Prior, scans: list[Scan], updates: list[HeaviestTerms]
 ) -> tuple[Density, Sequence[Assignment]]:
     states, log_odds = centred_states(prior.density.covariance), prior.density.log_odds.copy()
-    for said in updates:
-        multiply(states, log_odds, said.gain, said.start, said.terms, said.fit)
+    for update in updates:
+        multiply(states, log_odds, update.gain, update.start, update.terms, update.fit)
     return prior.density.updated(log_odds, states), updates

@@ -14,13 +14,13 @@ from lmb_tracker.filters.threads import in_parallel
 from lmb_tracker.filters.updates import Assignment
 from lmb_tracker.kernels.clusters import clusters
 
-# Enough to dwarf a part's Python calls, and few enough to stay in the processor's cache.
-# The number of threads has no say in the parts, so it has none in the tracks.
+# Enough tracks to dwarf a part's Python overhead, and few enough to stay in the processor's cache.
+# Parts do not depend on the number of threads, so neither do the results.
 TRACKS_A_PART = 800
 
 
 class Solution(NamedTuple):
-    """In the numbering of a part's Hypotheses."""
+    """One part's posterior. Pairs and detections are numbered as in its `Hypotheses`."""
 
     posterior: Density
     match: Array  # (scans, n): a pair, or -1
@@ -31,7 +31,7 @@ def merge(
     prior: Prior, updates: list[GatedPairs], solve: Callable[[Hypotheses], Solution]
 ) -> tuple[Density, list[Assignment]]:
     density, parts = prior.density, _parts(len(prior.density), updates)
-    first = [0, *accumulate([len(said.unexplained) for said in updates])]
+    first = [0, *accumulate([len(update.unexplained) for update in updates])]
     numbers, unexplained = np.empty(first[-1], np.intp), np.empty(first[-1])
     numbers.fill(-1)
     unexplained.fill(1.0)
@@ -63,7 +63,7 @@ def _parts(n: int, updates: list[GatedPairs]) -> list[Array]:
     tracks = np.arange(n)
     if n < 2 * TRACKS_A_PART:
         return [tracks]
-    claims = [(said.start, said.detection, len(said.unexplained)) for said in updates]
+    claims = [(update.start, update.detection, len(update.unexplained)) for update in updates]
     start, grouped = clusters(claims, tracks)
     cuts = np.unique(start[start.searchsorted(np.linspace(0, n, n // TRACKS_A_PART + 1))])
     return [np.sort(grouped[low:high]) for low, high in pairwise(cuts)]

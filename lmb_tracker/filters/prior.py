@@ -55,7 +55,7 @@ class Prior:
         return Prior(self.time, self.density, self.models, self.history, attributes, self.odometry)
 
     def period(self, sensor: str) -> float:
-        """Between its scans. Until that is known, a window's length stands in."""
+        """The time between a sensor's scans. Until that is known, a window's length stands in."""
         return self.history[sensor].period or self.models.window_length
 
     def offset(self, scan: Scan) -> float:

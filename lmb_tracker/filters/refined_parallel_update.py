@@ -50,8 +50,8 @@ def _solve(floor: float, table: hypotheses.Hypotheses) -> parts.Solution:
             *table.clusters(table.strength.argsort(kind="stable")),
             MOST_ROUNDS,
         )
-        # Others may have left detections to a track that was given up, and a strong track that
-        # lost all it had listed may have more to take.
+        # Search again if refinement freed detections for a track that the search gave up on, or
+        # if a strong track lost every detection that the search had listed for it.
         if search == MOST_SEARCHES or not (
             table.may_revive(messages, floor) or any_fell(table.strength, DEPTH, log_odds, 0.0)
         ):

@@ -18,9 +18,9 @@ class Assignment:
 
 @dataclass
 class Update(Assignment):
-    """A sensor's share of a window. Each way of merging adds the arrays that it needs."""
+    """What one sensor sends the merger. Each variant's subclass adds the arrays that it needs."""
 
-    gain: Array  # (n): in each track's log-odds, from this scan alone
+    gain: Array  # (n): the change in each track's log-odds, from this scan alone
 
     def __init_subclass__(cls) -> None:
         KINDS[cls.__name__] = cls

@@ -13,7 +13,7 @@ from lmb_tracker.fusion.estimation.offsets import offsets
 from lmb_tracker.models.evidence import Look
 from lmb_tracker.models.sensor import Sensor
 
-# Scans are sampled in bursts, as the estimates need successive ones. Each ends with an estimate.
+# The estimates need successive scans, so these are sampled in a burst once in each cycle.
 _BURST, _CYCLE = 6.0, 30.0  # s
 _FEWEST_A_BURST, _MOST_KEPT = 50, 200  # scans
 _ENOUGH = 20
@@ -43,7 +43,7 @@ class Agreement:
 
     @property
     def share_associated(self) -> float:
-        """Of its detections, those that confirmed tracks took."""
+        """The share of the sensor's detections that confirmed tracks took."""
         each = list(self._each)  # Another thread may be adding to them.
         detections = sum(len(one.scan.values) for one in each)
         return sum(len(one.taken) for one in each) / max(detections, 1)
@@ -86,7 +86,7 @@ class Agreement:
         return ""
 
     def _offsets(self, seen: Observations) -> str:
-        """Against the most precise sensor that measures range, unless that is this one."""
+        """Advice on its yaw and time offsets from the most precise other sensor with range."""
         ranging = [
             (peer._sensor.settings.noise + 10 * peer._sensor.settings.angle_noise, name)
             for name, peer in self._peers.items()
@@ -120,7 +120,7 @@ class Agreement:
         )
 
     def _estimate(self, seen: Observations) -> str:
-        """Of the rest, only errors that cost tracks are worth a warning."""
+        """Advice on misses and clutter, if they are so much worse than set as to cost tracks."""
         own, found = seen.sensor.settings, self.estimates
         if found.get("detection_probability", 1) < own.detection_probability - 0.3:
             return f"it misses more often than configured; {self._to_set('detection_probability')}"

@@ -16,14 +16,14 @@ from lmb_tracker.parameters.validation import all_values
 class SharedPrior:
     """From the merger: the open window's prior."""
 
-    token: str  # no other prior, of this or any merger, has it
+    token: str  # unique to this prior, among those of every merger
     prior: Prior
 
 
 @dataclass
 class SensorUpdate:
     update: Update
-    aligned: Scan | None  # the scan that it is of, if clustering or the localiser changed that
+    aligned: Scan | None  # the scan as it was used, if clustering or the localiser changed it
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Status:
     counts: dict[str, int]
     advice: dict[str, str]  # for counts that are faults
     figures: dict[str, float]
-    problem: str  # that stops all input
+    problem: str  # a fault that stops all input, or empty
 
 
 def shared_values(settings: Settings) -> dict[str, Any]:

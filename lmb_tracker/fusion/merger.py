@@ -15,7 +15,7 @@ from lmb_tracker.tracking.recursion import Recursion
 from lmb_tracker.tracking.tracks import Tracks
 from lmb_tracker.tracking.workers import Workers
 
-_WINDOWS_A_RELEASE = 512  # of free memory
+_RELEASES_MEMORY_EVERY = 512  # windows
 
 
 class Merger:
@@ -27,7 +27,7 @@ class Merger:
         self.agreement: dict[str, Agreement] = {}
         self.agreement.update((name, Agreement(name, self.agreement)) for name in settings.sensors)
         self.observe: Callable[[Prior, Look], None] = self._check_agreement
-        """Is told what each scan made of the prior's tracks."""
+        """Called for each scan, with the prior and what the scan saw of its tracks."""
         self.no_tracks = NoTracks()
         self._workers = Workers(settings.threads)
         self._next_settings: Settings | None = None
@@ -77,7 +77,7 @@ class Merger:
         self.windows.advance()
         self._open()
         self._closed += 1
-        if self._closed % _WINDOWS_A_RELEASE == 0:
+        if self._closed % _RELEASES_MEMORY_EVERY == 0:
             release_free_pages()
         return tracks, scans
 

@@ -49,7 +49,7 @@ class NoTracks:
         return None
 
     def finish(self, recursion: Recursion) -> None:
-        """At the end of a recording."""
+        """At the end of a recording, warn only if no track ever came out."""
         if self._has_published:
             recursion.tally.advice.pop(NO_TRACKS, None)
         elif self._fates:

@@ -19,7 +19,7 @@ class SensorSide:
         self.shared_prior: SharedPrior | None = None
         self.update_seconds = 0.0
         self._intake, self._send = intake, send
-        self._serial = secrets.randbits(40)  # A restarted process must not repeat one.
+        self._serial = secrets.randbits(40)  # A restarted process must not repeat a serial.
         self._pending: dict[int, Scan] = {}
         self._announced = self._serial
 

@@ -24,7 +24,7 @@ class Entry:
     is_promised: bool = False  # its sensor will send the update once it has the prior
 
     def aligned(self, prior: Prior) -> Scan:
-        """The scan as the filter takes it. Whoever makes the update aligns it, and only they."""
+        """The scan as the filter takes it. If the sensor made the update, it has aligned it."""
         if self.update:
             return self.update.aligned or self.scan
         return aligned(prior, self.scan)

@@ -34,7 +34,7 @@ _HIDDEN = cython.declare(Py_ssize_t, 4)
 @cython.inline
 @cython.exceptval(check=False)
 def _bin(azimuth: double, bins: Py_ssize_t) -> Py_ssize_t:
-    """Counted from a turn earlier, so that its neighbours are not negative."""
+    """An azimuth's bin, plus one whole turn, so that its neighbours' are not negative."""
     return cython.cast(Py_ssize_t, floor((azimuth + 3.0 * _PI) / (2.0 * _PI) * bins))
 
 

@@ -1,4 +1,4 @@
-"""Checks and bounds in one pass. On a few values, NumPy's cost far more in overhead."""
+"""Checks and bounds in one pass. On a few values, NumPy's calls would cost far more."""
 
 from __future__ import annotations
 

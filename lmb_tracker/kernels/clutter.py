@@ -21,7 +21,7 @@ from lmb_tracker.common.arrays import Array
 
 
 def score_odds(score: Array, even_score: Array, surest: double) -> Array:
-    """Log-odds against those of each one's even score. A score of 1 stands for none."""
+    """logit(score) - logit(even score), within +-`surest`. A score of 1 stands for none."""
     m: Py_ssize_t = len(score)
     odds = np.empty(m)
     given, even, out = doubles(score, m), doubles(even_score, m), doubles(odds, m)
@@ -35,7 +35,10 @@ def score_odds(score: Array, even_score: Array, surest: double) -> Array:
 def weigh_by_score(
     density: Array, odds: Array, can_start: cython.bint, may_start: Array | None
 ) -> None:
-    """In place. A sure detection that can start no track may well be of an object that has none."""
+    """Scale the clutter density in place: up for a low score, and down for a high one.
+
+    It is not lowered for a detection that can start no track, as its object may well have none.
+    """
     m: Py_ssize_t = len(density)
     out, real = doubles(density, m), doubles(odds, m)
     all_may: cython.bint = may_start is None

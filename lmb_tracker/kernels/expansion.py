@@ -96,7 +96,7 @@ def expand(
     """Multiply each mixture by (miss + sum of scale x message x term) for every scan.
 
     After each scan at most `beam` hypotheses remain, none lighter than exp(-depth) of the heaviest.
-    The beam meets the scan of most gain first, which also hides the sensors' order from it.
+    Scans are taken in order of falling gain, so the order of the sensors does not matter.
     A track is given up, and only misses, once its best case is below `floor`: its log-odds if
     all terms to come fitted perfectly.
 

@@ -158,7 +158,7 @@ def gate(
             by_cell[first_in_cell[cell[detection] + 1]] = detection
             first_in_cell[cell[detection] + 1] += 1
 
-        # Apart from the search, whose branches would stall them, the tracks' roots overlap.
+        # In a loop of their own, the processor can overlap the tracks' square roots.
         for track in range(n):
             own, centre = at(factors, track * k * k), at(expected, track * predicted_stride)
             project(own, at(slope, track * jacobian_stride), at(spread, track * d * d), k, d)

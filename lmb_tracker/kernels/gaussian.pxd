@@ -15,4 +15,4 @@ cdef double distance(
     double* factor, double* measured, double* expected, Py_ssize_t k, Py_ssize_t angles
 ) noexcept nogil
 cdef Py_ssize_t least(double* values, Py_ssize_t first, Py_ssize_t end) noexcept nogil
-cdef double likeness(double squared, double blunder) noexcept nogil
+cdef double agreement_factor(double squared, double outlier_rate) noexcept nogil

@@ -280,6 +280,6 @@ def least(values: p_double, first: Py_ssize_t, end: Py_ssize_t) -> Py_ssize_t:
     return found
 
 
-def likeness(squared: double, blunder: double) -> double:
-    """A pair's factor: 1 where two things agree, down to the odds of a detector's `blunder`."""
-    return blunder + (1.0 - blunder) * exp(-0.5 * squared)
+def agreement_factor(squared: double, outlier_rate: double) -> double:
+    """A factor on a likelihood: 1 for a `squared` distance of 0, and at least `outlier_rate`."""
+    return outlier_rate + (1.0 - outlier_rate) * exp(-0.5 * squared)

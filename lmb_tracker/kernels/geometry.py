@@ -88,7 +88,7 @@ def polar_covariance(
 
 
 def lengths(points: Array) -> Array:
-    """Of each row."""
+    """The length of each row."""
     m: Py_ssize_t = len(points)
     axes: Py_ssize_t = points.shape[1]
     points, found = np.ascontiguousarray(points, float), np.empty(m)
@@ -123,7 +123,7 @@ def x_axes(quaternions: Array) -> Array:
     return found
 
 
-def carried(points: Array, axes: Py_ssize_t, pose: Any, inward: cython.bint) -> Array:
+def transformed(points: Array, axes: Py_ssize_t, pose: Any, inward: cython.bint) -> Array:
     """The first 2 or 3 columns of `points`, taken into the frame of `pose` or out of it."""
     m: Py_ssize_t = len(points)
     stride: Py_ssize_t = points.shape[1]

@@ -72,7 +72,7 @@ def odds_against_ghosts(
 def _moves_with(ours: Vector, cause: Vector, slack: double) -> cython.bint:
     """Whether our range rate is one that the cause's echo could have."""
     far, near = hypot(ours[0], ours[1]) + 1e-9, hypot(cause[0], cause[1]) + 1e-9
-    told = (ours[0] * ours[2] + ours[1] * ours[3]) / far
+    rate = (ours[0] * ours[2] + ours[1] * ours[3]) / far
     direct = (cause[0] * cause[2] + cause[1] * cause[3]) / near
     # The cause's image in a wall half way between the two.
     x, y = ours[0] - cause[0], ours[1] - cause[1]
@@ -80,4 +80,4 @@ def _moves_with(ours: Vector, cause: Vector, slack: double) -> cython.bint:
     mirrored = ((cause[2] - bounce * x) * ours[0] + (cause[3] - bounce * y) * ours[1]) / far
     # A path out by one way and back by the other has the mean of their rates.
     repeated = direct * far / near
-    return min(direct, repeated, mirrored) - slack < told < max(direct, repeated, mirrored) + slack
+    return min(direct, repeated, mirrored) - slack < rate < max(direct, repeated, mirrored) + slack

@@ -188,7 +188,7 @@ def interact(
     return weights, states, means, covariances
 
 
-def recolour(count: Array, states: Array, before: Array, after: Array) -> Array:
+def rescale_components(count: Array, states: Array, before: Array, after: Array) -> Array:
     """Map each track's `count` components so that their covariance `before` becomes `after`."""
     n: Py_ssize_t = len(count)
     components: Py_ssize_t = len(states)

@@ -31,7 +31,7 @@ def _rotate(
 @cython.nogil
 @cython.exceptval(check=False)
 def _diagonalise(matrix: p_double, basis: p_double, k: Py_ssize_t) -> cython.void:
-    """By Jacobi's rotations, which turn the columns of `basis` too."""
+    """Diagonalise by Jacobi's rotations, which turn the columns of `basis` too."""
     sweep: Py_ssize_t = 0
     has_turned: cython.bint = True
     while has_turned and sweep < 12:
@@ -50,7 +50,7 @@ def _diagonalise(matrix: p_double, basis: p_double, k: Py_ssize_t) -> cython.voi
 
 
 def at_least(reported: Array, floor: Array) -> Array:
-    """(m, k, k), raised in each direction to the floor (1 or m, k, k)."""
+    """The reported covariances (m, k, k), raised in each direction to the floor (1 or m, k, k)."""
     m: Py_ssize_t = len(reported)
     k: Py_ssize_t = reported.shape[1]
     floors: Py_ssize_t = 1 if len(floor) == 1 else m

@@ -81,7 +81,7 @@ def moments(returns: Array, groups: Array, counts: Array) -> tuple[Array, Array,
 
 
 def greatest(values: Array, groups: Array, n: Py_ssize_t) -> Array:
-    """In each of the n groups."""
+    """The greatest value in each of the n groups."""
     m: Py_ssize_t = len(values)
     values, found = np.ascontiguousarray(values, float), np.empty(n)
     value, group, out = doubles(values, m), indices(groups, m, 0, n - 1), doubles(found, n)

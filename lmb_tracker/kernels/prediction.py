@@ -13,7 +13,7 @@ from lmb_tracker.common.arrays import Array
 
 
 def predict_log_odds(log_odds: Array, survival: double) -> Array:
-    """Those of p_S r."""
+    """The log-odds of p_S r, the existence after survival."""
     n: Py_ssize_t = len(log_odds)
     predicted = np.empty(n)
     before: p_double = doubles(log_odds, n)

@@ -96,38 +96,44 @@ def claim(
 
 
 def expected_returns(
-    mean: Array, covariance: Array, shapes: Array, origin: Any, offset: double, most_doubt: double
+    mean: Array,
+    covariance: Array,
+    shapes: Array,
+    origin: Any,
+    offset: double,
+    most_variance: double,
 ) -> tuple[Array, Array, Array]:
-    """The centres and spreads for `claim`, `offset` seconds on, and each range rate's doubt.
+    """The centres and spreads for `claim`, `offset` seconds on, and each rate's deviation.
 
     `shapes` (n, 5) is the covariance of a return about its object, and that of its range rate, or
     0 with no Doppler. `origin` is the radar's place, with a number for each axis.
     """
     n, axes = len(mean), min(len(origin), 3)
     d: Py_ssize_t = max(mean.shape[1], 2 * axes, 4)
-    centres, spreads, doubts = np.zeros((n, 4)), np.empty((n, 5)), np.empty(n)
+    centres, spreads, rate_stds = np.zeros((n, 4)), np.empty((n, 5)), np.empty(n)
     states, variances = doubles(mean, n * d), doubles(covariance, n * d * d)
-    extents, rate_std = doubles(shapes, 5 * n), doubles(doubts, n)
+    extents, rate_std = doubles(shapes, 5 * n), doubles(rate_stds, n)
     first_centre, first_spread = doubles(centres, 4 * n), doubles(spreads, 5 * n)
     sight = cython.declare(double[3])
     slope = cython.declare(double[6])
     for track in range(n):
-        state, doubt = at(states, track * d), at(variances, track * d * d)
+        state, uncertainty = at(states, track * d), at(variances, track * d * d)
         centre, spread = at(first_centre, 4 * track), at(first_spread, 5 * track)
         extent, variance = at(extents, 5 * track), 0.0
         for axis in range(axes):
             radar: double = origin[axis]
             centre[axis] = state[axis] + offset * state[axes + axis]
             sight[axis] = centre[axis] - radar
-        # A vague track would claim all round it, and grow on that. Association will find its chain.
-        share = min(most_doubt / max(doubt[0] + doubt[d + 1], 1e-12), 1.0)
-        spread[0], spread[1] = extent[0] + share * doubt[0], extent[1] + share * doubt[1]
-        spread[2] = extent[3] + share * doubt[d + 1]
-        spread[3] = doubt[2 * d + 2] + max(extent[0], extent[3]) if axes == 3 else 1.0
+        # Cap a vague track's uncertainty, or it would claim all the returns round it, and grow.
+        share = min(most_variance / max(uncertainty[0] + uncertainty[d + 1], 1e-12), 1.0)
+        spread[0] = extent[0] + share * uncertainty[0]
+        spread[1] = extent[1] + share * uncertainty[1]
+        spread[2] = extent[3] + share * uncertainty[d + 1]
+        spread[3] = uncertainty[2 * d + 2] + max(extent[0], extent[3]) if axes == 3 else 1.0
         if extent[4]:
             centre[3] = range_rate(slope, sight, at(state, axes), axes)
             for row in range(2 * axes):
                 for column in range(2 * axes):
-                    variance += slope[row] * doubt[row * d + column] * slope[column]
+                    variance += slope[row] * uncertainty[row * d + column] * slope[column]
         spread[4], rate_std[track] = extent[4] + variance if extent[4] else 1.0, sqrt(variance)
-    return centres, spreads, doubts
+    return centres, spreads, rate_stds

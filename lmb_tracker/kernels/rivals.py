@@ -17,7 +17,7 @@ def pool(
     most_existence: double,
     gone: double,
 ) -> None:
-    """In place. Each detection's leader is its likeliest track with an id, or else of all.
+    """Pool the tracks of each detection into its leader: the likeliest, with an id if any has.
 
     The leader's existence grows to at most `most_existence`. Its rivals get the log-odds `gone`.
     """

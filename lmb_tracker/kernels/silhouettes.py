@@ -17,7 +17,7 @@ from lmb_tracker.common.arrays import Array
 
 
 def silhouettes(points: Array, bodies: Array, eye_z: double, facing: double) -> Array:
-    """Of bodies at `points` in the levelled frame of a sensor at `eye_z`, whose yaw is `facing`."""
+    """The silhouettes of bodies at `points`, from a sensor at height `eye_z` and yaw `facing`."""
     n: Py_ssize_t = len(points)
     axes: Py_ssize_t = max(points.shape[1], 2)
     points, found = np.ascontiguousarray(points, float), np.empty((n, 5))
@@ -27,7 +27,7 @@ def silhouettes(points: Array, bodies: Array, eye_z: double, facing: double) -> 
         length, width, height, z, yaw = body[0], body[1], body[2], body[3], body[4]
         azimuth, distance = atan2(point[1], point[0]), max(hypot(point[0], point[1]), 1e-3)
         across = deep = width
-        if length != width:  # Otherwise it is round, so that a yaw nobody has told does not matter.
+        if length != width:  # Otherwise it is round, and its yaw may be unknown.
             sine, cosine = abs(sin(yaw - facing - azimuth)), abs(cos(yaw - facing - azimuth))
             across, deep = length * sine + width * cosine, length * cosine + width * sine
         seen[0], seen[1], seen[4] = azimuth, 2.0 * atan2(across / 2.0, distance), distance

@@ -29,7 +29,9 @@ def centred_states(covariance: Array) -> Array:
     return states
 
 
-def settle(log_odds: Array, most: double, mean: Array, states: Array) -> tuple[Array, Array, Array]:
+def apply_states(
+    log_odds: Array, most: double, mean: Array, states: Array
+) -> tuple[Array, Array, Array]:
     """The log-odds, within +-`most`; the means, once shifted; and the covariances."""
     n: Py_ssize_t = len(mean)
     d: Py_ssize_t = mean.shape[1]

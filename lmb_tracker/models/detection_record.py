@@ -2,7 +2,7 @@
 
     record[sensor, profile] = finds / chances
 
-Both are seconds of watching, and fade, so a camera's record falls in the dark. An object of no
+Both are counted in seconds, and fade, so a camera's record falls in the dark. An object of no
 known class may be of any, so its column pools all.
 """
 
@@ -27,15 +27,15 @@ class DetectionRecord:
     def __init__(self, sensors: int, profiles: int) -> None:
         self._finds, self._chances = self._counts = np.zeros((2, sensors, profiles))
         self._has_named = np.zeros((sensors, profiles), bool)
-        self._hoped: Array | None = None
+        self._optimistic: Array | None = None
 
     def fade(self, interval: float) -> None:
         self._counts *= math.exp(-interval / _MEMORY)
-        self._hoped = None
+        self._optimistic = None
 
     def count(self, looks: Iterable["Look"], profile: Array, is_followed: Array) -> None:
-        """`is_followed[track, sensor]` marks who vouches for each track."""
-        self._hoped = None
+        """Add these scans. `is_followed[track, sensor]` marks who has just seen each track."""
+        self._optimistic = None
         for look in looks:
             if look.scan.profile is not None:
                 self._has_named[look.sensor.number].put(look.scan.profile, True)
@@ -51,16 +51,18 @@ class DetectionRecord:
                 is_followed,
             )
 
-    def hoped(self) -> Array:
-        """With little to go on, a sensor is expected to find things, as it is configured to."""
-        if self._hoped is None:
+    def optimistic(self) -> Array:
+        """The record [sensor, profile], which starts high: a sensor is assumed to work."""
+        if self._optimistic is None:
             finds, chances = self._counts + _PRIOR_CHANCES
-            self._hoped = np.minimum(finds / chances, _BEST)
-        return self._hoped
+            self._optimistic = np.minimum(finds / chances, _BEST)
+        return self._optimistic
 
-    def earned(self) -> Array:
-        """With little to go on, its record with other objects stands in: but only for a class that
-        it has ever named. Otherwise its silence is worth nothing."""
+    def proven(self) -> Array:
+        """The record [sensor, profile], which starts at 0, so that a miss is at first no evidence.
+
+        For a class that the sensor has ever named, it starts at its record with all objects.
+        """
         looks = self._chances + _PRIOR_CHANCES
         with_others = self._has_named * (self._finds / looks)[:, :1]
         with_others[:, 0] = 0.0

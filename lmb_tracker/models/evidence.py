@@ -9,13 +9,13 @@ from lmb_tracker.models.detection_record import DetectionRecord
 from lmb_tracker.models.scan import Scan
 from lmb_tracker.models.sensor import Sensor
 
-# A sensor errs alike for about this long, so scans that come closer together say less each.
+# A sensor's errors are correlated for about this long, so scans closer together count for less.
 INDEPENDENT_AFTER = 0.2  # s
 
 
 @dataclass(slots=True)
 class Look:
-    """One scan's column of the table. Arrays have a row for each track unless they say not."""
+    """One scan's column of the table. Arrays have a row for each track, but for `unexplained`."""
 
     scan: Scan
     sensor: Sensor
@@ -32,11 +32,11 @@ class Look:
 
     @property
     def weight(self) -> float:
-        """Its worth, as a share of one independent look."""
+        """The scan's weight, from 0 to 1, where 1 is that of an independent scan."""
         return min(self.period / INDEPENDENT_AFTER, 1.0)
 
     def fade(self, kept_a_look: float) -> float:
-        """The share of older evidence that outlasts this scan."""
+        """The share of older evidence to keep, if an independent scan would keep `kept_a_look`."""
         return kept_a_look**self.weight
 
 

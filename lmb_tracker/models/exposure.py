@@ -1,9 +1,9 @@
 """How well placed a scan is to detect each track: by its view, its range and what stands in front.
 
-    exposure = P(in view) / (1 + (range / half_detection_range)^4) (1 - 0.7 share hidden)
+    exposure = P(in view) / (1 + (range / half_detection_range)^4) (1 - k share hidden)
 
-It multiplies `detection_probability`. What hides a track is known from a laser's beams, or from
-`shadow_width`. For what is only estimated from the tracks' sizes, see shadows.py.
+It multiplies `detection_probability`. What hides a track is known from a laser's beams (k = 0.9),
+or from `shadow_width` (k = 0.7). For what is only estimated from tracks' sizes, see shadows.py.
 """
 
 import math
@@ -21,26 +21,31 @@ from lmb_tracker.models.sensor import Sensor
 from lmb_tracker.models.shadows import widest
 
 _SEEN_IN_SHADOW = 0.3
-_SEEN_IN_CLUTTER = 0.1  # as it may move off
-_SEEN_BEHIND_AN_ECHO = 0.1  # as the track may not be where it is thought to be
+_SEEN_IN_CLUTTER = 0.1  # The object may move off, and so give a moving return.
+_SEEN_BEHIND_AN_ECHO = 0.1  # The track may not be quite where it is thought to be.
 
 
 def exposure_of(
-    sensor: Sensor, scan: Scan, points: Array, covariance: Array, log_odds: Array, known: Attributes
+    sensor: Sensor,
+    scan: Scan,
+    points: Array,
+    covariance: Array,
+    log_odds: Array,
+    attributes: Attributes,
 ) -> Array | None:
-    """Of tracks at `points` in the sensor's frame. None stands for 1 throughout."""
+    """The exposure of tracks at `points` in the sensor's frame. None stands for 1 throughout."""
     share = None
     for factor in (
         sensor.share_in_view(points, covariance, scan),
-        _light(sensor, scan, points, log_odds),
-        _apart_from_clutter(sensor, scan, points, log_odds, known),
+        _unhidden_share(sensor, scan, points, log_odds),
+        _apart_from_clutter(sensor, scan, points, log_odds, attributes),
     ):
         if factor is not None:
             share = factor if share is None else share * factor
     return share
 
 
-def _light(sensor: Sensor, scan: Scan, points: Array, log_odds: Array) -> Array | None:
+def _unhidden_share(sensor: Sensor, scan: Scan, points: Array, log_odds: Array) -> Array | None:
     if scan.beams is not None:
         hidden = unseen_shares(points, sensor.settings.cluster_radius / 2, scan.beams)
         return 1.0 - (1.0 - _SEEN_BEHIND_AN_ECHO) * hidden
@@ -50,12 +55,16 @@ def _light(sensor: Sensor, scan: Scan, points: Array, log_odds: Array) -> Array 
 
 
 def _apart_from_clutter(
-    sensor: Sensor, scan: Scan, points: Array, log_odds: Array, known: Attributes
+    sensor: Sensor, scan: Scan, points: Array, log_odds: Array, attributes: Attributes
 ) -> Array | None:
-    """Until a detector has confirmed one who stands, their returns are dropped as static."""
-    if scan.static_returns is None or not len(scan.static_returns) or Classification not in known:
+    """Lower the exposure of a standing, tentative track, whose returns are dropped as static."""
+    if (
+        scan.static_returns is None
+        or not len(scan.static_returns)
+        or Classification not in attributes
+    ):
         return None
-    is_in_sight = np.any(known[Classification].is_in_sight(scan.time), axis=1)
+    is_in_sight = np.any(attributes[Classification].is_in_sight(scan.time), axis=1)
     (waiting,) = (is_in_sight & (log_odds <= 0)).nonzero()
     if not len(waiting):
         return None

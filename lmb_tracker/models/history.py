@@ -27,7 +27,11 @@ class SensorHistory:
     publishes_empty_scans: bool = False
 
     def after_scan(self, scan: Scan, window: float, pause: float) -> "SensorHistory":
-        """A gap longer than `pause` and than its period may only mean that it found nothing."""
+        """The history with one more scan.
+
+        A sensor may publish nothing when it finds nothing. So a gap that is longer than both its
+        period and `pause` lengthens the period only a little.
+        """
         latest, intervals, period = self.latest, self.intervals, self.period
         if latest and scan.time > latest.time:
             interval = scan.time - latest.time
@@ -59,7 +63,7 @@ class SensorHistory:
         )
 
     def independence(self, correlation_time: float) -> float:
-        """The share of a scan that is news, if errors decay as exp(-t / correlation_time)."""
+        """The share of a scan that is new, if errors decay as exp(-t / correlation_time)."""
         if not (correlation_time and self.period):
             return 1.0
         return math.tanh(self.period / (2 * correlation_time))

@@ -19,7 +19,7 @@ _SYNONYMS = {
     "motorbike": "motorcycle",
     "lorry": "truck",
 }
-# Detectors mistake an object for one of a like size. This is the spread of log(length) in that.
+# Detectors confuse objects of similar size. This is the spread of log(length) between those.
 _MISTAKEN_WITHIN = 0.5
 
 
@@ -62,14 +62,14 @@ class Profiles:
         return len(self.names)
 
     def _id_and_profile(self, name: str) -> tuple[int, int]:
-        """Of 'vehicle.bicycle' the last known word counts, as the most specific."""
+        """In a name such as 'vehicle.bicycle', the last known word gives the profile."""
         lower = name.strip().lower()
         words = [lower, *reversed(re.findall(r"[a-z]+", lower))]
         profile = next((self._by_class[word] for word in words if word in self._by_class), UNKNOWN)
         return zlib.crc32(canonical(name).encode(errors="replace")) >> 1, profile
 
     def identify(self, names: Array) -> tuple[Array, Array]:
-        """Of names (m, guesses): their class ids, and the profile of each row's first.
+        """The class id of each name (m, guesses), and the profile of each row's first name.
 
         A class id is the same in every process and for every spelling, and 0 for no name.
         """

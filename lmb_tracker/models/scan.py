@@ -9,7 +9,7 @@ import numpy as np
 
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.common.records import rows_of
-from lmb_tracker.kernels.geometry import carried
+from lmb_tracker.kernels.geometry import transformed
 
 
 class Pose(NamedTuple):
@@ -24,10 +24,10 @@ class Pose(NamedTuple):
         return _rotation(self.yaw, axes)
 
     def to_sensor(self, points: Array) -> Array:
-        return carried(points, points.shape[1], self, True)
+        return transformed(points, points.shape[1], self, True)
 
     def to_world(self, points: Array) -> Array:
-        return carried(points, points.shape[1], self, False)
+        return transformed(points, points.shape[1], self, False)
 
     def after(self, inner: "Pose") -> "Pose":
         """The pose that is `inner` in this one's frame."""
@@ -47,7 +47,7 @@ def _rotation(yaw: float, axes: int) -> Array:
 
 
 ORIGIN = Pose()
-# In place of a time in `Returns.static_since`.
+# These stand in `Returns.static_since` where there is no time to give.
 MOVING = 1e30
 UNMOVED = -1e20  # a thing that a laser has never seen move, and only a detector can confirm
 SCENERY = -1e40  # a wall or a speck, which is no object's
@@ -74,7 +74,7 @@ class Boxes3D:
 class ImageBoxes:
     angles: Array  # (m, 4): azimuth, its width, and elevation of top and bottom
     is_cut: Array  # (m, 4): whether the object may go on beyond its top, right, bottom and left
-    has_range: Array  # one with none stands for its line of sight
+    has_range: Array  # a box with no range gives only a line of sight
     overlaps: Array  # how many other boxes its centre lies in
     size: Array  # (m, 3) in metres, or 0 where it has no range
 
@@ -88,7 +88,7 @@ class Returns:
     static_since: Array | None = None  # since when it has stood still, or one of the above
     doppler_period: Array | None = None  # at which the range rate wraps
     delay: Array | None = None  # of each beam after the scan's time
-    surely_moves: Array | None = None  # into space that a laser at rest had seen through
+    surely_moves: Array | None = None  # whether it is where a laser at rest saw free space
 
 
 @dataclass
@@ -116,7 +116,7 @@ _OF_THE_WHOLE_SCAN = ("frustum", "beams", "static_returns", "moving_returns")
 
 @dataclass
 class Scan:
-    """Arrays, here and in the parts, have a row for each of m detections unless they say not."""
+    """Arrays, here and in the parts, have a row for each of m detections, unless noted."""
 
     sensor: str
     time: float
@@ -125,7 +125,7 @@ class Scan:
     has_doppler: bool = False
     frustum: Array | None = None  # (planes, axes + 1): in view where normal . point + offset > 0
     beams: Array | None = None  # a laser's reach at each azimuth, as in kernels/beams.py
-    ego_velocity: tuple[float, float] = (0.0, 0.0)  # as taken out of the Doppler
+    ego_velocity: tuple[float, float] = (0.0, 0.0)  # the sensor's, as taken out of the Doppler
     odometry: Pose | None = None  # where the localiser had the odometry frame
 
     reported_noise: Array | None = None  # (m, k, k)
@@ -140,7 +140,7 @@ class Scan:
     returns: Returns | None = None  # until it is clustered
     clusters: Clusters | None = None
 
-    # What was left out of it.
+    # What was left out of the scan.
     emptied_by: str = ""  # the cause for which its last detections were dropped
     static_returns: Array | None = None  # (k, axes) in the fixed frame, that no track kept
     scenery: int = 0  # further static returns, which can be no object's

@@ -9,7 +9,7 @@ from lmb_tracker.common.errors import ParameterError
 from lmb_tracker.common.plugins import choose
 from lmb_tracker.kernels import clutter
 from lmb_tracker.kernels.gating import gate
-from lmb_tracker.kernels.geometry import carried
+from lmb_tracker.kernels.geometry import transformed
 from lmb_tracker.kernels.measurement import in_state
 from lmb_tracker.kernels.noise_floor import at_least
 from lmb_tracker.models.history import SensorHistory
@@ -46,7 +46,7 @@ class Sensor:
         self.has_edges = has_edges(own)
         self._even_score = profiles.even_score[name]
         self._doppler_span = 6 * settings.birth.velocity_std
-        # A Gaussian so wide has the density of clutter, so it speaks for neither.
+        # A Gaussian this wide has the density of clutter, so it favours neither track nor clutter.
         self.uninformative_doppler_std = self._doppler_span / math.sqrt(2 * math.pi)
         self._clutter_per_scan = max(own.clutter_per_scan, _LEAST_CLUTTER)
         self.detectable = detectable = min(own.detection_probability, 1 - _LEAST_MISS)
@@ -54,20 +54,21 @@ class Sensor:
         self._always = self._detectable(0), self._missed(0)
 
     def linearise(self, mean: Array, scan: Scan, offset: float) -> tuple[Array, Array, Array]:
-        """For states `offset` seconds before the scan: their points in the sensor's frame,
-        h (n, k) and its Jacobian in those states (1 or n, k, d).
+        """Linearise the measurement model about states that are `offset` seconds before the scan.
+
+        Returns their points in the sensor's frame, h (n, k), and its Jacobian (1 or n, k, d).
         """
         axes, transition = self.motion.axes, None
         if offset:
             mean, transition = self.motion.step(mean, offset)
-        points = carried(mean, axes, scan.pose, True)
+        points = transformed(mean, axes, scan.pose, True)
         values, slopes = self.model.measure(points), self.model.jacobian(points)
         return points, *in_state(values, slopes, mean, scan.pose, scan.has_doppler, transition)
 
     def points_of(self, mean: Array, scan: Scan, offset: float) -> Array:
-        """The first of what `linearise` returns."""
+        """Where these states are at the scan's time, in the sensor's frame."""
         later = self.motion.step(mean, offset)[0] if offset else mean
-        return carried(later, self.motion.axes, scan.pose, True)
+        return transformed(later, self.motion.axes, scan.pose, True)
 
     def share_in_view(self, points: Array, covariance: Array, scan: Scan) -> Array | None:
         """The share of `detection_probability` that view and range leave, or None for all of it."""
@@ -119,7 +120,7 @@ class Sensor:
         return density / self._doppler_span if scan.has_doppler else density
 
     def clutter(self, scan: Scan, history: SensorHistory) -> Array:
-        """kappa (m)."""
+        """The clutter density kappa at each detection (m)."""
         density = np.empty(len(scan.values))
         density[...] = self._clutter_per_scan * self.unit_clutter(scan)
         if self.settings.clutter_memory and len(history.clutter_weights):

@@ -8,7 +8,7 @@ import math
 
 from lmb_tracker.common.arrays import Array, Repeated
 from lmb_tracker.kernels.bounds import any_of
-from lmb_tracker.kernels.geometry import carried
+from lmb_tracker.kernels.geometry import transformed
 from lmb_tracker.kernels.silhouettes import hidden_shares, silhouettes
 from lmb_tracker.models.attributes.size import Size
 from lmb_tracker.models.attributes.table import Attributes
@@ -18,7 +18,9 @@ _MOST_CASTERS = 200  # those that look widest
 _NO_SHADOWS = Repeated(0.0)
 
 
-def cast_shadows(looks: list[Look], mean: Array, is_published: Array, known: Attributes) -> None:
+def cast_shadows(
+    looks: list[Look], mean: Array, is_published: Array, attributes: Attributes
+) -> None:
     """Set each look's `shadow`. A track casts one only if a sensor or its class tells its width."""
     bodies_on: dict[float, tuple[Array, Array]] = {}  # by the height of the ground
     may_hide = len(mean) > 1 and any_of(is_published)
@@ -29,12 +31,12 @@ def cast_shadows(looks: list[Look], mean: Array, is_published: Array, known: Att
         own = look.sensor.settings
         ground_z = own.ground_z if own.range_from == "ground" else math.nan
         if ground_z not in bodies_on:
-            bodies = known[Size].bodies(known, ground_z)
+            bodies = attributes[Size].bodies(attributes, ground_z)
             bodies_on[ground_z] = bodies, (is_published & (bodies[:, 1] > 0)).nonzero()[0]
         bodies, casters = bodies_on[ground_z]
         if len(casters):
             pose = look.scan.pose
-            seen = silhouettes(carried(mean, 2, pose, True), bodies, pose.z, pose.yaw)
+            seen = silhouettes(transformed(mean, 2, pose, True), bodies, pose.z, pose.yaw)
             look.shadow = hidden_shares(seen, widest(seen.take(casters, 0)), 2 * own.noise)
 
 

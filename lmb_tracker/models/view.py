@@ -28,19 +28,19 @@ def depth_in_view(sensor: SensorSettings, points: Array, frustum: Array | None) 
 
 
 def may_be_in_view(sensor: SensorSettings, points: Array, frustum: Array | None) -> Array:
-    """Of detections, allowing for noise. A track born outside the view could never be updated."""
+    """Which detections are in view, allowing for noise. A track born outside gets no updates."""
     return depth_in_view(sensor, points, frustum) > -2 * sensor.noise
 
 
 def is_kept(sensor: SensorSettings, points: Array) -> Array:
-    """Of detections."""
+    """Which detections to keep, by `crop_to_view` and `min_range`."""
     if sensor.crop_to_view:
         return may_be_in_view(sensor, points, None)
     return np.hypot(points[:, 0], points[:, 1]) >= sensor.min_range
 
 
 def widened(sensor: SensorSettings, points: Array) -> SensorSettings:
-    """The view of a scan with these detections, as a sensor evidently sees where it detects."""
+    """The settings, with the view widened to hold these detections, which it evidently sees."""
     if not np.count_nonzero(is_outside := depth_in_view(sensor, points, None) < 0):
         return sensor
     x, y, margin = points[is_outside, 0], points[is_outside, 1], _MARGIN * sensor.noise

@@ -19,15 +19,15 @@ class FilterSettings:
     )
     occlusion_time: float = parameter(
         4.0,
-        "How long a published track may go unseen and still return with its id. Not used with "
-        "birth sites.",
+        "How long a published track may go unseen and still return with its id; 0 for no "
+        "model of occlusion. Not used with birth sites.",
         "s",
         0,
         1e3,
         live=True,
     )
     gate: float = parameter(
-        5.0, "A detection further than this from a track is not its.", "sigma", 1, 1000, live=True
+        5.0, "A track takes no detection further away than this.", "sigma", 1, 1000, live=True
     )
     samples: int = parameter(1000, "Gibbs samples a window, for `mgs`.", "", 1, 100_000)
     seed: int = parameter(0, "Seed of the Gibbs sampler, for `mgs`.", "", 0, 2**31)
@@ -255,9 +255,9 @@ class SensorSettings:
     )
     shadow_width: float = parameter(
         0.0,
-        "Width of the shadow that a confirmed track casts. In it misses count for little, and from "
-        "half this far behind no track starts. With 0, a track of known size or class casts its "
-        "own shadow, which stops no birth.",
+        "Width of the area hidden behind each confirmed track. There, detection probability "
+        "is multiplied by 0.3 and no track starts. With 0, occlusion is only estimated from "
+        "known sizes.",
         "m",
         0,
         1e4,
@@ -268,7 +268,9 @@ class SensorSettings:
         0.0, "Time over which to learn where clutter persists; 0 for never.", "s", 0, 1e5, live=True
     )
     region: tuple[float, ...] = parameter(
-        (), "x0, x1, y0, y1 of the area where clutter falls. It does not cut the view.", "m"
+        (),
+        "x0, x1, y0, y1. Clutter is spread over this much area. Detections outside it are kept.",
+        "m",
     )
     field_of_view: float = parameter(
         round(2 * math.pi, 4),
@@ -282,8 +284,8 @@ class SensorSettings:
     max_range: float = parameter(0.0, "Far end of the view; 0 for none.", "m", 0, 1e7)
     crop_to_view: bool = parameter(
         True,
-        "Whether detections beyond `field_of_view` and `max_range` are dropped. If not, those say "
-        "only where a miss counts.",
+        "Whether detections beyond `field_of_view` and `max_range` are dropped. If not, those "
+        "limits only set where a miss counts.",
     )
     starts_tracks: bool = parameter(True, "Whether its detections may start tracks.", live=True)
     cluster_radius: float = parameter(
@@ -297,8 +299,8 @@ class SensorSettings:
     )
     free_space_time: float = parameter(
         0.0,
-        "With no Doppler, a return moves if its place was seen free within this time. The rest are "
-        "static clutter. With 0 all move. For LaserScan the default is 3.",
+        "With no Doppler, a return is moving if its place was seen free within this time. 0 "
+        "treats all as moving. For LaserScan the default is 3.",
         "s",
         0,
         1e3,
@@ -318,8 +320,8 @@ class SensorSettings:
     )
     static_speed: float = parameter(
         0.0,
-        "Returns whose range rate over the ground is less are static clutter, unless they are of a "
-        "track that stopped there.",
+        "A return that is slower over the ground is ignored, unless it belongs to a track "
+        "that stopped there.",
         "m/s",
         0,
         1e3,
@@ -388,7 +390,13 @@ class SensorSettings:
 @dataclass(frozen=True)
 class Settings:
     frame: str = parameter("map", "The fixed frame of the tracks.")
-    rate: float = parameter(10.0, "Windows, and so outputs, a second.", "Hz", 0.01, 1000)
+    rate: float = parameter(
+        10.0,
+        "Windows a second. Each window fuses the scans of 1 / `rate` seconds, and publishes once.",
+        "Hz",
+        0.01,
+        1000,
+    )
     max_delay: float = parameter(
         0.3,
         "Longest that a window waits for a scan, or a scan for tf; at most `max_age`.",

@@ -58,7 +58,7 @@ def tf_topics(bag: Bag, sensor_topics: Collection[str]) -> list[str]:
 
 
 def first_stamp(message: Any) -> float:
-    """That of its header or, if only its elements have one, of the first of them; or else 0."""
+    """The stamp of a message's header, or else of its first element's, or else 0."""
     elements = [one[0] for one in vars(message).values() if isinstance(one, list) and one]
     stamps = [getattr(getattr(one, "header", one), "stamp", None) for one in (message, *elements)]
     return next((dispatch.seconds(stamp) for stamp in stamps if hasattr(stamp, "nanosec")), 0.0)
@@ -148,7 +148,7 @@ class BagRecording:
         dispatch.add_transforms(self._replay.frames, read(data), is_static, self._replay.now)
 
     def _recorder_offset(self) -> float:
-        """How far the recorder's clock was from the sensors', if it was another clock than all."""
+        """How far the recorder's clock was ahead of the stamps, or 0 if any sensor shares it."""
         lags: dict[str, list[float]] = {}
         max_age = self._replay.settings.max_age
         for topic, recorded, data in itertools.islice(

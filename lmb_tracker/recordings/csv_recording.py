@@ -68,7 +68,7 @@ def _configured(path: str | Path, scans: list[CsvScan], settings: Settings) -> l
 
 
 def _arrivals(scans: list[CsvScan], max_age: float) -> list[float]:
-    """The latest stamp so far, but for stamps of another clock, which must not drag the rest."""
+    """Each scan's arrival: the latest stamp so far, ignoring stamps from another clock."""
     times = [scan.time for scan in scans]
     opening = times[:_LOOK_AHEAD]
     now = max(opening, key=lambda time: sum(abs(time - other) < _SAME_CLOCK for other in opening))

@@ -49,9 +49,9 @@ class Decoder:
         return self._own_store or _usual_store(self._name)
 
     def from_ros_1(self, data: bytes) -> bytes:
-        """As CDR. One that is damaged becomes empty, to be counted by whoever reads it."""
+        """Convert a ROS 1 message to CDR. A damaged one becomes empty, and its reader counts it."""
         self._longest = max(self._longest, len(data))
-        self._store.max_sequence_length = self._longest  # Or it counts up to any damaged length.
+        self._store.max_sequence_length = self._longest  # A damaged length would make it hang.
         try:
             return bytes(self._store.ros1_to_cdr(data, self._name))
         except Exception:

@@ -31,7 +31,7 @@ def journals_of(file: Path) -> list[Path]:
 
 
 def apply_journals(file: Path, copy: Path) -> None:
-    """In a copy, since sqlite changes the files of a database as it recovers it."""
+    """Recover the database into a copy, since sqlite changes the files that it recovers."""
     shutil.copyfile(file, copy)
     for journal in journals_of(file):
         shutil.copyfile(journal, f"{copy}-{journal.name.rpartition('-')[2]}")

@@ -14,9 +14,9 @@ from rclpy.guard_condition import GuardCondition
 
 from lmb_tracker.ros.wait_set import API_CHANGED, Take, WaitSet
 
-# How long a callback has to itself. One that took longer last time gets no head start.
+# How long a callback runs before another thread takes over the waiting, unless it was slow before.
 _HEAD_START = 0.01
-# Waking a thread for each callback would cost more than its looking in now and then.
+# While busy, the standby thread polls, as waking it for each callback would cost more.
 _WATCHES_FOR, _LOOKS_EVERY = 0.1, 0.025
 _STOPS_WITHIN = 0.1  # s; rclpy's own executor does not return when it is woken
 
@@ -115,7 +115,7 @@ class QuietExecutor(MultiThreadedExecutor):
                 self.wake()
 
     def _stand_by(self) -> bool:
-        """Until a callback has outlasted its head start, and this thread has taken over."""
+        """Wait until a callback outlasts its head start, and then take over the waiting."""
         with self._standing_by:
             while not (self._is_ending or self._has_fallen_back):
                 self._is_watching = False
@@ -140,6 +140,6 @@ class QuietExecutor(MultiThreadedExecutor):
         self.wake()
 
     def shutdown(self, *arguments: Any, **options: Any) -> bool:
-        """After its threads have ended."""
+        """Call this only after its threads have ended."""
         self._close_wait_set()
         return super().shutdown(*arguments, **options)

@@ -59,7 +59,7 @@ class Process:
         self._cleanup.callback(interrupt)
 
     def spin(self, executor: Any, nodes: Sequence[Node]) -> None:
-        """Until a signal comes."""
+        """Run the nodes until a signal comes."""
         for node in nodes:
             executor.add_node(node)
         self._cleanup.callback(executor.shutdown)

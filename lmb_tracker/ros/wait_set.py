@@ -66,7 +66,7 @@ def _event(waitable: Any) -> Callback:
 class WaitSet:
     def __init__(self, nodes: Iterable[Node], wake: GuardCondition, context: Any) -> None:
         """`wake` is triggered when the nodes change, after which this set `is_stale`."""
-        # Here, so that the nodes still start if it has moved.
+        # Imported here, so that the nodes still start if rclpy has moved it.
         from rclpy.impl.implementation_singleton import rclpy_implementation
 
         self.is_stale = False
@@ -100,7 +100,7 @@ class WaitSet:
         self._at = {one.handle.pointer: (one, take) for *_, take, each in kinds for one in each}
 
     def _held(self, nodes: list[Node], kind: str) -> Iterator[Any]:
-        """One that is destroyed meanwhile lasts until `close`."""
+        """The nodes' entities of this kind, each kept alive until `close`."""
         for entity in [one for node in nodes for one in getattr(node, kind)]:
             with suppress(InvalidHandle):
                 self._in_use.enter_context(entity if kind == "waitables" else entity.handle)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
-from lmb_tracker.kernels.geometry import carried, lengths
+from lmb_tracker.kernels.geometry import lengths, transformed
 from lmb_tracker.kernels.occupancy import occupy, stir
 from lmb_tracker.models.scan import UNMOVED, Pose
 from lmb_tracker.parameters.table import SensorSettings
@@ -40,7 +40,7 @@ class StaticMap:
     def _places(self, points: Array, pose: Pose) -> Array:
         # The grid lies where the sensor first was, so the fixed frame's origin does not matter.
         self._to_grid = self._to_grid or pose.inverse()
-        return carried(points, 2, self._to_grid.after(pose), False) / self._cell
+        return transformed(points, 2, self._to_grid.after(pose), False) / self._cell
 
     def _memory(self, time: float) -> float:
         if time > self._time:  # A gap may be scans with no static returns, so limit the growth.

@@ -8,7 +8,10 @@ from lmb_tracker.tracking.clustering import clustered
 
 
 def aligned(prior: Prior, scan: Scan) -> Scan:
-    """Its result is final, so whoever updates the prior with it passes that on, not the scan."""
+    """The scan, clustered and placed as the prior's tracks are.
+
+    This is done once for each scan, so whoever makes the update passes on the result with it.
+    """
     if scan.odometry and prior.odometry and scan.odometry != prior.odometry:
         scan = _without_correction(scan, prior.odometry.after(scan.odometry.inverse()))
     return clustered(prior, scan) if scan.returns else scan

@@ -28,8 +28,8 @@ from lmb_tracker.tracking.legs import with_legs_bridged
 _GATE = 3.3  # standard deviations
 # Beyond this many, returns are first pooled in cells, so that a dense cloud has few pairs.
 _MOST_COMPARED_SINGLY = 300
-_SEEN_LATELY = 0.5  # s; a track that is lost for longer is too vague to claim anything
-_SLOWING_TAKES = 1.5  # s, for which a stopping person already gives static returns
+_SEEN_LATELY = 0.5  # s; the place of a track unseen for longer is too vague to claim returns
+_SLOWING_TAKES = 1.5  # s; a person who is stopping gives static returns this long before arrival
 
 
 class _Claimants(NamedTuple):
@@ -64,8 +64,8 @@ def _claimants(prior: Prior, scan: Scan, sensor: Sensor) -> _Claimants:
         max(own.cluster_radius, own.noise) ** 2 / 2 if own.cluster_radius else np.inf,
     )
     count = np.maximum(prior.attributes[Extent].count[track, sensor.number], 0.5)
-    # What has never moved has not stopped, and may be part of a wall; unless a detector sees it.
-    # The wall was there anyway, so its returns are no evidence until the detector has confirmed it.
+    # A track that has never moved may be part of a wall, so it keeps no static returns. The
+    # exception is a confirmed track that a detector sees, which keeps all those that it claims.
     arrival = prior.attributes[Travel].arrival[track]
     arrival[arrival == NEVER] = MOVING
     arrival[(is_in_sight & (density.log_odds > 0))[track]] = NEVER
@@ -83,7 +83,7 @@ def _returns(scan: Scan, sensor: Sensor) -> tuple[Array, Array]:
 
 
 def clustered(prior: Prior, scan: Scan) -> Scan:
-    """A scan of returns as one of objects, with range rates unwrapped."""
+    """Turn a scan of returns into a scan with one detection for each object, and unwrap Doppler."""
     sensor, returns = prior.models.sensors[scan.sensor], scan.returns
     assert returns
     claimants, (order, rows) = _claimants(prior, scan, sensor), _returns(scan, sensor)
@@ -121,7 +121,7 @@ def _pooled(
     owner: Array,
     moving: Array,
 ) -> Scan:
-    """`rows` are the returns that are left, `order` their rows in the scan."""
+    """Average each cluster's returns. `order` says where each of `rows` is in the scan."""
     sensor, returns = prior.models.sensors[scan.sensor], scan.returns
     assert returns
     radius = sensor.settings.cluster_radius
@@ -133,17 +133,18 @@ def _pooled(
     owner, is_ambiguous = owner[claimed], None
     if returns.doppler_period is not None:
         reference, period = rows[first, 3], returns.doppler_period[order]
-        doubt = np.full(len(count), prior.models.settings.birth.velocity_std)
-        reference[claimed], doubt[claimed] = claimants.centres[owner, 3], claimants.rate_std[owner]
+        rate_std = np.full(len(count), prior.models.settings.birth.velocity_std)
+        reference[claimed] = claimants.centres[owner, 3]
+        rate_std[claimed] = claimants.rate_std[owner]
         rows[:, 3] -= period * np.round((rows[:, 3] - reference[group]) / period)
-        is_ambiguous = doubt > sensor.settings.max_doppler / 2.5
+        is_ambiguous = rate_std > sensor.settings.max_doppler / 2.5
 
     mean, scatter, doppler_scatter = pooling.moments(rows, group, count)
     found, wander = altered(scan, returns=None).take(order[first]), np.zeros((len(count), 4))
     if radius:
         # The mean of a few returns from a large object is only roughly its centre.
         wander[claimed] = claimants.extent[owner, :4] / count[claimed, None]
-        if scan.beams is not None:  # Nor is the mean of the part that shows round a corner.
+        if scan.beams is not None:  # Part of it may be hidden, which shifts that mean further.
             centres = scan.pose.to_sensor(claimants.centres[owner, :2])
             wander[claimed, ::3] += (
                 radius**2 * unseen_shares(centres, radius / 2, scan.beams)[:, None] ** 2
@@ -165,7 +166,10 @@ def _pooled(
 
 
 def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:
-    """A track keeps its static returns if most of them began when it came there."""
+    """Which of a radar's returns to keep: the moving ones, and those of a track that stopped.
+
+    A track keeps its static returns if most of them appeared when it arrived.
+    """
     is_moving = since == MOVING
     (claimed,) = np.nonzero(~is_moving & (owner >= 0))
     is_new = since[claimed] > arrival[owner[claimed]] - _SLOWING_TAKES
@@ -177,9 +181,9 @@ def _moving_or_stopped(since: Array, owner: Array, arrival: Array) -> Array:
 def _moving_or_stirred(
     since: Array, owner: Array, claimants: _Claimants, prior: Prior, sensor: Sensor
 ) -> Array:
-    """A laser knows of each return when it last moved, so furniture cannot outvote a person.
+    """Which of a laser's returns to keep. Each is judged alone, by when it last moved.
 
-    What stands still beside one who walks is furniture, even if they have brushed it.
+    A static return beside a walking person is furniture, even if that person has brushed it.
     """
     is_kept, arrival, axes = since == MOVING, claimants.arrival, sensor.motion.axes
     moves = np.bincount(owner[is_kept & (owner >= 0)], minlength=len(arrival)) > 0
@@ -193,7 +197,7 @@ def _moving_or_stirred(
 
 
 def _labels(scan: Scan, rows: Array, owner: Array, claimants: int, radius: float) -> Array:
-    """The claimant's number or, above those, that of an unclaimed chain."""
+    """Each return's cluster: its claimant's number, or a higher one for an unclaimed chain."""
     if not np.count_nonzero(owner < 0):
         return owner
     if scan.beams is None:
@@ -218,7 +222,7 @@ def _chains(scan: Scan, rows: Array, radius: float) -> Array:
 def _measure(
     scan: Scan, sensor: Sensor, mean: Array, wander: Array, is_ambiguous: Array | None
 ) -> None:
-    """Give the scan these means as its values, and their wander as its least noise."""
+    """Set the scan's values to the clusters' means. `wander` is the covariance of each mean."""
     k, size = sensor.quantities, scan.values.shape[1]
     points = scan.pose.to_sensor(mean[:, : sensor.motion.axes])
     scan.values[:, :k] = sensor.model.measure(points)

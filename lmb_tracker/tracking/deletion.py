@@ -11,7 +11,7 @@ from lmb_tracker.models.attributes.visibility import Visibility
 from lmb_tracker.tracking.window import Window
 
 TRACKS_SHED = "tracks shed"
-_FEWEST_CHANCES = 3  # scans of the slowest sensor that has seen a track, before it is given up
+_FEWEST_CHANCES = 3  # A track is kept for this many scans of the slowest sensor that saw it.
 
 
 def delete(window: Window) -> None:

@@ -1,4 +1,4 @@
-"""Two objects cannot be in one place. Two tracks can, each kept alive by different sensors."""
+"""Remove duplicate tracks: two on one object, each of which different sensors keep alive."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _MOST_VELOCITY_GAP = 9.0  # squared standard deviations
 
 
 def drop_doubles(window: Window) -> None:
-    """Drop each track that stands where an older one does, which is then visible again."""
+    """Drop the younger of two tracks in one place. The sensors that lost the older regain it."""
     density, attributes, axes = window.density, window.attributes, window.prior.models.motion.axes
     visibility = attributes[Visibility]
     if len(window.history) < 2 or not any_of(is_lost := visibility.visible < 0.5):
@@ -36,7 +36,7 @@ def drop_doubles(window: Window) -> None:
     is_double &= attributes[Classification].may_be_one(ours, theirs)
     gaps = velocity_gaps(density.mean, density.covariance, axes, ours, theirs)
     is_double &= gaps < _MOST_VELOCITY_GAP
-    # One sensor's two tracks are two objects, however it misses them by turns.
+    # If a single sensor has seen both tracks, they are two objects.
     is_double &= ((seen[ours] > NEVER) | (seen[theirs] > NEVER)).sum(axis=1) > 1
     if not any_of(is_double):
         return

@@ -30,7 +30,7 @@ _NOBODY, _NONE = np.empty(0, np.intp), np.array([-1])
 
 
 def initiate(window: Window) -> None:
-    """A scan first corrects those born of earlier scans, so one newcomer yields one birth."""
+    """Each scan first updates the tracks that earlier scans started, so an object is born once."""
     models = window.prior.models
     if window.looks and not models.can_start:
         window.tally.count("windows with no births", advice=_CANNOT_START)
@@ -50,22 +50,25 @@ def initiate(window: Window) -> None:
         look.exposure = np.concatenate([look.exposure, look.match[first:] >= 0])
     window.density = window.density.joined(newborn)
     _add_blank(window.attributes, len(newborn), window)
-    window.attributes[Label].christen(first, window.prior.time)
+    window.attributes[Label].label_newborn(first, window.prior.time)
 
 
 def withdraw_untested(window: Window) -> None:
-    """Births at sites come with the prior. With no scan to test them, they would pile up."""
+    """With birth sites, drop this window's births if no scan saw them, or they would pile up."""
     if not window.looks:
         window.keep((window.attributes[Label].birth_time != window.prior.time).nonzero()[0])
 
 
 def _add_blank(table: LastingTable, count: int, window: Window) -> None:
     table.add_blank(count)
-    table[Visibility].expect(len(table) - count, window.record.hoped()[:, UNKNOWN])
+    table[Visibility].expect(len(table) - count, window.record.optimistic()[:, UNKNOWN])
 
 
 def _after_scan(window: Window, look: Look, newborn: Density) -> tuple[Density, Array, Array]:
-    """The newborn so far, the detection that each took, and what is then still unexplained."""
+    """Update the newborn with one scan, and add those that it starts.
+
+    Also returns the detection that each took, and how far each detection remains unexplained.
+    """
     prior, sensor = window.prior, look.sensor
     least = prior.models.settings.filter.prune_below
     (free,) = (look.unexplained > least).nonzero()
@@ -78,8 +81,8 @@ def _after_scan(window: Window, look: Look, newborn: Density) -> tuple[Density, 
         window.newborn.clear(prior.models.layout)
         _add_blank(window.newborn, len(newborn), window)
         earlier = prior.with_density(newborn, window.newborn)
-        newborn, said = correct(earlier, scan, either / unexplained)
-        match, unexplained = said.match, unexplained * said.unexplained
+        newborn, assignment = correct(earlier, scan, either / unexplained)
+        match, unexplained = assignment.match, unexplained * assignment.unexplained
     if sensor.can_start and len(free):
         _check_births_can_last(window, scan)
         existence, points = unexplained * births / either, sensor.model.locate(scan.geometry)
@@ -105,7 +108,7 @@ def _check_births_can_last(window: Window, scan: Scan) -> None:
 
 
 def _allowed(allowed: Array, window: Window, scan: Scan, points: Array) -> Array:
-    """Of these detections, those that may start a track."""
+    """Narrow the mask `allowed` to the detections that may start a track."""
     if scan.may_start is not None:
         allowed &= scan.may_start
     width = window.prior.models.settings.sensors[scan.sensor].shadow_width
@@ -115,6 +118,6 @@ def _allowed(allowed: Array, window: Window, scan: Scan, points: Array) -> Array
     confirmed = scan.pose.to_sensor(posterior.mean[posterior.log_odds > 0, : points.shape[1]])
     if width and len(confirmed):
         allowed &= behind_posts(points, confirmed, width, width / 2) < 0.5
-    if scan.image and len(confirmed):  # There is no room for another where one stands.
+    if scan.image and len(confirmed):  # A box on a confirmed track starts no other.
         allowed &= nearest(confirmed, points, 1)[0][:, 0] > scan.image.size[:, 1]
     return allowed

@@ -12,9 +12,10 @@ _GAP, _THICKEST, _LONGEST_STEP = 0.25, 0.5, 1.6
 
 
 def with_legs_bridged(rows: Array, radius: float) -> Array:
-    """The returns, as in kernels/returns.py, with those of each pair of legs spread between them.
+    """Move each leg's returns toward the other leg, so that a pair makes one cluster.
 
-    Two thin things are a pair if each is the other's nearest, and they are within a step.
+    Two thin clusters are a pair if each is the other's nearest, and they are within a stride.
+    `rows` are returns, as in kernels/returns.py.
     """
     group, _, count = pooling.number_groups(link(rows, _GAP * radius), np.zeros(len(rows)))
     mean, scatter, _ = pooling.moments(rows, group, count)

@@ -4,7 +4,7 @@ import numpy as np
 
 from lmb_tracker.filters.density import Density, Mixture
 from lmb_tracker.filters.prior import Models
-from lmb_tracker.kernels.interaction import recolour
+from lmb_tracker.kernels.interaction import rescale_components
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.lasting_table import LastingTable
 from lmb_tracker.models.attributes.motion_modes import MotionModes
@@ -25,7 +25,7 @@ def predict(
         density.mean, density.covariance, models.motion, interval, attributes
     )
     if mixture := steady.mixture:
-        states = recolour(mixture.count, mixture.states, steady.covariance, covariance)
+        states = rescale_components(mixture.count, mixture.states, steady.covariance, covariance)
         mixture = Mixture(mixture.count, mixture.weight, states)
     return Density(steady.log_odds, mean, covariance, mixture)
 
@@ -41,12 +41,12 @@ def predict_with_births(
     """As in the paper, the prior has a new track at each birth site."""
     density = predict(density, attributes, models, time, interval)
     attributes.add_blank(len(sites))
-    attributes[Label].christen(len(density), time)
+    attributes[Label].label_newborn(len(density), time)
     return density.joined(sites)
 
 
 def corrected(density: Density, models: Models, correction: Pose) -> Density:
-    """After the fixed frame has jumped."""
+    """The density, moved with the fixed frame when the localiser corrects that."""
     axes, size = models.motion.axes, models.motion.size
     turn, vectors = np.eye(size), size // axes
     turn[: axes * vectors, : axes * vectors] = np.kron(np.eye(vectors), correction.rotation(axes))

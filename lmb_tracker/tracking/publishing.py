@@ -80,7 +80,7 @@ def _last_seen(window: Window) -> Array:
 
 
 def _is_wanted(window: Window) -> Array:
-    """By `output.max_coast` and `output.min_speed`."""
+    """Which tracks pass `output.max_coast` and `output.min_speed`."""
     output, density = window.prior.models.settings.output, window.density
     is_wanted = _last_seen(window) >= window.prior.time - output.max_coast - SAME_TIME
     if output.min_speed:
@@ -102,7 +102,7 @@ def _debounced(window: Window, tracks: Array, is_fit: Array) -> Array:
 
 
 def _withheld(window: Window, unfit: Array, verdicts: Verdicts) -> Withheld | None:
-    """Of the tracks that their verdicts made unfit, those that are more likely false than not."""
+    """Count and report those `unfit` tracks that are more likely false alarms than not."""
     if not (len(unfit) and len(tracks := unfit[verdicts.log_odds[unfit] < 0])):
         return None
     doubt = verdicts.doubt

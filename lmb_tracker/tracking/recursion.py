@@ -26,7 +26,7 @@ class Recursion:
         self.publishing = Publishing()
         self.tally = Tally()
         self.looks: list[Look] = []
-        """Of the latest window. The first rows of each are those of its prior."""
+        """The latest window's looks. Each has the prior's tracks first, and then the newborn."""
         self.configure(settings)
         self.reset()
         can_start = any(sensor.can_start for sensor in self.models.sensors.values())
@@ -120,7 +120,7 @@ class Recursion:
 
 def _learned(history: SensorHistory, look: Look, prior: Prior) -> SensorHistory:
     scan, own = look.scan, look.sensor.settings
-    # Scans may come in a burst, after which a gap of one window must not pass for a silence.
+    # After a burst of scans the period seems tiny, so a gap of one window must not count as long.
     pause = 1 / prior.models.settings.rate if own.silent_when_empty else math.inf
     history = history.after_scan(scan, prior.time, pause)
     if own.clutter_memory:

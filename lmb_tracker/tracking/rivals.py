@@ -13,7 +13,7 @@ from lmb_tracker.tracking.window import Window
 
 
 def pool_rivals(window: Window) -> None:
-    """Only a sensor that measures range shows that tracks are in one place."""
+    """Bearings are left out, as tracks that share one may lie far apart along it."""
     density, ids = window.density, window.attributes[Label].id
     log_odds = density.log_odds.copy()
     for look in window.looks:

@@ -20,7 +20,7 @@ _NEIGHBOURS = 4
 
 
 def regroup(window: Window, look: Look) -> None:
-    """After a scan of clusters. Gaps are sought in the level plane."""
+    """Split or join at most one track, by the gaps in this scan's returns as seen from above."""
     density, extent, sensor = window.density, window.attributes[Extent], look.sensor
     assert look.scan.clusters
     returns, axes = look.scan.clusters.moving_returns, sensor.motion.axes
@@ -41,7 +41,7 @@ def regroup(window: Window, look: Look) -> None:
         junior, senior = _followers(window, look, track, junior, other)
     if len(junior):
         odds, has_id = before[junior], window.attributes[Label].id[track[junior]] > 0
-        odds[(odds == 0) & has_id] = _APART  # It was, until now.
+        odds[(odds == 0) & has_id] = _APART  # A published track starts as separate.
         odds += gaps.odds_of_one(returns, position, spread, junior, senior)
         extent.join_odds[track[junior]] = np.where(odds, np.maximum(odds, _LONG_APART), 1e-9)
         if odds[best := odds.argmax()] > _JOIN_AT:
@@ -64,7 +64,10 @@ def _touching(position: Array, velocity: Array, spread: Array) -> tuple[Array, A
 def _followers(
     window: Window, look: Look, track: Array, ours: Array, theirs: Array
 ) -> tuple[Array, Array]:
-    """Of pairs of places in `track`, each one's first with an older track that moves alike."""
+    """Keep each track's first pair whose other track is older and moves alike.
+
+    `ours` and `theirs` are the pairs, as indices into `track`.
+    """
     density, attributes, axes = window.density, window.attributes, look.sensor.motion.axes
     one, other = track[ours], track[theirs]
     seniority = attributes[Label].seniority(-attributes[Extent].weight)
@@ -74,7 +77,7 @@ def _followers(
         rise = np.abs(density.mean[one, 2] - density.mean[other, 2])
         kept &= rise < 2 * look.sensor.settings.cluster_radius
     has_box = attributes[Classification].is_in_sight(window.prior.time)
-    kept &= ~(has_box[one] & has_box[other]).any(axis=1)  # A detector sees two.
+    kept &= ~(has_box[one] & has_box[other]).any(axis=1)  # A detector has a box for each.
     ours, theirs = ours[kept], theirs[kept]
     is_first = ours.searchsorted(ours) == np.arange(len(ours))
     return ours[is_first], theirs[is_first]
@@ -94,15 +97,17 @@ def _split(window: Window, parent: int, ends: Array) -> None:
     count, extent = len(window.density), window.attributes[Extent]
     extent.split([count - 2, count - 1], half / np.hypot(*half))
     extent.join_odds[-1] = _APART / 4
-    window.attributes[Label].christen(count - 1, window.prior.time)
+    window.attributes[Label].label_newborn(count - 1, window.prior.time)
 
 
-def _replace(window: Window, old: list[int], new: list[int], shift: Array, doubt: Array) -> None:
+def _replace(
+    window: Window, old: list[int], new: list[int], shift: Array, added_covariance: Array
+) -> None:
     """Drop the `old` tracks, and add shifted copies of the `new`. The rest keep their mixtures."""
     density, rest = window.density, np.delete(np.arange(len(window.density)), old)
     copies = Density(density.log_odds[new], density.mean[new], density.covariance[new])
     copies.mean[:, :2] += shift
-    copies.covariance[:, :2, :2] += doubt
+    copies.covariance[:, :2, :2] += added_covariance
     window.density = density.take(rest).joined(copies)
     window.attributes.keep(np.concatenate([rest, new]))
     if MotionModes in window.attributes:

@@ -20,7 +20,7 @@ _SCANS_OLD = 2.5  # Older returns may no longer be there.
 
 
 def born_standing(window: Window, look: Look, unexplained: Array) -> tuple[Density, Array] | None:
-    """From a camera's unexplained boxes, and the latest static returns. Also each one's box."""
+    """New tracks where unexplained boxes meet the latest static returns, and each one's box."""
     prior, image = window.prior, look.scan.image
     assert image
     (free,) = np.nonzero((unexplained > 0.5) & ~image.has_range)
@@ -73,7 +73,7 @@ def _misfit(boxes: Scan, camera: Sensor, profiles: Profiles, places: Array) -> A
 
 
 def _at_returns(window: Window, boxes: Scan, scan: Scan, returns: Array) -> Density:
-    """At rest at these static returns of the scan, and as likely as their boxes are to be new."""
+    """Tracks at rest at these static returns. Each one's existence comes from its box."""
     prior, sensors = window.prior, window.prior.models.sensors
     assert scan.static_returns is not None
     births = birth.density_of_births(prior, boxes)

@@ -46,7 +46,7 @@ def stitch(window: Window) -> None:
 
 
 def _pairs(window: Window, old: Array, new: Array) -> tuple[Array, Array]:
-    """Each old track with the nearest new one, if that fits it, and fits no other better."""
+    """Pair each old track with the nearest new one, if they fit and no other old one is nearer."""
     density, attributes, axes = window.density, window.attributes, window.prior.models.motion.axes
     position = density.mean[:, :axes]
     distance, place = map(np.ravel, nearest(position.take(new, 0), position.take(old, 0), 1))
@@ -66,7 +66,7 @@ def _pairs(window: Window, old: Array, new: Array) -> tuple[Array, Array]:
 
 
 def _squared_gaps(density: Density, axes: int, old: Array, new: Array) -> Array:
-    """In position and velocity, and in standard deviations."""
+    """Each pair's squared Mahalanobis distance, in position and velocity."""
     state, covariance = density.mean[:, : 2 * axes], density.covariance[:, : 2 * axes, : 2 * axes]
     gap = state[new] - state[old]
     scaled = np.linalg.solve(covariance[old] + covariance[new], gap[:, :, None])[:, :, 0]

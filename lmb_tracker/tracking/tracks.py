@@ -70,13 +70,13 @@ class Tracks:
 
     @property
     def yaw(self) -> Array:
-        """The way each faces: as a detector tells or, failing that, as it last travelled."""
+        """Each one's heading: a detector's, or else the direction in which it last travelled."""
         heading, course, arrival = self._attributes[Heading], self.velocity, NEVER
         if Travel in self._attributes:
             course, arrival = self._attributes[Travel].course, self._attributes[Travel].arrival
         yaw = np.arctan2(course[:, 1], course[:, 0])
-        is_told = (heading.told_at > NEVER) & (heading.told_at > arrival - _HEADING_LASTS)
-        return np.where(is_told, heading.yaw(), yaw) if np.count_nonzero(is_told) else yaw
+        has_heading = heading.detected_at > np.maximum(arrival - _HEADING_LASTS, NEVER)
+        return np.where(has_heading, heading.yaw(), yaw) if np.count_nonzero(has_heading) else yaw
 
     @property
     def birth_time(self) -> Array:
@@ -88,10 +88,10 @@ class Tracks:
 
     @property
     def size(self) -> Array:
-        """Length, width and height (n, 3); 0 where no sensor has told."""
-        size, known = self._attributes[Size].metres, self._attributes
-        if Extent in known and np.count_nonzero(known[Extent].weight):
-            return known[Extent].filling(size, self.yaw)
+        """Length, width and height (n, 3); 0 where no sensor has measured it."""
+        size, attributes = self._attributes[Size].metres, self._attributes
+        if Extent in attributes and np.count_nonzero(attributes[Extent].weight):
+            return attributes[Extent].filling(size, self.yaw)
         return size.copy()
 
     @property

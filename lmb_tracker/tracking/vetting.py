@@ -1,4 +1,4 @@
-"""What the whole model knows against publishing a track that the filter believes in."""
+"""Reasons not to publish a track that the filter believes in: it is out of view, or false."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ from lmb_tracker.tracking.window import Window
 
 class Verdicts(NamedTuple):
     is_in_view: Array
-    log_odds: Array  # that it is no false alarm
-    doubt: Array  # why it may be one, as a place in DOUBTS
+    log_odds: Array  # that the track is no false alarm
+    doubt: Array  # why it may be one, as an index into DOUBTS
 
 
 def vet(window: Window) -> Verdicts:

@@ -5,7 +5,7 @@ import numpy as np
 from lmb_tracker.common.arrays import Array
 from lmb_tracker.filters.density import MOST_LOG_ODDS, Density
 from lmb_tracker.kernels.bounds import all_of
-from lmb_tracker.kernels.geometry import carried
+from lmb_tracker.kernels.geometry import transformed
 from lmb_tracker.models.attributes.classification import Classification
 from lmb_tracker.models.attributes.label import Label
 from lmb_tracker.models.attributes.sightings import Sightings
@@ -67,7 +67,7 @@ def _is_in_view(window: Window) -> Array:
         if not ((scan := own.latest) and (sensor := sensors[name]).settings.enabled):
             continue
         if sensor.has_edges or scan.frustum is not None:
-            points = carried(window.density.mean, sensor.motion.axes, scan.pose, True)
+            points = transformed(window.density.mean, sensor.motion.axes, scan.pose, True)
             held |= depth_in_view(sensor.settings, points, scan.frustum) > 0
         else:
             held.fill(True)
@@ -85,7 +85,7 @@ def _silences(window: Window) -> list[Look]:
             and not own.publishes_empty_scans
             and 0 < _OVERDUE * own.period < prior.time - own.merged
         ):
-            # Its view may have moved since, so it speaks only of the tracks that it saw last.
+            # Its view may have moved since, so it misses only the tracks that it saw last.
             seen = window.attributes[Sightings]
             is_its_own = (seen.time[:, sensor.number] == seen.latest) & (seen.latest <= own.merged)
             exposure: Array = is_its_own * min(window.interval / own.period, 1.0)

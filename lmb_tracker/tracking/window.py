@@ -53,17 +53,17 @@ class Window:
 def update(
     prior: Prior, scans: list[Scan], updates: Sequence[Update | None]
 ) -> tuple[Density, list[Look]]:
-    """Merge the sensors' updates into the posterior, and table what each scan saw."""
+    """Merge the sensors' updates into the posterior, and record what each scan saw."""
     if len(scans) > 1:
         turns = [_turn(prior, scan) for scan in scans]
         order = sorted(range(len(scans)), key=turns.__getitem__)
         scans, updates = [scans[k] for k in order], [updates[k] for k in order]
     density = prior.density
     if scans and len(density):
-        density, said = variant_of(prior).merge(prior, scans, list(updates))
+        density, assignments = variant_of(prior).merge(prior, scans, list(updates))
     else:
         nobody = np.empty(0, np.intp)
-        said = [Assignment(nobody, np.ones(len(scan.values)), np.empty(0)) for scan in scans]
+        assignments = [Assignment(nobody, np.ones(len(scan.values)), np.empty(0)) for scan in scans]
     sensors = prior.models.sensors
     return density, [
         Look(
@@ -75,11 +75,11 @@ def update(
             own.unexplained,
             _NONE_YET,
         )
-        for scan, own in zip(scans, said, strict=True)
+        for scan, own in zip(scans, assignments, strict=True)
     ]
 
 
 def _turn(prior: Prior, scan: Scan) -> tuple[float, float, int, float]:
-    """Some variants depend on the order of scans, so it owes nothing to names or to arrival."""
+    """A key to sort scans by. It ignores names and arrival, as some variants depend on order."""
     noise = prior.models.sensors[scan.sensor].settings.noise
     return scan.time, noise, len(scan.values), least_of(scan.values)

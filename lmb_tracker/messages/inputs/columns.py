@@ -43,12 +43,12 @@ class Columns:
         return self._cursor.gather(number, noted, 1)[:, 0] if number else noted
 
     def every(self, part: str) -> tuple[list[int], Any]:
-        """Of a part that a detection may have several of: the owner of each, and the values."""
+        """For a part that may repeat in a detection: each value's detection, and the values."""
         column = self._plan.columns[part][0]
         return self._owners[column], self._column(column)
 
     def numbers(self, part: str) -> Array:
-        """(m, its numbers), with NaN where a list is too short to hold one."""
+        """A row of the part's numbers for each detection, with NaN where a list is too short."""
         columns = self._plan.columns[part]
         numbers = np.full((len(self), len(columns)), np.nan)
         for place, column in enumerate(columns):

@@ -22,7 +22,7 @@ class LeftOut(NamedTuple):
 
 
 class NoScanError(InputError):
-    """The message is sound, but tells of no moment, as a MarkerArray that only deletes."""
+    """The message is valid but is no scan, such as a MarkerArray that only deletes."""
 
 
 class Converter(ABC):

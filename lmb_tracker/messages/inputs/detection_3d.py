@@ -57,8 +57,10 @@ class Detection3DArray(SerialisedConverter):
         )
 
     def _in_pixels(self, centres: Array, sizes: Array, guessed: Array) -> Array:
-        """Depth cameras put the image's box here: a sheet at z = 0, which is not where the
-        hypothesis places the object. A footprint in metres is flat too, but lies under it."""
+        """Which boxes are in pixels, as depth cameras' are: flat, at z = 0, and away from the pose.
+
+        A footprint in metres is flat too, but lies under the hypothesis's pose.
+        """
         flat = (centres[:, 2] == 0) & (sizes[:, 2] < _SHEET_THICKNESS) & sizes[:, :2].all(axis=1)
         if not self._gives_pixels and flat.any():
             apart = np.abs(guessed - centres)[:, :2].max(axis=1) > _SAME_PLACE

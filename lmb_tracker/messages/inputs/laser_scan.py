@@ -40,7 +40,7 @@ class LaserScan(SerialisedConverter):
         self._marks_no_echo = self._marks_no_echo or bool(is_far.any())
         is_void = ~(has_echo | is_far | is_blocked)
         self.left_out.append(LeftOut("beams with no valid range", int(is_void.sum())))
-        if not self._marks_no_echo:  # Then this is how the driver says so.
+        if not self._marks_no_echo:  # For this driver an invalid range means no echo.
             is_far = is_void & ~(ranges > 0)
         (beam,) = (has_echo | is_far | is_blocked).nonzero()
         furthest = message.range_max

@@ -95,7 +95,7 @@ class SerialisedConverter(Converter):
     _whole: Walk | None = None
 
     def describe(self, schema: Schema) -> None:
-        """Tell it the layout that the messages really have, before the first."""
+        """Give the converter the messages' real layout, before it reads the first."""
         self._is_usual = schema.is_usual
         self._whole = walk_of(schema) if schema.is_assumed else None
 
@@ -104,7 +104,7 @@ class SerialisedConverter(Converter):
         """What `convert` would give, from the bytes after the header."""
 
     def read_serialised(self, data: bytes) -> Reading | None:
-        """None if only `convert` can read it."""
+        """The message's reading, or None if only `convert` can read it."""
         if not (self._is_usual and (cursor := cursor_in(data))):
             return None
         if self._whole:
@@ -113,7 +113,7 @@ class SerialisedConverter(Converter):
 
 
 def check_fit(cursor: Cursor, whole: Walk) -> None:
-    """With no definition to go by, only this tells another version of a type from ours."""
+    """Check that the bytes fit our layout. With no definition, nothing else shows a mismatch."""
     try:
         cursor.follow(whole)
         if (spare := len(cursor.body) - cursor.place) > _MOST_PADDING:

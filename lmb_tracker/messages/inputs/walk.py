@@ -41,7 +41,7 @@ class Walk:
         self.text()
 
     def note(self, column: int, start: int = 0, end: int = 0) -> None:
-        """The text just passed; or, given bytes of the numbers just passed, their place."""
+        """Note the text just passed; or, given a range of bytes in the last numbers, its place."""
         self.columns = max(self.columns, column + 1)
         self._add(cdr_walk.NOTE_PLACE if end else cdr_walk.NOTE_TEXT, column, start, end)
 
@@ -53,7 +53,7 @@ class Walk:
 
     @contextmanager
     def only(self, turns: Sequence[tuple[int, int]]) -> Iterator[None]:
-        """In these turns of these loops."""
+        """Run the enclosed steps only in these turns of these loops."""
         tests = [self._add(cdr_walk.ONLY, loop, turn) for loop, turn in turns]
         yield
         for test in tests:
@@ -67,7 +67,7 @@ class _Wanted(NamedTuple):
 
 
 def walk_of(schema: Schema, detections: Route = (), routes: Sequence[Route] = ()) -> Walk:
-    """Of a whole message, with a column for each route, which ends at one number or text."""
+    """A whole message's walk, with a column for each route, to a number or a text."""
     walk, listed = Walk(), tuple(hop.field for hop in detections)
 
     def add_type(name: str, wanted: list[_Wanted], above: tuple[Field, ...]) -> None:

@@ -27,7 +27,7 @@ class Bodies(NamedTuple):
 
 
 def enabled_sensors(settings: Settings) -> list[SensorSettings]:
-    """Or all of them, if none is."""
+    """The enabled sensors, or all of them if none is."""
     sensors = list(settings.sensors.values())
     return [own for own in sensors if own.enabled] or sensors
 
@@ -37,7 +37,7 @@ def ground_height(settings: Settings) -> float:
 
 
 def usual_size(settings: Settings) -> float:
-    """Of an object of no known class. Boats tracked to metres are larger than people."""
+    """The size of an object of no known class. Noise of metres implies a large one."""
     return max(_PERSON_WIDTH, 2 * min(own.noise for own in enabled_sensors(settings)))
 
 
@@ -51,7 +51,7 @@ def in_3d(points: Array, height: float = 0.0) -> Array:
 def bodies_of(tracks: Tracks, models: Models) -> Bodies:
     """A track in the plane stands on the ground. One in 3D is its body's centre."""
     settings, known, centre = models.settings, tracks.size, in_3d(tracks.position)
-    if not known.all():  # A side that no sensor has told is that of its class.
+    if not known.all():  # A side that no sensor has measured is that of its class.
         likeliest = np.array([[next(iter(classes), "")] for classes in tracks.classes])
         _, profiles = models.profiles.identify(likeliest)
         known = np.where(known > 0, known, models.profiles.size[profiles])

@@ -30,14 +30,14 @@ class Attribute:
     is_shared: ClassVar[bool] = True
     """Whether sensors read it, so that it must travel with the prior."""
 
-    def predict(self, interval: float, known: "Attributes") -> None:
-        """Let time pass."""
+    def predict(self, interval: float, attributes: "Attributes") -> None:
+        """Advance by `interval` seconds, in place."""
 
-    def likelihood(self, pairs: Pairs, known: "Attributes") -> Array | None:
-        """A factor on each pair's likelihood, against that of any object."""
+    def likelihood(self, pairs: Pairs, attributes: "Attributes") -> Array | None:
+        """A factor on each pair's likelihood, for how well the detection fits this attribute."""
         return None
 
-    def weigh(self, evidence: Evidence, known: "Attributes") -> None:
+    def weigh(self, evidence: Evidence, attributes: "Attributes") -> None:
         """Take in a window's evidence."""
 
     def move(self, correction: Pose) -> None:

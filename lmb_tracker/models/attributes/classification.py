@@ -34,12 +34,12 @@ _RENAMED = cython.declare(double, 0.02)  # how often a detector gives an object 
 
 
 class Classification(Attribute):
-    names = columns(_SLOTS, blank="")  # each as it was first spelt
+    names = columns(_SLOTS, blank="")  # each class as the detector first spelt it
     class_ids = columns(_SLOTS)
     votes = columns(_SLOTS)
     named_at = columns(SENSORS, blank=NEVER)
     profile = columns()  # the row of `Profiles` that leads the vote
-    lead = columns()  # by so many votes
+    lead = columns()  # its lead, in votes
 
     def profiles(self) -> Array:
         return self.profile.astype(np.intp)
@@ -53,31 +53,32 @@ class Classification(Attribute):
         """Whether each detector has lately had a box for it [track, sensor]."""
         return self.named_at > time - _IN_SIGHT_FOR
 
-    def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
+    def likelihood(self, pairs: Pairs, attributes: Attributes) -> Array | None:
         scan = pairs.scan
         if scan.profile is None:
             return None
         tracks: Indices = pairs.track
         detections: Indices = pairs.detection
         profile: Vector = self.profile
-        told_profile: Indices = scan.profile
-        confusion: Matrix = known.profiles.confusion
+        detected_profile: Indices = scan.profile
+        confusion: Matrix = attributes.profiles.confusion
         class_ids: Matrix = self.class_ids
         named_at: Vector = self.named_at[:, pairs.sensor.number]
-        told_id: Indices = scan.classes.ids[:, 0] if scan.classes else 0 * scan.profile
+        detected_id: Indices = scan.classes.ids[:, 0] if scan.classes else 0 * scan.profile
         never: double = NEVER
         found = np.empty(len(tracks))
         factor: MutableVector = found
         for pair in range(len(tracks)):
             track, detection = tracks[pair], detections[pair]
-            ours, theirs = cython.cast(Py_ssize_t, profile[track]), told_profile[detection]
+            ours, theirs = cython.cast(Py_ssize_t, profile[track]), detected_profile[detection]
             factor[pair] = confusion[ours, theirs]
-            is_comparable: cython.bint = named_at[track] > never and told_id[detection] != 0
+            is_comparable: cython.bint = named_at[track] > never and detected_id[detection] != 0
             if is_comparable and not (ours and theirs):
-                factor[pair] *= _RENAMED if _slot(class_ids[track], told_id[detection]) < 0 else 1.0
+                is_renamed: cython.bint = _slot(class_ids[track], detected_id[detection]) < 0
+                factor[pair] *= _RENAMED if is_renamed else 1.0
         return found
 
-    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+    def weigh(self, evidence: Evidence, attributes: Attributes) -> None:
         for look in evidence.looks:
             if look.scan.profile is not None:
                 self._vote_for_profiles(look)
@@ -87,23 +88,23 @@ class Classification(Attribute):
     def _vote_for_profiles(self, look: Look) -> None:
         """A vote for another profile shortens the lead, and at last takes it over."""
         match: Indices = look.match
-        told: Indices = look.scan.profile
+        detected: Indices = look.scan.profile
         profile: MutableVector = self.profile
         lead: MutableVector = self.lead
         fade: double = look.fade(_KEPT_A_LOOK)
         for track in range(len(match)):
-            if match[track] >= 0 and told[match[track]]:
-                agrees: cython.bint = told[match[track]] == profile[track]
+            if match[track] >= 0 and detected[match[track]]:
+                agrees: cython.bint = detected[match[track]] == profile[track]
                 lead[track] = fade * lead[track] + (1.0 if agrees else -1.0)
                 if lead[track] < 0.0:
-                    profile[track], lead[track] = told[match[track]], -lead[track]
+                    profile[track], lead[track] = detected[match[track]], -lead[track]
 
     def _vote_for_names(self, look: Look) -> None:
         """Add to each class's slot, or take over the weakest slot."""
         classes = look.scan.classes
         assert classes
         match: Indices = look.match
-        told_ids: IndexMatrix = classes.ids
+        detected_ids: IndexMatrix = classes.ids
         scores: Matrix = classes.scores
         class_ids: MutableMatrix = self.class_ids
         votes: MutableMatrix = self.votes
@@ -117,19 +118,19 @@ class Classification(Attribute):
                 continue
             for slot in range(_SLOTS):
                 votes[track, slot] *= fade
-            for guess in range(told_ids.shape[1]):
-                if not (told_ids[detection, guess] and scores[detection, guess] > 0.0):
+            for guess in range(detected_ids.shape[1]):
+                if not (detected_ids[detection, guess] and scores[detection, guess] > 0.0):
                     continue
-                slot = _slot(class_ids[track], told_ids[detection, guess])
+                slot = _slot(class_ids[track], detected_ids[detection, guess])
                 if slot < 0:
                     slot = _weakest(votes[track])
-                    votes[track, slot], class_ids[track, slot] = 0.0, told_ids[detection, guess]
+                    votes[track, slot], class_ids[track, slot] = 0.0, detected_ids[detection, guess]
                     self.names[track, slot] = classes.names.item(detection, guess)
                 votes[track, slot] += scores[detection, guess]
                 named_at[track] = time
 
     def probabilities(self) -> list[dict[str, float]]:
-        """For each track, likeliest first."""
+        """Each track's classes with their probabilities, likeliest first."""
         votes: Matrix = self.votes
         name, found = self.names.item, []
         for track in range(len(votes)):

@@ -3,7 +3,7 @@
 A ghost or a false box comes back scan after scan, so likelihood alone takes it for an object. It is
 tracked, so that it explains its own detections, and withheld while these log-odds are negative:
 
-    log_odds <- clip(log_odds + 2 sum over scans of weight testimony, -5, 6)
+    log_odds <- clip(log_odds + 2 sum over scans of weight evidence, -5, 6)
 
     a scored detection          logit(score) - logit(even_score); a camera's low score counts
                                 only as far as nothing stands in front
@@ -54,37 +54,37 @@ _MOST = cython.declare(double, 6.0)
 _GAIN = cython.declare(double, 2.0)
 _SCORES_LAST = cython.declare(double, 0.45)  # s
 _SURELY_THERE = cython.declare(double, 5.0)  # log-odds of existence
-_AGREEMENT = cython.declare(double, 1.0)  # that a camera finds what another sensor has found
+_AGREEMENT = cython.declare(double, 1.0)  # log-odds, when a camera confirms another sensor
 # The ghost of an object that gives fewer returns would be under the radar's threshold.
 _FEWEST_TO_CAST = cython.declare(double, 3.0)
 _MOST_CAUSES = 64
 _NO_GHOSTS, _NO_DETECTIONS = Repeated(np.inf), np.empty(0)
-_LOOKS_A_GAP = cython.declare(double, 2.0)  # at most; the time before its birth is such a gap
+_LOOKS_A_GAP = cython.declare(double, 2.0)  # the most that one gap, or a birth, counts against it
 _IN_PLAIN_VIEW = cython.declare(double, 0.9)  # exposure
 _LEAST_TALL = cython.declare(double, 0.03)  # rad; a camera may well miss what looks smaller
 
 
 class Credibility(Attribute):
     log_odds = columns()
-    doubt = columns()  # the latest cause, as a place in DOUBTS
+    doubt = columns()  # the latest cause, as an index into DOUBTS
     run = columns(SENSORS)  # seconds for which each sensor has followed it steadily
-    spare_hits = columns(SENSORS)  # in that run, beyond those that make up for its misses
-    is_steady = columns()  # whether any run has lasted, and goes on
+    spare_hits = columns(SENSORS)  # that run's hits, less three for each miss
+    is_steady = columns()  # whether some sensor's current run has lasted 3 s
     seen_at = columns(blank=NEVER)
     was_withheld = columns()
 
     is_shared = False
 
-    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+    def weigh(self, evidence: Evidence, attributes: Attributes) -> None:
         for look in evidence.blind_looks:  # A run ends when its track leaves the sensor's view.
             self._follow_runs(look, _NO_DETECTIONS, evidence.log_odds)
         for look in evidence.looks:
-            told = _odds_of_detections(look)
-            self._hear_detections(look, told, evidence, known)
+            detection_odds = _odds_of_detections(look)
+            self._weigh_detections(look, detection_odds, evidence, attributes)
             if look.scan.image and look.sensor.settings.weigh_by_score:
-                self._hear_silence(look, evidence, known)
-            self._follow_runs(look, told, evidence.log_odds)
-        self._let_doubt_run_out(known[Travel].arrival)
+                self._weigh_camera_misses(look, evidence, attributes)
+            self._follow_runs(look, detection_odds, evidence.log_odds)
+        self._let_doubt_run_out(attributes[Travel].arrival)
 
     def _let_doubt_run_out(self, arrival: Vector) -> None:
         run: Matrix = self.run
@@ -99,15 +99,15 @@ class Credibility(Attribute):
             is_proven: cython.bint = is_steady[track] > 0 and arrival[track] > never
             log_odds[track] = _MOST if is_proven else min(max(log_odds[track], _LEAST), _MOST)
 
-    def _hear_detections(
-        self, look: Look, told: Vector, evidence: Evidence, known: Attributes
+    def _weigh_detections(
+        self, look: Look, detection_odds: Vector, evidence: Evidence, attributes: Attributes
     ) -> None:
         match: Indices = look.match
         log_odds: MutableVector = self.log_odds
         doubt: MutableVector = self.doubt
         seen_at: MutableVector = self.seen_at
         is_steady: Vector = self.is_steady
-        against_ghosts: Vector = self._odds_against_ghosts(look, evidence, known)
+        against_ghosts: Vector = self._odds_against_ghosts(look, evidence, attributes)
         first_newborn: Py_ssize_t = evidence.first_newborn
         is_camera: cython.bint = look.scan.image is not None
         confirms: cython.bint = is_camera and not look.sensor.can_start
@@ -122,28 +122,28 @@ class Credibility(Attribute):
         for track in range(len(match)):
             if match[track] < 0:
                 continue
-            testimony, cause = told[match[track]] + _AGREEMENT * confirms, _LOW_SCORE
-            if is_camera and testimony < 0.0:  # What is partly hidden scores low.
-                testimony *= 1.0 - shadow[track]
+            change, cause = detection_odds[match[track]] + _AGREEMENT * confirms, _LOW_SCORE
+            if is_camera and change < 0.0:  # What is partly hidden scores low.
+                change *= 1.0 - shadow[track]
             may_be_ghost: cython.bint = against_ghosts[track] < no_doubt and not is_steady[track]
-            if may_be_ghost and against_ghosts[track] < testimony:
-                testimony, cause = against_ghosts[track], _GHOST
+            if may_be_ghost and against_ghosts[track] < change:
+                change, cause = against_ghosts[track], _GHOST
             is_new: cython.bint = track >= first_newborn
-            testimony *= 1.0 if is_new else weight
+            change *= 1.0 if is_new else weight
             if may_be_ghost and (is_new or against_ghosts[track] <= ghostlike):
-                testimony -= min(max(time - seen_at[track] - period, 0.0) / a_look, _LOOKS_A_GAP)
+                change -= min(max(time - seen_at[track] - period, 0.0) / a_look, _LOOKS_A_GAP)
             if is_scored:  # A false box comes back too, so old scores are not added up for ever.
                 log_odds[track] *= exp(min(seen_at[track] - time, 0.0) / _SCORES_LAST)
-            log_odds[track] = max(log_odds[track] + _GAIN * testimony, _LEAST)
+            log_odds[track] = max(log_odds[track] + _GAIN * change, _LEAST)
             seen_at[track] = max(seen_at[track], time)
-            if testimony < 0.0:
+            if change < 0.0:
                 doubt[track] = cause
 
-    def _odds_against_ghosts(self, look: Look, evidence: Evidence, known: Attributes) -> Array:
-        """Infinite if no radar's track is strong enough to have a ghost."""
+    def _odds_against_ghosts(self, look: Look, evidence: Evidence, attributes: Attributes) -> Array:
+        """Each track's log-odds that its cluster is no ghost; infinite if none could cause one."""
         if not (clusters := look.scan.clusters) or look.scan.beams is not None:
             return _NO_GHOSTS(len(look.match))
-        extent, sensor, pose = known[Extent], look.sensor, look.scan.pose
+        extent, sensor, pose = attributes[Extent], look.sensor, look.scan.pose
         count = extent.count[:, sensor.number]
         causes = self._possible_causes(count, evidence.log_odds, look.exposure)
         if not len(causes):
@@ -174,16 +174,16 @@ class Credibility(Attribute):
                 causes.append(track)
         return np.array(causes, np.intp)
 
-    def _hear_silence(self, look: Look, evidence: Evidence, known: Attributes) -> None:
+    def _weigh_camera_misses(self, look: Look, evidence: Evidence, attributes: Attributes) -> None:
         match: Indices = look.match
         exposure: Vector = look.exposure * (1.0 - look.shadow)
         mean: Matrix = evidence.mean
         log_odds: MutableVector = self.log_odds
         doubt: MutableVector = self.doubt
         is_steady: Vector = self.is_steady
-        record: Vector = evidence.record.earned()[look.sensor.number]
-        profile: Vector = known[Classification].profile
-        size: Matrix = known[Size].metres
+        record: Vector = evidence.record.proven()[look.sensor.number]
+        profile: Vector = attributes[Classification].profile
+        size: Matrix = attributes[Size].metres
         usual_height: double = look.sensor.settings.object_height
         camera_x: double = look.scan.pose.x
         camera_y: double = look.scan.pose.y
@@ -194,14 +194,14 @@ class Credibility(Attribute):
             distance = hypot(mean[track, 0] - camera_x, mean[track, 1] - camera_y)
             finds = record[cython.cast(Py_ssize_t, profile[track])]
             if finds > 0.0 and (size[track, 2] or usual_height) > _LEAST_TALL * distance:
-                testimony = log(1.0 - finds)
-                if is_steady[track]:  # It then only takes back what agreement would have added.
-                    testimony = max(testimony, -_AGREEMENT)
-                log_odds[track] += _GAIN * weight * testimony
+                change = log(1.0 - finds)
+                if is_steady[track]:  # A miss then costs no more than a sighting would add.
+                    change = max(change, -_AGREEMENT)
+                log_odds[track] += _GAIN * weight * change
                 doubt[track] = _UNSEEN
 
-    def _follow_runs(self, look: Look, told: Vector, existence: Vector) -> None:
-        """A run ends when misses outweigh hits. When one has lasted, its sensor's doubts go."""
+    def _follow_runs(self, look: Look, detection_odds: Vector, existence: Vector) -> None:
+        """Extend or end this sensor's runs. A run of 3 s clears low scores and signs of a ghost."""
         match: Indices = look.match
         run: MutableVector = self.run[:, look.sensor.number]
         spare_hits: MutableVector = self.spare_hits[:, look.sensor.number]
@@ -220,17 +220,17 @@ class Credibility(Attribute):
             if spare_hits[track] < 0.0:
                 run[track] = spare_hits[track] = 0.0
             if is_hit and run[track] >= enough and not is_steady[track] and doubt[track] != _UNSEEN:
-                log_odds[track] = max(log_odds[track], _GAIN * told[match[track]])
+                log_odds[track] = max(log_odds[track], _GAIN * detection_odds[match[track]])
 
-    def verdicts(self, known: Attributes) -> tuple[Array, Array]:
-        """The log-odds to publish by, and each track's doubt as a place in DOUBTS.
+    def verdicts(self, attributes: Attributes) -> tuple[Array, Array]:
+        """The log-odds to publish by, and each track's doubt as an index into DOUBTS.
 
-        Beside a neighbour that moves as it does, a gap must first show between their returns.
+        A track beside a neighbour that moves alike is withheld until their returns show a gap.
         """
         found = self.log_odds.copy(), self.doubt.copy()
         log_odds: MutableVector = found[0]
         doubt: MutableVector = found[1]
-        join_odds: Vector = known[Extent].join_odds
+        join_odds: Vector = attributes[Extent].join_odds
         is_steady: Vector = self.is_steady
         certain: double = np.inf
         for track in range(len(log_odds)):
@@ -242,7 +242,7 @@ class Credibility(Attribute):
         return found
 
     def note_withheld(self, tracks: Array) -> Array:
-        """Returns those that had not been before."""
+        """Mark these tracks as withheld, and return those that never were before."""
         new = tracks[self.was_withheld[tracks] == 0]
         self.was_withheld[new] = True
         return new
@@ -255,6 +255,6 @@ def _odds_of_detections(look: Look) -> Array:
         return np.where(scan.score == 1.0, SUREST_SCORE, odds)
     if not scan.clusters:  # A box that nothing vouches for may be false, or a neighbour's.
         return np.full(len(scan.values), _AGREEMENT if scan.image else SUREST_SCORE)
-    # Walls give many returns too.
+    # Walls give many returns too, so only a moving cluster gains by their number.
     is_moving = np.abs(scan.values[:, -1]) >= sensor.settings.static_speed * scan.has_doppler
     return 1.0 + is_moving * np.log(scan.clusters.count)

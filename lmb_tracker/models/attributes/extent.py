@@ -13,7 +13,7 @@ import cython
 import numpy as np
 from cython import Py_ssize_t, double
 from cython.cimports.libc.math import cos, log, sin, sqrt
-from cython.cimports.lmb_tracker.kernels.gaussian import likeness
+from cython.cimports.lmb_tracker.kernels.gaussian import agreement_factor
 from cython.cimports.lmb_tracker.kernels.geometry import principal_axes
 from cython.cimports.lmb_tracker.kernels.views import (
     Indices,
@@ -34,11 +34,11 @@ from lmb_tracker.models.scan import Pose
 from lmb_tracker.models.sensor import Sensor
 
 _KEPT_A_LOOK = 0.72
-_COUNT_SPREAD = cython.declare(double, 0.8)  # of the logarithm, from scan to scan
-_WRONG_COUNT = cython.declare(double, 0.05)  # how often it is wholly unlike the usual
+_COUNT_SPREAD = cython.declare(double, 0.8)  # of log(returns), from scan to scan
+_WRONG_COUNT = cython.declare(double, 0.05)  # how often a count is an outlier
 _PRIOR_RETURNS = cython.declare(double, 2.0)
 _ENOUGH_FOR_A_SIZE = cython.declare(double, 8.0)  # returns
-_SPAN_STEP = 1.3  # times, a look
+_SPAN_STEP = 1.3  # the factor by which one scan moves the median span
 _UNIFORM_LENGTH = cython.declare(double, sqrt(12.0))  # standard deviations
 # An object is at most so many times the usual width and length of its class, as a lorry is a car's.
 _WIDEST, _LONGEST = 1.7, 4.0
@@ -56,7 +56,7 @@ class Extent(Attribute):
     join_odds = columns()  # and that it is part of a neighbour; 0 with no neighbour
 
     def spread(self, sensor: Sensor, tracks: Indices) -> Array:
-        """For each, the covariance of a return's position and the variance of its rate (k, 5)."""
+        """For each track, the covariance of a return's position and Doppler variance (k, 5)."""
         weight: Vector = self.weight
         scatter: Matrices = self.scatter
         noise: Matrices = self.noise
@@ -76,7 +76,7 @@ class Extent(Attribute):
         return found
 
     def filling(self, size: Array, yaw: Vector) -> Array:
-        """`size` (n, 3), with any unknown length or width that of an even spread of the returns.
+        """`size` (n, 3), with each unknown length or width filled in from the returns' spread.
 
         A ghost or a neighbour that shares its cluster for a moment does not move the median span.
         """
@@ -96,7 +96,7 @@ class Extent(Attribute):
                 x, y = -y, x
         return found
 
-    def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
+    def likelihood(self, pairs: Pairs, attributes: Attributes) -> Array | None:
         if not pairs.scan.clusters:
             return None
         tracks: Indices = pairs.track
@@ -108,23 +108,23 @@ class Extent(Attribute):
         for pair in range(len(tracks)):
             if usual[tracks[pair]]:
                 more = log((count[detections[pair]] + 1.0) / (usual[tracks[pair]] + 1.0))
-                factor[pair] = likeness((more / _COUNT_SPREAD) ** 2, _WRONG_COUNT)
+                factor[pair] = agreement_factor((more / _COUNT_SPREAD) ** 2, _WRONG_COUNT)
         return found
 
-    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+    def weigh(self, evidence: Evidence, attributes: Attributes) -> None:
         for look in evidence.looks:
             if look.scan.clusters:
                 self._take_clusters(look, evidence.mean)
-                self._keep_to_size(look, known)
+                self._keep_to_size(look, attributes)
 
     def _take_clusters(self, look: Look, mean: Matrix) -> None:
         clusters, sensor = look.scan.clusters, look.sensor.number
         assert clusters
         match: Indices = look.match
-        told_count: Indices = clusters.count
-        told_strength: Vector = clusters.strength
-        told_scatter: Matrices = clusters.scatter
-        told_doppler: Vector = clusters.doppler_scatter
+        cluster_count: Indices = clusters.count
+        cluster_strength: Vector = clusters.strength
+        cluster_scatter: Matrices = clusters.scatter
+        cluster_doppler: Vector = clusters.doppler_scatter
         count: MutableVector = self.count[:, sensor]
         strength: MutableVector = self.strength[:, sensor]
         weight: MutableVector = self.weight
@@ -143,31 +143,32 @@ class Extent(Attribute):
             if cluster < 0:
                 continue
             gain = 1.0 - fade if count[track] else 1.0
-            count[track] += gain * (told_count[cluster] - count[track])
-            strength[track] += gain * (told_strength[cluster] - strength[track])
-            weight[track] = fade * weight[track] + told_count[cluster] - 1.0
-            doppler_scatter[track] = fade * doppler_scatter[track] + told_doppler[cluster]
+            count[track] += gain * (cluster_count[cluster] - count[track])
+            strength[track] += gain * (cluster_strength[cluster] - strength[track])
+            weight[track] = fade * weight[track] + cluster_count[cluster] - 1.0
+            doppler_scatter[track] = fade * doppler_scatter[track] + cluster_doppler[cluster]
             for i in range(2):
                 for j in range(2):
-                    scatter[track, i, j] = fade * scatter[track, i, j] + told_scatter[cluster, i, j]
+                    scatter[track, i, j] *= fade
+                    scatter[track, i, j] += cluster_scatter[cluster, i, j]
             x = (radar_y - mean[track, 1]) * angle_noise
             y = (mean[track, 0] - radar_x) * angle_noise
             noise[track, 0, 0], noise[track, 1, 1] = x * x, y * y
             noise[track, 0, 1] = noise[track, 1, 0] = x * y
-            if told_count[cluster] > 1:
-                squares = told_scatter[cluster, 0, 0] + told_scatter[cluster, 1, 1]
-                variance = squares / (told_count[cluster] - 1.0) - x * x - y * y
+            if cluster_count[cluster] > 1:
+                squares = cluster_scatter[cluster, 0, 0] + cluster_scatter[cluster, 1, 1]
+                variance = squares / (cluster_count[cluster] - 1.0) - x * x - y * y
                 is_longer: cython.bint = _UNIFORM_LENGTH**2 * variance > span[track] ** 2
                 span[track] = max(span[track] * (step if is_longer else 1.0 / step), radius)
 
-    def _keep_to_size(self, look: Look, known: Attributes) -> None:
-        """Among walls, a track that claims more returns grows, and so claims yet more."""
+    def _keep_to_size(self, look: Look, attributes: Attributes) -> None:
+        """Cap each extent by its class. Beside a wall it would claim more returns, and grow on."""
         match: Indices = look.match
         weight: Vector = self.weight
         scatter: MutableMatrices = self.scatter
         noise: Matrices = self.noise
-        profile: Vector = known[Classification].profile
-        usual: Matrix = known.profiles.size_or_largest
+        profile: Vector = attributes[Classification].profile
+        usual: Matrix = attributes.profiles.size_or_largest
         radius: double = look.sensor.settings.cluster_radius
         widest: double = _WIDEST / _UNIFORM_LENGTH
         longest: double = _LONGEST / _UNIFORM_LENGTH

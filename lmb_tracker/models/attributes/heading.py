@@ -26,24 +26,25 @@ _AXIS_KEPT_A_LOOK, _FRONT_KEPT_A_LOOK = 0.25, 0.8
 class Heading(Attribute):
     axis = columns(2)
     front = columns(2)
-    told_at = columns(blank=NEVER)
+    detected_at = columns(blank=NEVER)
 
-    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+    def weigh(self, evidence: Evidence, attributes: Attributes) -> None:
         for look in evidence.looks:
             if look.scan.heading is None:
                 continue
             match: Indices = look.match
-            told: Matrix = look.scan.heading
+            detected: Matrix = look.scan.heading
             axis: MutableMatrix = self.axis
             front: MutableMatrix = self.front
-            told_at: MutableVector = self.told_at
+            detected_at: MutableVector = self.detected_at
             axis_fade: double = look.fade(_AXIS_KEPT_A_LOOK)
             front_fade: double = look.fade(_FRONT_KEPT_A_LOOK)
             time: double = look.scan.time
             for track in range(len(match)):
-                if match[track] < 0 or not (told[match[track], 0] or told[match[track], 1]):
+                if match[track] < 0 or not (detected[match[track], 0] or detected[match[track], 1]):
                     continue
-                x, y, told_at[track] = told[match[track], 0], told[match[track], 1], time
+                x, y = detected[match[track], 0], detected[match[track], 1]
+                detected_at[track] = time
                 axis[track, 0] = axis_fade * axis[track, 0] + x * x - y * y
                 axis[track, 1] = axis_fade * axis[track, 1] + 2.0 * x * y
                 front[track, 0] = front_fade * front[track, 0] + x
@@ -54,7 +55,7 @@ class Heading(Attribute):
         self.axis[:], self.front[:] = self.axis @ turn @ turn, self.front @ turn
 
     def yaw(self) -> Array:
-        """As the detectors tell it, or 0 where none has."""
+        """Each track's yaw from its detections, or 0 if none had a heading."""
         axis: Matrix = self.axis
         front: Matrix = self.front
         found = np.zeros(len(axis))

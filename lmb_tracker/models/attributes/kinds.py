@@ -1,4 +1,4 @@
-"""Which attributes tracks have. Each may read those before it as they are after the window."""
+"""Which attributes tracks have. They are updated in order, so each may read those before it."""
 
 from lmb_tracker.models.attributes.base import Attribute
 from lmb_tracker.models.attributes.classification import Classification

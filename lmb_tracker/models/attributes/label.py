@@ -11,8 +11,8 @@ class Label(Attribute):
     birth_index = columns()
     id = columns()  # 0 until it is first published, so that ids stay small
 
-    def christen(self, first: int, time: float) -> None:
-        """Label the rows from `first` on as born at this time, after any others that were."""
+    def label_newborn(self, first: int, time: float) -> None:
+        """Label the rows from `first` on as born at this time, numbered after any earlier ones."""
         earlier = self.birth_index[:first][self.birth_time[:first] == time].tolist()
         lowest = max(earlier, default=-1) + 1
         self.birth_time[first:], self.id[first:] = time, 0

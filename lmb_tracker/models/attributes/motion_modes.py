@@ -35,10 +35,16 @@ class MotionModes(Attribute):
     is_shared = False
 
     def step(
-        self, mean: Array, covariance: Array, motion: Motion, interval: float, known: Attributes
+        self,
+        mean: Array,
+        covariance: Array,
+        motion: Motion,
+        interval: float,
+        attributes: Attributes,
     ) -> tuple[Array, Array]:
         """Take in a posterior, and return its mean and covariance `interval` later."""
         switches, transition, noise = _matrices(motion, round(interval, 6))
+        profile = attributes[Classification].profiles()
         self.probability[:], self.states[:], mean, covariance = interact(
             self.probability.copy(),
             self.states.copy(),
@@ -48,7 +54,7 @@ class MotionModes(Attribute):
             switches,
             transition,
             noise,
-            _noise_scales(motion, known.profiles).take(known[Classification].profiles(), 0),
+            _noise_scales(motion, attributes.profiles).take(profile, 0),
             _STOPPING,
         )
         self.is_new[:] = 0.0

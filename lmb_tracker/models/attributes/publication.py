@@ -1,7 +1,7 @@
 """When a track was last published, for `output.debounce`.
 
-One that is fit to publish appears at once if its existence is over 0.99, and otherwise when it has
-been fit for that time and is seen again. One that has been withdrawn stays away as long.
+A track that is fit to publish appears at once if its existence is over 0.99. Otherwise it waits for
+`output.debounce`, and until it is seen again. A track that has been withdrawn stays away as long.
 """
 
 from __future__ import annotations
@@ -33,7 +33,7 @@ class Publication(Attribute):
         interval: double,
         wait: double,
     ) -> Array:
-        """Of the tracks that are fit, those to publish in the window that ends at `time`."""
+        """Which of the tracks that are fit to publish in the window that ends at `time`."""
         published_at: MutableVector = self.published_at
         fit_at: MutableVector = self.fit_at
         fit_for: MutableVector = self.fit_for

@@ -26,7 +26,7 @@ class Sightings(Attribute):
     latest = columns(blank=NEVER)  # by any sensor
     is_fresh = columns()  # whether it was in one of the last two scans of some sensor
 
-    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+    def weigh(self, evidence: Evidence, attributes: Attributes) -> None:
         seen_at: MutableMatrix = self.time
         latest: MutableVector = self.latest
         for look in evidence.looks:

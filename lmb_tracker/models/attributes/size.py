@@ -11,7 +11,7 @@ import cython
 import numpy as np
 from cython import Py_ssize_t, double
 from cython.cimports.libc.math import hypot, log, tan
-from cython.cimports.lmb_tracker.kernels.gaussian import likeness
+from cython.cimports.lmb_tracker.kernels.gaussian import agreement_factor
 from cython.cimports.lmb_tracker.kernels.views import (
     FlagMatrix,
     Indices,
@@ -45,18 +45,18 @@ _WRONG_IMAGE_BOX = cython.declare(double, 1e-4)
 
 
 class Size(Attribute):
-    metres = columns(3)  # 0 where no sensor has told
+    metres = columns(3)  # 0 where no sensor has measured it
     weight = columns(3)
     z = columns()  # of the centre of its 3D box
     has_box = columns()
 
-    def widths(self, known: Attributes) -> Array:
+    def widths(self, attributes: Attributes) -> Array:
         """Each track's: as measured, or else by its class, or by the noise of its best sensor."""
         metres: Matrix = self.metres
-        profile: Vector = known[Classification].profile
-        usual: Matrix = known.profiles.size
-        seen_at: Matrix = known[Sightings].time
-        noise: Vector = np.array([own.noise for own in known.settings.sensors.values()], float)
+        profile: Vector = attributes[Classification].profile
+        usual: Matrix = attributes.profiles.size
+        seen_at: Matrix = attributes[Sightings].time
+        noise: Vector = np.array([own.noise for own in attributes.settings.sensors.values()], float)
         never: double = NEVER
         unknown: double = np.inf
         found = np.empty(len(metres))
@@ -71,14 +71,14 @@ class Size(Attribute):
             width[track] = measured or by_class or _NOISES_WIDE * least_noise
         return found
 
-    def bodies(self, known: Attributes, ground_z: double) -> Array:
-        """As silhouettes.py takes them. With no 3D box, it is a cylinder on the ground."""
+    def bodies(self, attributes: Attributes, ground_z: double) -> Array:
+        """Each track's body, as in silhouettes.py. With no 3D box it is an upright cylinder."""
         metres: Matrix = self.metres
         z: Vector = self.z
         has_box: Vector = self.has_box
-        yaw: Vector = known[Heading].yaw()
-        profile: Vector = known[Classification].profile
-        usual: Matrix = known.profiles.size
+        yaw: Vector = attributes[Heading].yaw()
+        profile: Vector = attributes[Classification].profile
+        usual: Matrix = attributes.profiles.size
         found = np.empty((len(metres), 5))
         body: MutableMatrix = found
         for track in range(len(metres)):
@@ -90,9 +90,9 @@ class Size(Attribute):
             body[track, 4] = yaw[track]
         return found
 
-    def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
+    def likelihood(self, pairs: Pairs, attributes: Attributes) -> Array | None:
         if pairs.scan.image:
-            return self._against_image_boxes(pairs, known)
+            return self._against_image_boxes(pairs, attributes)
         return self._against_boxes(pairs) if pairs.scan.boxes else None
 
     def _against_boxes(self, pairs: Pairs) -> Array:
@@ -100,7 +100,7 @@ class Size(Attribute):
         tracks: Indices = pairs.track
         detections: Indices = pairs.detection
         metres: Matrix = self.metres
-        told: Matrix = pairs.scan.boxes.size
+        size: Matrix = pairs.scan.boxes.size
         has_box: Vector = self.has_box
         slack: double = pairs.sensor.settings.noise
         found = np.empty(len(tracks))
@@ -109,24 +109,24 @@ class Size(Attribute):
             track, detection, squared = tracks[pair], detections[pair], 0.0
             for rank in range(3 if has_box[track] else 0):
                 ours = _side(metres[track, 0], metres[track, 1], metres[track, 2], rank)
-                theirs = _side(told[detection, 0], told[detection, 1], told[detection, 2], rank)
+                theirs = _side(size[detection, 0], size[detection, 1], size[detection, 2], rank)
                 if min(ours, theirs) > 0.0:
                     squared += log((ours + slack) / (theirs + slack)) ** 2
-            factor[pair] = likeness(squared / _BOX_SPREAD**2, _WRONG_BOX)
+            factor[pair] = agreement_factor(squared / _BOX_SPREAD**2, _WRONG_BOX)
         return found
 
-    def _against_image_boxes(self, pairs: Pairs, known: Attributes) -> Array:
+    def _against_image_boxes(self, pairs: Pairs, attributes: Attributes) -> Array:
         scan, pose = pairs.scan, pairs.scan.pose
         assert scan.image
         tracks: Indices = pairs.track
         detections: Indices = pairs.detection
-        points, bodies = pose.to_sensor(pairs.mean[:, :2]), self.bodies(known, 0.0)
+        points, bodies = pose.to_sensor(pairs.mean[:, :2]), self.bodies(attributes, 0.0)
         expected: Matrix = silhouettes(points, bodies, pose.z, pose.yaw)
         box: Matrix = scan.image.angles
         is_cut: FlagMatrix = scan.image.is_cut
         has_box: Vector = self.has_box
         profile: Indices = np.zeros(len(box), np.intp) if scan.profile is None else scan.profile
-        usual: Matrix = known.profiles.size
+        usual: Matrix = attributes.profiles.size
         noise: double = pairs.sensor.settings.angle_noise
         found = np.empty(len(tracks))
         factor: MutableVector = found
@@ -144,10 +144,10 @@ class Size(Attribute):
                 height = expected[track, 4] * abs(tan(top) - tan(bottom))
                 taller = log(height / usual[profile[detection], 2] + 1e-9) / _CLASS_SPREAD
                 squared = _misfit(taller, cut_top | cut_bottom)
-            factor[pair] = likeness(squared, _WRONG_IMAGE_BOX)
+            factor[pair] = agreement_factor(squared, _WRONG_IMAGE_BOX)
         return found
 
-    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+    def weigh(self, evidence: Evidence, attributes: Attributes) -> None:
         for look in evidence.looks:
             if boxes := look.scan.boxes:
                 self._take_boxes(look, boxes.size, boxes.z)
@@ -155,7 +155,7 @@ class Size(Attribute):
             elif image := look.scan.image:
                 self._average(look, image.size, False)
 
-    def _take_boxes(self, look: Look, told: Matrix, told_z: Vector) -> None:
+    def _take_boxes(self, look: Look, detected: Matrix, detected_z: Vector) -> None:
         match: Indices = look.match
         weight: MutableMatrix = self.weight
         z: MutableVector = self.z
@@ -164,12 +164,13 @@ class Size(Attribute):
             one = match[track]
             if one < 0:
                 continue
-            z[track] = told_z[one]
-            if not has_box[track] and min(told[one, 0], told[one, 1], told[one, 2]) > 0.0:
+            z[track] = detected_z[one]
+            shortest = min(detected[one, 0], detected[one, 1], detected[one, 2])
+            if shortest > 0.0 and not has_box[track]:
                 has_box[track] = True
                 weight[track, 0] = weight[track, 1] = weight[track, 2] = 0.0
 
-    def _average(self, look: Look, told: Matrix, is_3d: cython.bint) -> None:
+    def _average(self, look: Look, detected: Matrix, is_3d: cython.bint) -> None:
         match: Indices = look.match
         metres: MutableMatrix = self.metres
         weight: MutableMatrix = self.weight
@@ -179,9 +180,9 @@ class Size(Attribute):
             if match[track] < 0 or (has_box[track] and not is_3d):
                 continue
             for side in range(3):
-                if told[match[track], side] > 0.0:
+                if detected[match[track], side] > 0.0:
                     weight[track, side] = fade * weight[track, side] + 1.0
-                    error = told[match[track], side] - metres[track, side]
+                    error = detected[match[track], side] - metres[track, side]
                     metres[track, side] += error / weight[track, side]
 
     def move(self, correction: Pose) -> None:
@@ -191,7 +192,7 @@ class Size(Attribute):
 @cython.cfunc
 @cython.exceptval(check=False)
 def _side(length: double, width: double, height: double, rank: Py_ssize_t) -> double:
-    """By length, from the shortest, as detectors differ on which side is which."""
+    """The shortest (rank 0), middle or longest side, as detectors differ on which is which."""
     lesser, greater = min(length, width), max(length, width)
     if rank == 1:
         return min(max(height, lesser), greater)

@@ -30,22 +30,22 @@ from lmb_tracker.models.scan import Pose
 # In standard deviations.
 _A_STEP = cython.declare(double, 4.0)
 _CLEARLY_MOVING = cython.declare(double, 3.0)
-_SETTLES_IN = cython.declare(double, 1.0)  # s, until which any velocity is the best guess of course
+_SETTLES_IN = cython.declare(double, 1.0)  # s; until then any velocity gives its course
 
 
 class Travel(Attribute):
-    place = columns(3)  # where it last came to
+    place = columns(3)  # its position at its last step
     variance = columns(blank=-NEVER)  # of that place, along each axis
     arrival = columns(blank=NEVER)  # when it last took a step
     course = columns(2)  # a vector along which it last clearly went
-    weighed_to = columns(blank=NEVER)  # its latest sighting that has been taken in
+    weighed_to = columns(blank=NEVER)  # the time of the latest sighting weighed here
 
-    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+    def weigh(self, evidence: Evidence, attributes: Attributes) -> None:
         mean: Matrix = evidence.mean
         covariance: Matrices = evidence.covariance
-        seen_at: Vector = known[Sightings].latest
-        born_at: Vector = known[Label].birth_time
-        size: Matrix = known[Size].metres
+        seen_at: Vector = attributes[Sightings].latest
+        born_at: Vector = attributes[Label].birth_time
+        size: Matrix = attributes[Size].metres
         place: MutableMatrix = self.place
         course: MutableMatrix = self.course
         variance: MutableVector = self.variance
@@ -56,25 +56,27 @@ class Travel(Attribute):
             if seen_at[track] == weighed_to[track]:  # A mere prediction shows no movement.
                 continue
             weighed_to[track] = seen_at[track]
-            gone = now = 0.0
+            squared_distance = variance_now = 0.0
             for axis in range(axes):
-                gone += (mean[track, axis] - place[track, axis]) ** 2
-                now = max(now, covariance[track, axis, axis])
+                squared_distance += (mean[track, axis] - place[track, axis]) ** 2
+                variance_now = max(variance_now, covariance[track, axis, axis])
             width = min(size[track, 0], size[track, 1])
-            has_stepped: cython.bint = gone > max(width**2, _A_STEP**2 * (now + variance[track]))
+            by_chance = _A_STEP**2 * (variance_now + variance[track])
+            has_stepped: cython.bint = squared_distance > max(width**2, by_chance)
             if has_stepped:
                 arrival[track] = seen_at[track]
                 course[track, 0] = mean[track, 0] - place[track, 0]
                 course[track, 1] = mean[track, 1] - place[track, 1]
-            if has_stepped or now < variance[track] / 2.0:
-                variance[track] = now
+            if has_stepped or variance_now < variance[track] / 2.0:
+                variance[track] = variance_now
                 for axis in range(axes):
                     place[track, axis] = mean[track, axis]
 
             vx, vy = mean[track, axes], mean[track, axes + 1]
-            doubt = (covariance[track, axes, axes] + covariance[track, axes + 1, axes + 1]) / 2.0
+            trace = covariance[track, axes, axes] + covariance[track, axes + 1, axes + 1]
+            velocity_variance = trace / 2.0
             is_young: cython.bint = seen_at[track] < born_at[track] + _SETTLES_IN
-            if is_young or vx * vx + vy * vy > _CLEARLY_MOVING**2 * doubt:
+            if is_young or vx * vx + vy * vy > _CLEARLY_MOVING**2 * velocity_variance:
                 course[track, 0], course[track, 1] = vx, vy
 
         for look in evidence.looks:

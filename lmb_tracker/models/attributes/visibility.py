@@ -46,20 +46,20 @@ _DARKEST = cython.declare(double, 0.7)  # the share of detections that a whole s
 
 class Visibility(Attribute):
     visible = columns(SENSORS, blank=1.0)  # given that the track exists
-    record = columns(SENSORS, blank=1.0)  # each sensor's, with such objects
-    fading = columns(SENSORS, blank=_FADING)
-    shadow = columns(SENSORS, blank=-1.0)  # as each last looked; -1 out of its view
+    record = columns(SENSORS, blank=1.0)  # each sensor's detection record for its class
+    fading = columns(SENSORS, blank=_FADING)  # how often a second each sensor loses it
+    shadow = columns(SENSORS, blank=-1.0)  # the share hidden from each; -1 out of its view
     is_in_view = columns()  # only just seen, or where some sensor last looked
     is_lost = columns()  # published once, but now unseen, and unlikely or out of view
     occluded = columns()  # the probability that it is hidden from all
-    is_confirmed = columns()  # only then can it hide; a chance pair of false alarms must not linger
+    is_confirmed = columns()  # only then may it hide, or chance false alarms would linger
 
     def expect(self, first: int, record: Array) -> None:
         """For the newborn, from row `first` on: a sensor sees one as often as its `record` says."""
         self.visible[first:] = self.record[first:] = record
 
-    def predict(self, interval: double, known: Attributes) -> None:
-        longest: double = known.settings.filter.occlusion_time
+    def predict(self, interval: double, attributes: Attributes) -> None:
+        longest: double = attributes.settings.filter.occlusion_time
         if not longest:
             self.visible[:], self.occluded[:] = self.record, 0.0
             return
@@ -68,14 +68,14 @@ class Visibility(Attribute):
         record: Matrix = self.record
         fading: Matrix = self.fading
         is_confirmed: Vector = self.is_confirmed
-        seen_at: Matrix = known[Sightings].time
+        seen_at: Matrix = attributes[Sightings].time
         never: double = NEVER
         lasts, hides = exp(-2.0 * interval / longest), -expm1(-_HIDING * interval)
         for track in range(len(occluded)):
             hidden = occluded[track]
             occluded[track] = hidden * lasts + (1.0 - hidden) * hides * is_confirmed[track]
         sensor: Py_ssize_t
-        for sensor, own in enumerate(known.settings.sensors.values()):
+        for sensor, own in enumerate(attributes.settings.sensors.values()):
             may_miss: cython.bint = own.detection_probability < 1
             returns: double = -expm1(-interval / own.miss_run)
             for track in range(len(occluded)):
@@ -85,7 +85,7 @@ class Visibility(Attribute):
                 if not may_miss and seen_at[track, sensor] > never:
                     occluded[track] = 0.0
 
-    def likelihood(self, pairs: Pairs, known: Attributes) -> Array | None:
+    def likelihood(self, pairs: Pairs, attributes: Attributes) -> Array | None:
         """Of two tracks in line, a detection is more likely the nearer one's.
 
         A lost track's gate is so wide that clutter would revive it. So it takes nothing from a
@@ -102,19 +102,19 @@ class Visibility(Attribute):
                 factor[pair] = 1.0 - _DARKEST * max(shadow[tracks[pair]], 0.0)
         return found
 
-    def weigh(self, evidence: Evidence, known: Attributes) -> None:
+    def weigh(self, evidence: Evidence, attributes: Attributes) -> None:
         is_confirmed: MutableVector = self.is_confirmed
         log_odds: Vector = evidence.log_odds
         record: MutableMatrix = self.record
-        hoped: Matrix = evidence.record.hoped()
-        profile: Vector = known[Classification].profile
+        optimistic: Matrix = evidence.record.optimistic()
+        profile: Vector = attributes[Classification].profile
         for look in evidence.looks:
             self._take_look(look)
-            self._note_who_may_fade(look, evidence.mean, known[Travel].arrival)
+            self._note_who_may_fade(look, evidence.mean, attributes[Travel].arrival)
         for track in range(len(log_odds)):
             is_confirmed[track] = is_confirmed[track] or log_odds[track] > 0.0
-            for sensor in range(len(hoped)):
-                record[track, sensor] = hoped[sensor, cython.cast(Py_ssize_t, profile[track])]
+            for sensor in range(len(optimistic)):
+                record[track, sensor] = optimistic[sensor, cython.cast(Py_ssize_t, profile[track])]
 
     def _take_look(self, look: Look) -> None:
         match: Indices = look.match
@@ -132,7 +132,7 @@ class Visibility(Attribute):
         own, pose = look.sensor.settings, look.scan.pose
         notch: double = look.scan.has_doppler * max(own.static_speed, _NOTCH * own.doppler_noise)
         if not own.static_speed and math.hypot(*look.scan.ego_velocity) > notch:
-            notch = 0.0  # What stands has Doppler then, and is kept.
+            notch = 0.0  # A moving radar sees Doppler in what stands, so it has no notch.
         never: double = NEVER
         radar_x: double = pose.x
         radar_y: double = pose.y
@@ -146,7 +146,7 @@ class Visibility(Attribute):
                 x, y = mean[track, 0] - radar_x, mean[track, 1] - radar_y
                 receding = x * mean[track, axes] + y * mean[track, axes + 1]
                 is_in_notch: cython.bint = abs(receding) < notch * hypot(x, y)
-                # What has never moved has not stopped, and may be leaves in the wind.
+                # A track that has never moved gets no such allowance: it may be leaves in wind.
                 risk = 1.0 if is_in_notch and arrival[track] > never else 1.0 - exposure[track]
                 fading[track] = _FADING + risk * (_FADING_AT_RISK - _FADING)
 
@@ -191,16 +191,16 @@ class Visibility(Attribute):
         return found
 
     def chance_of_a_miss(self, look: Look) -> Array:
-        """For each track, if it exists."""
+        """The probability that this scan misses each track, given that it exists."""
         visible = self.visible[:, look.sensor.number]
         return 1.0 - look.sensor.detectable * look.exposure * visible
 
     def note_in_view(self, is_in_view: Array) -> None:
         self.is_in_view[:] = is_in_view
 
-    def note_lost(self, log_odds: Vector, known: Attributes) -> None:
-        ids: Vector = known[Label].id
-        is_fresh: Vector = known[Sightings].is_fresh
+    def note_lost(self, log_odds: Vector, attributes: Attributes) -> None:
+        ids: Vector = attributes[Label].id
+        is_fresh: Vector = attributes[Sightings].is_fresh
         is_in_view: Vector = self.is_in_view
         is_lost: MutableVector = self.is_lost
         for track in range(len(ids)):
