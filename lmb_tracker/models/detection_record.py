@@ -25,7 +25,7 @@ _BEST = 0.95
 
 class DetectionRecord:
     def __init__(self, sensors: int, profiles: int) -> None:
-        self._finds, self._chances = self._counts = np.zeros((2, sensors, profiles))
+        self._counts = np.zeros((2, sensors, profiles))  # finds, then chances
         self._has_named = np.zeros((sensors, profiles), bool)
         self._optimistic: Array | None = None
 
@@ -63,7 +63,7 @@ class DetectionRecord:
 
         For a class that the sensor has ever named, it starts at its record with all objects.
         """
-        looks = self._chances + _PRIOR_CHANCES
-        with_others = self._has_named * (self._finds / looks)[:, :1]
+        finds, looks = self._counts[0], self._counts[1] + _PRIOR_CHANCES
+        with_others = self._has_named * (finds / looks)[:, :1]
         with_others[:, 0] = 0.0
-        return np.minimum((self._finds + _PRIOR_CHANCES * with_others) / looks, _BEST)
+        return np.minimum((finds + _PRIOR_CHANCES * with_others) / looks, _BEST)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.memo import Memo
 from lmb_tracker.parameters.table import Settings
 
 _NEWBORN_ACCELERATION_STD = 1.0
@@ -30,7 +31,9 @@ class Motion:
         self._noise_power = row + column + 0.0
         divisor = (row + column + 1) * _factorial(row) * _factorial(column)
         self._noise_factor = settings.motion.noise_density * same_axis / divisor
-        self._known: dict[float, tuple[Array, Array]] = {}
+        # A window asks many times for the matrices of a few intervals. They are only read.
+        self._transition = Memo(self._new_transition, _MOST_INTERVALS_KEPT)
+        self._noise = Memo(self._new_noise, _MOST_INTERVALS_KEPT)
 
     @property
     def size(self) -> int:
@@ -38,23 +41,18 @@ class Motion:
 
     def step(self, mean: Array, interval: float) -> tuple[Array, Array]:
         """The states (n, d) after `interval`, which may be negative, and F (1 or n, d, d)."""
-        transition, _ = self._matrices(interval)
+        transition = self._transition[interval]
         return mean.dot(transition[0].T), transition
 
     def noise(self, interval: float) -> Array:
         """Q (d, d)."""
-        return self._matrices(interval)[1]
+        return self._noise[interval]
 
-    def _matrices(self, interval: float) -> tuple[Array, Array]:
-        """F and Q, only to be read. A window asks many times for those of a few intervals."""
-        if (found := self._known.get(interval)) is None:
-            if len(self._known) > _MOST_INTERVALS_KEPT:
-                self._known.clear()
-            found = self._known[interval] = (
-                self._step_factor * interval**self._step_power,
-                self._noise_factor * (abs(interval) * interval**self._noise_power),
-            )
-        return found
+    def _new_transition(self, interval: float) -> Array:
+        return self._step_factor * interval**self._step_power
+
+    def _new_noise(self, interval: float) -> Array:
+        return self._noise_factor * (abs(interval) * interval**self._noise_power)
 
 
 class CoordinatedTurn(Motion):

@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from lmb_tracker.common.arrays import Array
+from lmb_tracker.common.memo import Memo
 from lmb_tracker.parameters.object_profiles import BUILT_IN, ObjectSettings, built_in_of
 from lmb_tracker.parameters.table import Settings
 
@@ -56,7 +57,7 @@ class Profiles:
         for number in sorted(range(1, len(rows)), key=lambda row: self.names[row] not in BUILT_IN):
             for name in (self.names[number], *rows[number].classes):
                 self._by_class[name.lower()] = number
-        self._look_up = lru_cache(maxsize=4096)(self._id_and_profile)
+        self._look_up = Memo(self._id_and_profile, 4096)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -73,7 +74,7 @@ class Profiles:
 
         A class id is the same in every process and for every spelling, and 0 for no name.
         """
-        both = chain.from_iterable(map(self._look_up, names.ravel().tolist()))
+        both = chain.from_iterable(map(self._look_up.__getitem__, names.ravel().tolist()))
         found = np.fromiter(both, np.intp, 2 * names.size).reshape(*names.shape, 2)
         return found[:, :, 0].copy(), found[:, 0, 1].copy()
 

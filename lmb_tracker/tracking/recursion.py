@@ -47,10 +47,11 @@ class Recursion:
         """Forget every track. Ids go on from where they were."""
         models, layout = self.models, self.models.layout
         self.time: float | None = None
-        self.density, self.attributes = Density.empty(models.motion.size), LastingTable(layout)
+        self.density = Density.empty(models.motion.size)
+        self.attributes = LastingTable.empty(layout)
         # A window works on a table of its own, so one that fails leaves the posterior whole.
-        self._predicted, self._working = LastingTable(layout), LastingTable(layout)
-        self._newborn = LastingTable(layout)
+        self._predicted, self._working = LastingTable.empty(layout), LastingTable.empty(layout)
+        self._newborn = LastingTable.empty(layout)
         self._history = {name: SensorHistory() for name in models.sensors}
         self._record = DetectionRecord(len(models.sensors), len(models.profiles))
         self._odometry: Pose | None = None

@@ -18,7 +18,7 @@ LAYOUT = Models(build_settings(PARAMETERS)).layout
 
 @given(st.lists(st.tuples(st.integers(0, 400), st.integers(0, 400)), max_size=80), st.randoms())
 def test_rows_keep_their_values_as_the_table_grows_and_shrinks(changes, random):
-    table, expected, last = LastingTable(LAYOUT), [], 0
+    table, expected, last = LastingTable.empty(LAYOUT), [], 0
     for born, kept in changes:
         first = len(table)
         table.add_blank(born)

@@ -16,10 +16,15 @@ _MOST_COUNTS_REMEMBERED = 64
 class LastingTable(Attributes):
     """After its rows have changed, ask it for `table[Kind]` again: an older view is stale."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._room = layout.blank(0)
-        super().__init__(layout, self._room.numbers, self._room.texts)
+    def __init__(self, layout: Layout, numbers: Array, texts: Array) -> None:
+        super().__init__(layout, numbers, texts)
+        self._room = Attributes(layout, numbers, texts)
         self._by_count: dict[int, tuple[Array, Array, dict[Any, Any]]] = {}
+
+    @classmethod
+    def empty(cls, layout: Layout) -> "LastingTable":
+        blank = layout.blank(0)
+        return cls(layout, blank.numbers, blank.texts)
 
     def clear(self, layout: Layout) -> None:
         """Hold no track. `layout` has the same columns, but may have newer settings."""

@@ -20,6 +20,7 @@ from lmb_tracker.models.scan import Pose
 # Switches a second, from the mode of the row to that of the column.
 _SWITCH_RATES = np.array([[-0.35, 0.3, 0.05], [1.0, -1.1, 0.1], [1.0, 1.0, -2.0]])
 _EIGENVALUES, _EIGENVECTORS = map(np.real, np.linalg.eig(_SWITCH_RATES))
+_TO_EIGENBASIS = np.linalg.inv(_EIGENVECTORS)
 _AT_BIRTH = (0.9, 0.09, 0.01)
 _SLOW = 0.2  # m/s, from which an object can come to rest
 _STOPPING = np.eye(2, 5, 2) / _SLOW
@@ -85,5 +86,5 @@ def _matrices(motion: Motion, interval: float) -> tuple[Array, Array, Array]:
     )
     # The matrix exponential of the rates times the interval.
     decayed = _EIGENVECTORS * np.exp(_EIGENVALUES * min(interval, 100.0))
-    switches = np.maximum(decayed @ np.linalg.inv(_EIGENVECTORS), 0.0, order="C")
+    switches = np.maximum(decayed @ _TO_EIGENBASIS, 0.0, order="C")
     return switches, np.array([_STANDING, moving, moving]), np.array([standing, noise, noise])

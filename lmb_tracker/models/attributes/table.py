@@ -73,6 +73,10 @@ class Attributes:
     def _use(self, layout: Layout) -> None:
         self.layout, self.settings, self.profiles = layout, layout.settings, layout.profiles
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For `copy` and `pickle`, which would part each view from the table's memory."""
+        return type(self), (self.layout, self.numbers, self.texts)
+
     def __len__(self) -> int:
         return len(self.numbers)
 
