@@ -26,7 +26,7 @@ class Recursion:
         self.publishing = Publishing()
         self.tally = Tally()
         self.looks: list[Look] = []
-        """The latest window's looks. Each has the prior's tracks first, and then the newborn."""
+        """The latest window's looks. The first rows of each are the prior's tracks."""
         self.configure(settings)
         self.reset()
         can_start = any(sensor.can_start for sensor in self.models.sensors.values())

@@ -29,7 +29,7 @@ def weigh(window: Window) -> None:
     has_id, fresh_after = attributes[Label].id > 0, window.fresh_after()
     cast_shadows(window.looks, density.mean, has_id & (density.log_odds > 0), attributes)
     if has_peers and window.looks:
-        # Each sensor's record is with the published tracks that other sensors follow.
+        # A sensor's detection rate is measured on the published tracks that others follow.
         is_followed = (attributes[Sightings].time > fresh_after) & has_id[:, None]
         window.record.count(window.looks, attributes[Classification].profiles(), is_followed)
     silences = _silences(window)

@@ -181,8 +181,9 @@ class Visibility(Attribute):
         occluded: MutableVector = self.occluded
         found = np.empty(len(after))
         log_odds: MutableVector = found
+        first_newborn: Py_ssize_t = len(before)
         for track in range(len(after)):
-            start = before[track] if track < len(before) else after[track]
+            start = before[track] if track < first_newborn else after[track]
             gain = after[track] - start
             if_exposed = exp(min(max(gain, -600.0), 600.0))
             likelihood = occluded[track] + (1.0 - occluded[track]) * if_exposed
