@@ -68,7 +68,6 @@ class Process:
             while not self.stopping.is_set():
                 executor.spin_once()
 
-        release_large_blocks()
         gc.freeze()  # Collections would otherwise pause for all that was imported.
         for _ in range(getattr(executor, "threads", 1)):
             self.in_background(work, getattr(executor, "release_threads", executor.wake))
@@ -80,6 +79,7 @@ class Process:
 
 def run(name: str, body: Callable[[Process], None], words: Sequence[str]) -> int:
     warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+    release_large_blocks()
     try:
         with ExitStack() as cleanup:
             process = Process(parse_arguments(words, name), cleanup)
