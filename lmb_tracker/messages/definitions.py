@@ -76,10 +76,9 @@ STANDARD = {
 # A bag may not describe these, and the ROS wheels lack them.
 THIRD_PARTY = {
     "tf2_msgs/msg/TFMessage": ["geometry_msgs/TransformStamped[] transforms"],
-    "radar_msgs/msg/RadarReturn": [
-        f"float32 {name}"
-        for name in ("range", "azimuth", "elevation", "doppler_velocity", "amplitude")
-    ],
+    "radar_msgs/msg/RadarReturn": _each(
+        "float32", "range azimuth elevation doppler_velocity amplitude"
+    ),
     "radar_msgs/msg/RadarScan": [_HEADER, "RadarReturn[] returns"],
     "radar_msgs/msg/RadarTrack": [
         "uint16 NO_CLASSIFICATION=0",
@@ -87,7 +86,7 @@ THIRD_PARTY = {
         "uint16 DYNAMIC=2",
         "unique_identifier_msgs/UUID uuid",
         "geometry_msgs/Point position",
-        *(f"geometry_msgs/Vector3 {name}" for name in ("velocity", "acceleration", "size")),
+        *_each("geometry_msgs/Vector3", "velocity acceleration size"),
         "uint16 classification",
         *(f"float32[6] {of}_covariance" for of in ("position", "velocity", "acceleration", "size")),
     ],

@@ -58,11 +58,7 @@ def _apart_from_clutter(
     sensor: Sensor, scan: Scan, points: Array, log_odds: Array, attributes: Attributes
 ) -> Array | None:
     """Lower the exposure of a standing, tentative track, whose returns are dropped as static."""
-    if (
-        scan.static_returns is None
-        or not len(scan.static_returns)
-        or Classification not in attributes
-    ):
+    if scan.static_returns is None or not len(scan.static_returns):
         return None
     is_in_sight = np.any(attributes[Classification].is_in_sight(scan.time), axis=1)
     (waiting,) = (is_in_sight & (log_odds <= 0)).nonzero()

@@ -122,7 +122,7 @@ class Recursion:
 def _learned(history: SensorHistory, look: Look, prior: Prior) -> SensorHistory:
     scan, own = look.scan, look.sensor.settings
     # After a burst of scans the period seems tiny, so a gap of one window must not count as long.
-    pause = 1 / prior.models.settings.rate if own.silent_when_empty else math.inf
+    pause = prior.models.window_length if own.silent_when_empty else math.inf
     history = history.after_scan(scan, prior.time, pause)
     if own.clutter_memory:
         points = scan.pose.to_world(look.sensor.model.locate(scan.geometry))

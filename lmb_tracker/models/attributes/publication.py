@@ -33,7 +33,7 @@ class Publication(Attribute):
         interval: double,
         wait: double,
     ) -> Array:
-        """Which of the tracks that are fit to publish in the window that ends at `time`."""
+        """Which of the `is_fit` tracks to publish in the window that ends at `time`."""
         published_at: MutableVector = self.published_at
         fit_at: MutableVector = self.fit_at
         fit_for: MutableVector = self.fit_for
